@@ -1,0 +1,68 @@
+"""Sequence jobs on one machine and prove how good the sequence is.
+
+The names in `__all__` are the whole public interface. They load on first use, so that `smsp --help` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from smsp._version import __version__
+
+if TYPE_CHECKING:
+    from smsp._batch import solve_many
+    from smsp._check import Verdict, check
+    from smsp._errors import InputError, SmspError
+    from smsp._generate import generate
+    from smsp._instance import Instance
+    from smsp._plotting import plot_bounds, plot_gantt, plot_variables
+    from smsp._reading import read, read_all
+    from smsp._result import Progress, Result, Slot
+    from smsp._solve import bound, export, solve
+    from smsp._writing import write
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Slot",
+    "SmspError",
+    "Verdict",
+    "__version__",
+    "bound",
+    "check",
+    "export",
+    "generate",
+    "plot_bounds",
+    "plot_gantt",
+    "plot_variables",
+    "read",
+    "read_all",
+    "solve",
+    "solve_many",
+    "write",
+]
+
+_HOMES = {
+    "_batch": ("solve_many",),
+    "_check": ("Verdict", "check"),
+    "_errors": ("InputError", "SmspError"),
+    "_generate": ("generate",),
+    "_instance": ("Instance",),
+    "_plotting": ("plot_bounds", "plot_gantt", "plot_variables"),
+    "_reading": ("read", "read_all"),
+    "_result": ("Progress", "Result", "Slot"),
+    "_solve": ("bound", "export", "solve"),
+    "_writing": ("write",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"smsp.{module}"), name)
+        raise AttributeError(f"module 'smsp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,26 @@
+cimport cython
+
+
+@cython.final
+cdef class Budget:
+    cdef readonly double time_limit
+    cdef readonly double memory_limit
+    cdef readonly double memory_used
+    cdef readonly bint interrupted
+    cdef double began
+    cdef long long work_since_check
+
+    cdef int spend(self, long long work) except -1 nogil
+    cpdef int check(self) except -1
+    cpdef int claim(self, double size) except -1
+    cpdef void release(self, double size) noexcept
+
+
+@cython.final
+cdef class Block:
+    cdef Budget budget
+    cdef void* data
+    cdef size_t size
+
+    cdef void* reserve(self, size_t size) except NULL nogil
+    cdef void* resize(self, size_t size) except NULL nogil

@@ -1,0 +1,100 @@
+"""The time and memory that one solve may use, shared by Python and the kernels."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdlib cimport free, realloc
+
+from time import perf_counter
+
+# A few milliseconds of kernel steps.
+cdef long long WORK_BETWEEN_CHECKS = 1 << 20
+
+
+class Stop(Exception):
+    """Unwinds a solve early. The argument is the reason that the result reports."""
+
+
+@cython.final
+cdef class Budget:
+    def __init__(self, double time_limit=float("inf"), double memory_limit=float("inf")):
+        """Starts the clock. The limits are in seconds and bytes."""
+        self.time_limit = time_limit
+        self.memory_limit = memory_limit
+        self.began = perf_counter()
+
+    @property
+    def elapsed(self):
+        return perf_counter() - self.began
+
+    @property
+    def remaining(self):
+        return self.time_limit - self.elapsed
+
+    @property
+    def memory_left(self):
+        return self.memory_limit - self.memory_used
+
+    def interrupt(self):
+        self.interrupted = True
+
+    def set_time_limit(self, double time_limit):
+        self.time_limit = time_limit
+
+    cpdef int check(self) except -1:
+        """Raises Stop after Ctrl-C or the time limit."""
+        PyErr_CheckSignals()
+        if self.interrupted:
+            raise Stop("interrupted")
+        if perf_counter() - self.began >= self.time_limit:
+            raise Stop("time-limit")
+        return 0
+
+    cdef int spend(self, long long work) except -1 nogil:
+        """Counts a kernel's steps, and takes the GIL for `check` only now and then."""
+        self.work_since_check += work
+        if self.work_since_check >= WORK_BETWEEN_CHECKS:
+            self.work_since_check = 0
+            with gil:
+                self.check()
+        return 0
+
+    cpdef int claim(self, double size) except -1:
+        """Books `size` bytes that are about to be allocated, or raises MemoryError."""
+        if size > 0 and self.memory_used + size > self.memory_limit:
+            raise MemoryError
+        self.memory_used += size
+        return 0
+
+    cpdef void release(self, double size) noexcept:
+        self.memory_used -= size
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Block:
+    """Memory that can grow without the GIL, counts against a budget and is freed with its owner."""
+
+    def __cinit__(self, Budget budget):
+        self.budget = budget
+
+    def __dealloc__(self):
+        free(self.data)
+        self.budget.release(self.size)
+
+    cdef void* reserve(self, size_t size) except NULL nogil:
+        """At least `size` bytes, with the old contents kept. Earlier pointers become invalid."""
+        if size <= self.size and self.data != NULL:
+            return self.data
+        return self.resize(max(size, self.size + self.size // 4))
+
+    cdef void* resize(self, size_t size) except NULL nogil:
+        cdef void* moved
+        size = max(size, <size_t>1)
+        with gil:
+            self.budget.claim(<double>size - <double>self.size)
+            moved = realloc(self.data, size)
+            if moved == NULL:
+                self.budget.release(<double>size - <double>self.size)
+                raise MemoryError
+        self.data, self.size = moved, size
+        return moved

@@ -1,0 +1,18 @@
+"""The values that options can take. Imports nothing, so that --help is quick."""
+
+METHODS = ("auto", "mip", "dp", "heuristic")
+SOLVERS = ("cbc", "gurobi", "highs")
+FORMULATIONS = ("capacity", "flow", "disjunctive")
+DUALS = ("subgradient", "avella", "volume")
+PRESETS = ("classic",)
+LINEAR_OBJECTIVES = ("weighted-start", "weighted-completion", "weighted-flow")
+BOTTLENECK_OBJECTIVES = ("makespan", "max-lateness")
+OBJECTIVES = (
+    *LINEAR_OBJECTIVES,
+    "weighted-tardiness",
+    "weighted-tardy-jobs",
+    "earliness-tardiness",
+    *BOTTLENECK_OBJECTIVES,
+)
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_ITERATIONS = 900

@@ -1,0 +1,119 @@
+"""The integer problem that every algorithm sees: each job is a window and a cost for each start time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from smsp._types import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Job j starts at a whole time s from `release[j]` (at least 0) to `latest[j]`.
+
+    With late = s - due[j], that costs `late_rate * late + late_fee` if late > 0 and `early_rate * -late` otherwise,
+    or `table[j, s]` if there is a table. No cost is negative. The objective is their sum. If `bottleneck` is set it
+    is the largest `late` among jobs with a positive `late_rate` instead.
+
+    A job of no duration still needs the machine: it may touch another job but not fall inside it.
+    """
+
+    duration: Ints
+    release: Ints
+    latest: Ints
+    due: Ints
+    late_rate: Ints
+    early_rate: Ints
+    late_fee: Ints
+    table: Ints | None = None
+    # Whether `latest` rules out any schedule that could otherwise be optimal.
+    has_deadlines: bool = False
+    bottleneck: bool = False
+
+    @classmethod
+    def linear(cls, duration: Ints, release: Ints, weight: Ints) -> Problem:
+        """The sum of weight x start, with no deadlines."""
+        zeros = np.zeros_like(duration)
+        return cls(duration, release, release.max() + duration.sum() - duration, zeros, weight, zeros, zeros)
+
+    def __len__(self) -> int:
+        return len(self.duration)
+
+    @cached_property
+    def horizon(self) -> int:
+        return int((self.latest + self.duration).max())
+
+    @cached_property
+    def variables(self) -> int:
+        """The number of (job, start time) pairs."""
+        return sum(np.maximum(self.latest - self.release + 1, 0).tolist())
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether each job's cost grows by `late_rate` a unit of time over its whole window."""
+        sloped = (self.due <= self.release) | ((self.late_rate == 0) & (self.early_rate == 0))
+        return self.table is None and not self.bottleneck and bool(sloped.all()) and not self.late_fee.any()
+
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether starting a job earlier never costs more."""
+        if self.table is None:
+            return not self.early_rate[self.due > self.release].any()
+        return all((np.diff(self.window_costs(job)) >= 0).all() for job in range(len(self)))
+
+    @cached_property
+    def by_rank(self) -> Ints:
+        """The jobs in the one order that breaks every tie: for linear costs by weight / duration, largest first."""
+        rate = self.late_rate + self.late_fee
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.where(self.duration > 0, rate / self.duration, np.inf)
+        if not self.is_linear:
+            return np.lexsort((-ratio, self.due + self.duration)).astype(np.int64)
+        if int(rate.max()) * int(self.duration.max()) < 2**52:
+            return np.argsort(-ratio, kind="stable").astype(np.int64)
+        # Floats could merge two ratios that differ. Scaled by the square of the longest duration, floors cannot.
+        scale = int(self.duration.max()) ** 2
+        keys = [(p > 0, -(w * scale // max(p, 1))) for w, p in zip(rate.tolist(), self.duration.tolist(), strict=True)]
+        return np.array(sorted(range(len(self)), key=keys.__getitem__), dtype=np.int64)
+
+    def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
+        """The cost of starting each of `jobs` at the matching time."""
+        if self.table is not None:
+            return self.table[jobs, starts]
+        late = starts - self.due[jobs]
+        return np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
+
+    def window(self, job: int) -> Ints:
+        return np.arange(self.release[job], self.latest[job] + 1, dtype=np.int64)
+
+    def window_costs(self, job: int) -> Ints:
+        return self.costs(job, self.window(job))
+
+    def value(self, starts: Ints) -> int:
+        if self.bottleneck:
+            return int((starts - self.due)[self.late_rate > 0].max())
+        return int(self.costs(np.arange(len(self)), starts).sum())
+
+    def order(self, starts: Ints) -> Ints:
+        return np.lexsort((self.duration, starts)).astype(np.int64)
+
+    def is_feasible(self, starts: Ints) -> bool:
+        order = self.order(starts)
+        in_windows = ((self.release <= starts) & (starts <= self.latest)).all()
+        return bool(in_windows and ((starts + self.duration)[order[:-1]] <= starts[order[1:]]).all())
+
+    def earliest_starts(self, order: Ints) -> Ints:
+        """Each job's start if the jobs run in this order and never wait on purpose. Deadlines are not checked."""
+        work_before = np.cumsum(self.duration[order]) - self.duration[order]
+        starts = np.empty(len(self), dtype=np.int64)
+        starts[order] = np.maximum.accumulate(self.release[order] - work_before) + work_before
+        return starts
+
+    def select(self, jobs: Ints) -> Problem:
+        """The problem on some of the jobs alone, on the same clock."""
+        columns = ("duration", "release", "latest", "due", "late_rate", "early_rate", "late_fee")
+        chosen = {name: getattr(self, name)[jobs] for name in columns}
+        return replace(self, table=None if self.table is None else self.table[jobs], **chosen)

@@ -1,0 +1,74 @@
+"""Checks start times against an instance. Shares no arithmetic with the solver, on purpose."""
+
+from __future__ import annotations
+
+import math
+from datetime import datetime
+from fractions import Fraction
+
+import numpy as np
+
+from smsp._instance import Instance
+from smsp._numbers import Numbers, plain, plain_list
+from smsp._objective import Score
+from smsp._result import Slot
+from smsp._types import BigInts, Ints, Number
+
+
+def running_order(instance: Instance, starts: Numbers) -> Ints:
+    """The jobs that have a start, first to last. A job of no duration precedes one that starts with it."""
+    order = np.lexsort((instance._exact.processing_time.numerators, starts.numerators))
+    return order[starts.present[order]].astype(np.int64)
+
+
+def find_violations(instance: Instance, starts: Numbers) -> list[str]:
+    """One sentence for each missing job, early start, missed deadline and overlap."""
+    jobs, names = instance._exact, instance.names
+    ticks = math.lcm(jobs.time_denominator, starts.denominator)
+    start, release = starts.over(ticks), jobs.release_date.over(ticks)
+    end = start + jobs.processing_time.over(ticks)
+
+    def at(time: int) -> Number | datetime:
+        return instance._calendar.date(Fraction(time, ticks)) if instance._calendar else plain(Fraction(time, ticks))
+
+    found = [f"{names[job]} is not scheduled" for job in np.flatnonzero(~starts.present)]
+    found += [
+        f"{names[job]} starts at {at(start[job])}, before its release at {at(release[job])}"
+        for job in np.flatnonzero(starts.present & (start < release))
+    ]
+    if jobs.deadline is not None:
+        deadline = jobs.deadline.over(ticks)
+        found += [
+            f"{names[job]} ends at {at(end[job])}, after its deadline at {at(deadline[job])}"
+            for job in np.flatnonzero(starts.present & jobs.deadline.present & (end > deadline))
+        ]
+    running = None
+    for job in running_order(instance, starts).tolist():
+        if running is not None and start[job] < end[running]:
+            found.append(
+                f"{names[job]} starts at {at(start[job])} and overlaps {names[running]}, "
+                f"which runs until {at(end[running])}"
+            )
+        if running is None or end[job] > end[running]:
+            running = job
+    return found
+
+
+def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[Slot, ...]:
+    """The schedule as users see it: in running order, and in dates if the instance has them."""
+    jobs, order = instance._exact, running_order(instance, starts)
+    ticks = math.lcm(jobs.time_denominator, starts.denominator)
+    start = starts.over(ticks)[order]
+
+    def times(values: BigInts) -> list[datetime] | list[Number]:
+        calendar = instance._calendar
+        return [calendar.date(Fraction(value, ticks)) for value in values] if calendar else plain_list(values, ticks)
+
+    columns = (
+        [instance.names[job] for job in order.tolist()],
+        times(start),
+        times(start + jobs.processing_time.over(ticks)[order]),
+        plain_list(start - jobs.release_date.over(ticks)[order], ticks),
+        plain_list(costs.costs[order], costs.denominator),
+    )
+    return tuple(map(Slot._make, zip(*columns, strict=True)))
