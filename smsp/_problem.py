@@ -65,19 +65,25 @@ class Problem:
         return all((np.diff(self.window_costs(job)) >= 0).all() for job in range(len(self)))
 
     @cached_property
-    def by_rank(self) -> Ints:
-        """The jobs in the one order that breaks every tie: for linear costs by weight / duration, largest first."""
+    def by_ratio(self) -> Ints:
+        """The jobs by weight / duration, largest first, and ties by index."""
         rate = self.late_rate + self.late_fee
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(self.duration > 0, rate / self.duration, np.inf)
-        if not self.is_linear:
-            return np.lexsort((-ratio, self.due + self.duration)).astype(np.int64)
         if int(rate.max()) * int(self.duration.max()) < 2**52:
+            ratio = np.where(self.duration > 0, rate / np.maximum(self.duration, 1), np.inf)
             return np.argsort(-ratio, kind="stable").astype(np.int64)
         # Floats could merge two ratios that differ. Scaled by the square of the longest duration, floors cannot.
         scale = int(self.duration.max()) ** 2
-        keys = [(p > 0, -(w * scale // max(p, 1))) for w, p in zip(rate.tolist(), self.duration.tolist(), strict=True)]
+        keys = [
+            (p > 0, -(w * scale // p) if p else 0) for w, p in zip(rate.tolist(), self.duration.tolist(), strict=True)
+        ]
         return np.array(sorted(range(len(self)), key=keys.__getitem__), dtype=np.int64)
+
+    @cached_property
+    def by_rank(self) -> Ints:
+        """The jobs in the one order that breaks the ties of every dominance rule: by ratio, or else by due date."""
+        if self.is_linear:
+            return self.by_ratio
+        return self.by_ratio[np.argsort((self.due + self.duration)[self.by_ratio], kind="stable")]
 
     def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting each of `jobs` at the matching time."""

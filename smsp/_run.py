@@ -49,7 +49,7 @@ class Run:
         self.stats: dict[str, Any] = {"iterations": 0}
         self.phase_seconds: dict[str, float] = {}
         self.history: list[Progress] = []
-        self._wanted_gap = gap
+        self.wanted_gap = gap
         self._progress = progress
         self._phase = "start"
 
@@ -97,7 +97,7 @@ class Run:
         if self.closed:
             return
         self.budget.check()
-        if self._wanted_gap and (gap := self.gap) is not None and gap <= self._wanted_gap:
+        if self.wanted_gap and (gap := self.gap) is not None and gap <= self._wanted_gap:
             raise Stop("gap")
 
     def report(self) -> None:

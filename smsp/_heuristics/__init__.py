@@ -1,0 +1,1 @@
+"""Upper bounds: first schedules, local search and the repair of relaxed paths."""

@@ -1,0 +1,63 @@
+"""First schedules."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from smsp._heuristics._dispatch import dispatch
+from smsp._heuristics._search import LocalSearch
+from smsp._problem import Problem
+from smsp._run import Run
+from smsp._timing import best_starts
+from smsp._types import Ints
+
+
+def dispatch_order(problem: Problem, priority: Ints, floors: Ints, give_up_after: Ints | None = None) -> Ints:
+    """Whenever the machine is free, runs the first job of `priority` whose floor has passed."""
+    limits = None if give_up_after is None else give_up_after[priority]
+    return priority[dispatch(problem.duration[priority], floors[priority], limits)]
+
+
+def offer_dispatched(run: Run) -> None:
+    """Offers the schedules of the dispatching rules that suit the costs, in O(n log n)."""
+    problem = run.problem
+    orders = [dispatch_order(problem, problem.by_rank, problem.release)]
+    if not problem.is_linear:
+        orders.append(dispatch_order(problem, problem.by_ratio, problem.release))
+    if problem.late_fee.any():
+        orders += [
+            dispatch_order(problem, rule, problem.release, problem.due) for rule in (problem.by_rank, problem.by_ratio)
+        ]
+    elif not problem.is_linear:
+        # Holding a job back until it is nearly due leaves the machine to those that are late.
+        floors = np.maximum(problem.release, problem.due - 2 * int(problem.duration.mean()))
+        orders.append(dispatch_order(problem, problem.by_ratio, floors))
+    if problem.has_deadlines:
+        orders.append(
+            dispatch_order(problem, np.argsort(problem.latest + problem.duration, kind="stable"), problem.release)
+        )
+    run.offer(best_starts(problem, min(orders, key=lambda order: _rough_cost(problem, order))))
+
+
+def _rough_cost(problem: Problem, order: Ints) -> tuple[bool, int]:
+    starts = problem.earliest_starts(order)
+    return (True, 0) if (starts > problem.latest).any() else (False, problem.value(starts))
+
+
+def greedy_order(problem: Problem) -> Ints:
+    """The first phase of Gomes (2008): by release date, and among equals the one that costs least."""
+    return np.lexsort((problem.late_rate, problem.release)).astype(np.int64)
+
+
+def offer_classic(run: Run) -> None:
+    """The two-phase heuristic of Gomes (2008), as printed."""
+    problem = run.problem
+    order = greedy_order(problem)
+    if not problem.is_feasible(problem.earliest_starts(order)) and run.starts is not None:
+        order = problem.order(run.starts)
+    search = LocalSearch(problem, run.budget)
+    search.load(order, problem.release)
+    try:
+        search.descend_as_printed()
+    finally:
+        run.offer(problem.earliest_starts(search.order()))

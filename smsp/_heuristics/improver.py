@@ -1,0 +1,79 @@
+"""Improves a run's incumbent by local search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from smsp._heuristics._search import LocalSearch
+from smsp._run import Run
+from smsp._timing import best_starts
+from smsp._types import Ints
+
+_REACH = 80
+_MAX_RETIMINGS = 5
+
+
+class Improver:
+    """Every outcome is offered to the run, also when a limit interrupts the search."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._problem = run, run.problem
+        self._search = LocalSearch(run.problem, run.budget, run.seed, _REACH)
+        rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
+        # A fraction of what it costs to make a typical job wait for another.
+        self._temperature = 0.3 * float(rates.mean())
+
+    def polish(self, starts: Ints) -> None:
+        """Descends from a feasible schedule."""
+        self._run.offer(starts)
+        self._load(starts)
+        self._improve(self._search.descend)
+
+    def repair(self, counts: Ints, starts: Ints, kicks: int = 0) -> None:
+        """Makes a schedule of a relaxed path, given each job's count and first start on it, and searches from there."""
+        incumbent = self._run.starts
+        if incumbent is not None:
+            self._load(incumbent)
+            self._search.repair(counts, starts)
+            if not self._problem.is_regular:
+                self._load(best_starts(self._problem, self._search.order()))
+            self._improve(lambda: self._search.iterate(kicks, self._temperature))
+
+    def iterate(self, kicks: int) -> None:
+        """Iterated local search from the incumbent."""
+        if self._run.starts is not None and not self._run.closed:
+            self._load(self._run.starts)
+            self._improve(lambda: self._search.iterate(kicks, self._temperature))
+
+    def _load(self, starts: Ints) -> None:
+        problem = self._problem
+        order, floors = problem.order(starts), problem.release
+        if problem.table is None and not problem.is_regular:
+            floors = np.where(problem.early_rate > 0, np.clip(problem.due, floors, starts), floors)
+        elif not problem.is_regular:
+            floors, waits = floors.copy(), order[np.append(True, np.diff(starts[order]) > problem.duration[order[:-1]])]
+            floors[waits] = starts[waits]
+        self._search.load(order, floors)
+
+    def _improve(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+            if not self._problem.is_regular:
+                self._alternate_with_timing()
+        finally:
+            if self._search.total < (self._run.upper if self._problem.is_regular else math.inf):
+                self._run.offer(best_starts(self._problem, self._search.order()))
+
+    def _alternate_with_timing(self) -> None:
+        """The search holds the floors still, so a new timing can open new moves."""
+        for _ in range(_MAX_RETIMINGS):
+            if self._search.total == math.inf:
+                return
+            self._load(best_starts(self._problem, self._search.order()))
+            before = self._search.total
+            self._search.descend()
+            if self._search.total >= before:
+                return

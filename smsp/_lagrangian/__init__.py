@@ -1,0 +1,1 @@
+"""Lower bounds: the multiplier loop, its step rules and its starting points."""

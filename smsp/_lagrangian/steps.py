@@ -1,0 +1,104 @@
+"""Rules that move the multipliers. Each plugs into `loop.ascend`."""
+
+from __future__ import annotations
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from smsp._problem import Problem
+from smsp._types import Floats
+
+
+class StepRule(Protocol):
+    def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        """The next multipliers, given the bound and subgradient at these and a cost above the best possible bound."""
+
+
+class Subgradient:
+    """Gomes (2008): a deflected direction, with alpha halved after 50 iterations in a row without a better bound.
+
+    As printed this can diverge. With `cured`, each halving also returns to the best multipliers.
+    `scale` weighs each job's share of a step.
+    """
+
+    _PATIENCE = 50
+
+    def __init__(self, scale: Floats, *, cured: bool = True, alpha: float = 2.0) -> None:
+        self._scale, self._cured, self.alpha = scale, cured, alpha
+        self._directions: list[Floats] = []
+        self._best: tuple[Floats, Floats, float] = (scale, scale, -math.inf)
+        self._stalled = 0
+
+    def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        self._stalled += 1
+        if bound > self._best[2]:
+            self._best, self._stalled = (multipliers, subgradient, bound), 0
+        if self._shrink() and self._cured:
+            (multipliers, subgradient, bound), self._directions = self._best, []
+        direction = subgradient
+        if self._directions:
+            direction = (subgradient + 0.3 * self._directions[0] + 0.1 * self._directions[1]) / 1.4
+        self._directions = [direction, self._directions[0] if self._directions else np.zeros_like(direction)]
+        return _polyak_step(multipliers, direction, self._scale, self.alpha * (target - bound))
+
+    def _shrink(self) -> bool:
+        """Updates alpha, and tells whether the search has stalled."""
+        if self._stalled < self._PATIENCE:
+            return False
+        self.alpha, self._stalled = self.alpha / 2, 0
+        return True
+
+
+class Avella(Subgradient):
+    """Avella, Boccia and D'Auria (2005): the same direction, with alpha divided by 1.01 every iteration."""
+
+    def _shrink(self) -> bool:
+        self.alpha /= 1.01
+        return self._stalled > 0 and self._stalled % self._PATIENCE == 0
+
+
+class Volume:
+    """Barahona and Anbil (2000): steps from the best multipliers along a running average of the subgradients."""
+
+    def __init__(
+        self, scale: Floats, *, alpha: float = 0.1, memory: float = 0.1, patience: int = 10, grow=1.1, shrink=0.66
+    ) -> None:
+        self._scale, self.alpha, self._memory, self._patience = scale, alpha, memory, patience
+        self._grow, self._shrink = grow, shrink
+        self._centre, self._direction, self._best = scale, scale, -math.inf
+        self._stalled = 0
+
+    def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        if self._best == -math.inf:
+            self._direction = subgradient
+        agrees = (subgradient * self._scale) @ self._direction >= 0
+        difference = subgradient - self._direction
+        scaled = difference * self._scale
+        spread = scaled @ difference
+        # The share of the new subgradient that makes the average shortest, kept within limits.
+        share = min(max(-(scaled @ self._direction) / spread, self._memory / 10), self._memory) if spread else 0.0
+        self._direction = self._direction + share * difference
+        if bound > self._best:
+            self._centre, self._best, self._stalled = multipliers, bound, 0
+            if agrees:
+                self.alpha = min(self.alpha * self._grow, 2.0)
+        else:
+            self._stalled += 1
+            if self._stalled == self._patience:
+                self.alpha, self._stalled = self.alpha * self._shrink, 0
+        return _polyak_step(self._centre, self._direction, self._scale, self.alpha * (target - self._best))
+
+
+def _polyak_step(multipliers: Floats, direction: Floats, scale: Floats, rise: float) -> Floats:
+    """Goes as far as would raise the bound by `rise` if it were linear."""
+    scaled = direction * scale
+    norm = scaled @ direction
+    return multipliers + (rise / norm) * scaled if norm > 1e-12 else multipliers
+
+
+def step_rule(name: str, problem: Problem) -> StepRule:
+    """A job's multiplier is the price of the time that it takes, so its steps are scaled by its duration."""
+    scale = np.maximum(problem.duration, 1).astype(float)
+    return {"subgradient": Subgradient, "avella": Avella, "volume": Volume}[name](scale / scale.mean())

@@ -1,0 +1,35 @@
+"""First multipliers, far closer to the best than zeros are."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from smsp._preemptive import PreemptiveSchedule
+from smsp._problem import Problem
+from smsp._types import Floats, Ints
+
+
+def warm_multipliers(problem: Problem, starts: Ints | None) -> Floats:
+    if problem.is_linear and not problem.has_deadlines:
+        return PreemptiveSchedule(problem).multipliers()
+    return np.zeros(len(problem)) if starts is None else _from_schedule(problem, starts)
+
+
+def _from_schedule(problem: Problem, starts: Ints) -> Floats:
+    """Prices each job at its own cost plus the delay that it causes to the jobs behind it in its block."""
+    order = problem.order(starts)
+    start, duration = starts[order], problem.duration[order]
+    cost = problem.costs(order, start)
+    before, after = (
+        np.maximum(start - duration, problem.release[order]),
+        np.minimum(start + duration, problem.latest[order]),
+    )
+    slope = (problem.costs(order, after) - problem.costs(order, before)) / np.maximum(after - before, 1)
+    ends_block = np.append(start[1:] > (start + duration)[:-1], True)
+    multipliers, behind = np.empty(len(problem)), 0.0
+    for place in range(len(problem) - 1, -1, -1):
+        if ends_block[place]:
+            behind = 0.0
+        multipliers[order[place]] = -cost[place] - duration[place] * max(behind + slope[place] / 2, 0)
+        behind = max(behind + slope[place], 0)
+    return multipliers

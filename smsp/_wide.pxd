@@ -1,0 +1,12 @@
+# A function that returns `wide_void` is compiled twice, and the loader picks the AVX2 copy where the processor has
+# it. Both copies give the same bits. Other compilers, C libraries and processors get the plain copy alone.
+cdef extern from *:
+    """
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) \\
+        && !defined(SMSP_NO_AVX2)
+    #define smsp_wide_void __attribute__((target_clones("avx2", "default"))) void
+    #else
+    #define smsp_wide_void void
+    #endif
+    """
+    ctypedef void wide_void "smsp_wide_void"
