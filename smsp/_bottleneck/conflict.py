@@ -1,0 +1,63 @@
+"""Small sets of jobs that cannot all fit their windows."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from smsp._bottleneck.edges import preemptive_ends
+from smsp._bottleneck.windows import Windows, search_windows
+from smsp._budget import Budget
+from smsp._run import Run
+from smsp._types import Ints
+
+# In units of `Search.work`: about a second in all.
+_SHRINKING_EFFORT = 1 << 29
+_EFFORT_PER_TEST = _SHRINKING_EFFORT // 32
+_SETUP_PER_TEST = 1 << 15
+
+
+def find_overload(windows: Windows, budget: Budget) -> Ints | None:
+    """A few jobs with more work than there is time from their first release to their last deadline, if any exist."""
+    too_long = np.flatnonzero(windows.release + windows.duration > windows.deadline)
+    if len(too_long):
+        return too_long[:1].astype(np.int64)
+    since, end = preemptive_ends(*windows, budget)
+    late = np.flatnonzero(end > windows.deadline)
+    if not len(late):
+        return None
+    last = late[(windows.deadline - since)[late].argmin()]
+    until = windows.deadline[last]
+    jobs = windows.inside(since[last], until)
+
+    jobs = jobs[np.argsort(-windows.release[jobs], kind="stable")]
+    jobs = _first_to_exceed(jobs, windows.duration, until - windows.release[jobs])
+    room = until - windows.release[jobs].min()
+    jobs = jobs[np.argsort(-windows.duration[jobs], kind="stable")]
+    return np.sort(_first_to_exceed(jobs, windows.duration, room))
+
+
+def shrink_conflict(run: Run, windows: Windows) -> None:
+    """Drops jobs from `run.conflict`, many at a time and then singly, while the rest provably still do not fit.
+
+    Unless the effort runs out, every job that remains is needed.
+    """
+    assert run.conflict is not None
+    effort, size = _SHRINKING_EFFORT, len(run.conflict)
+    while size > 1:
+        size, first = (min(size, len(run.conflict)) + 1) // 2, 0
+        while first < len(run.conflict):
+            if effort <= 0:
+                return
+            rest = np.delete(run.conflict, slice(first, first + size))
+            remaining = windows.select(rest)
+            search = search_windows(run, remaining, _EFFORT_PER_TEST)
+            effort -= search.work + _SETUP_PER_TEST
+            if search.conflict is None:
+                first += size
+            else:
+                kept = remaining.inside(*search.conflict)
+                run.conflict, first = rest[kept], int((kept < first).sum())
+
+
+def _first_to_exceed(jobs: Ints, duration: Ints, room: Ints) -> Ints:
+    return jobs[: (np.cumsum(duration[jobs]) > room).argmax() + 1]

@@ -1,0 +1,11 @@
+from typing import final
+
+from smsp._bottleneck.schrage import Dispatcher
+from smsp._budget import Budget
+from smsp._types import Ints
+
+@final
+class EdgeFinder:
+    def __init__(self, jobs: Dispatcher, budget: Budget) -> None: ...
+
+def preemptive_ends(duration: Ints, release: Ints, deadline: Ints, budget: Budget) -> tuple[Ints, Ints]: ...

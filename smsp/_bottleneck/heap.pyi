@@ -1,0 +1,7 @@
+from typing import final
+
+from smsp._budget import Budget
+
+@final
+class JobHeap:
+    def __init__(self, jobs: int, budget: Budget) -> None: ...

@@ -1,0 +1,78 @@
+"""Schrage's heuristic: whenever the machine is free, start the released job whose deadline is nearest."""
+
+cimport cython
+
+from smsp._budget cimport Budget
+
+import numpy as np
+
+
+def schrage_order(duration, release, deadline):
+    """The jobs in the order of the heuristic, whether or not that meets the deadlines. O(n log n), and never stops."""
+    cdef Dispatcher dispatcher = Dispatcher(duration, release, deadline, Budget())
+    with nogil:
+        while dispatcher.placed < dispatcher.jobs:
+            dispatcher.place_next()
+    return np.asarray(dispatcher.order)
+
+
+@cython.final
+cdef class Dispatcher:
+    """Runs the heuristic one job at a time, and redoes only the part that a changed window can affect.
+
+    The first `placed` entries of `order` and `start` are always how the heuristic begins on the current windows.
+    Every other job is in `waiting`, by release, or in `ready`, by deadline. `steps` counts the jobs moved.
+    """
+
+    def __init__(self, duration, release, deadline, Budget budget):
+        cdef Py_ssize_t job
+        self.jobs = len(duration)
+        self.duration = np.ascontiguousarray(duration)
+        self.release, self.deadline = np.array(release), np.array(deadline)
+        self.order, self.start = np.empty((2, self.jobs), dtype=np.int64)
+        self.waiting, self.ready = JobHeap(self.jobs, budget), JobHeap(self.jobs, budget)
+        for job in range(self.jobs):
+            self.waiting.push(job, self.release[job])
+
+    cdef Interval window(self, Py_ssize_t job) noexcept nogil:
+        return interval(self.release[job], self.deadline[job])
+
+    cdef int64_t end(self, Py_ssize_t position) noexcept nogil:
+        return self.start[position] + self.duration[self.order[position]]
+
+    cdef Py_ssize_t place_next(self) noexcept nogil:
+        cdef int64_t now = self.end(self.placed - 1) if self.placed else 0
+        cdef Py_ssize_t job
+        while True:
+            while self.waiting.size and self.waiting.least_key() <= now:
+                job = self.waiting.pop()
+                self.ready.push(job, self.deadline[job])
+                self.steps += 1
+            while self.ready.size:
+                job = self.ready.pop()
+                self.steps += 1
+                if self.release[job] <= now:
+                    self.order[self.placed], self.start[self.placed] = job, now
+                    self.placed += 1
+                    return job
+                # It was ready at a later time, which has since been taken back.
+                self.waiting.push(job, self.release[job])
+            now = self.waiting.least_key()
+
+    cdef void take_back(self) noexcept nogil:
+        self.placed -= 1
+        self.waiting.push(self.order[self.placed], self.release[self.order[self.placed]])
+        self.steps += 1
+
+    cdef void set_window(self, Py_ssize_t job, Interval window) noexcept nogil:
+        while not (self.waiting.holds(job) or self.ready.holds(job)):
+            self.take_back()
+        if window.since < self.release[job] or window.until < self.deadline[job]:
+            # The job may now win any choice that was made after its release.
+            while self.placed and self.start[self.placed - 1] >= window.since:
+                self.take_back()
+        self.waiting.discard(job)
+        self.ready.discard(job)
+        self.release[job], self.deadline[job] = window.since, window.until
+        self.waiting.push(job, window.since)
+        self.steps += 1
