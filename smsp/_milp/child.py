@@ -1,0 +1,112 @@
+"""Calls a function in a process of its own.
+
+CBC ignores Ctrl-C, overruns its time limit, prints, and can abort or deadlock. A process can always be ended.
+It is a fresh interpreter and not one from multiprocessing, which needs a __main__ guard and cannot start in a pool.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, TypeVar, cast
+
+import psutil
+
+from smsp._errors import SmspError
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SIGNS_OF_NO_MEMORY = ("bad_alloc", "memoryerror", "cannot allocate memory", "out of memory", "failed to map segment")
+
+
+class ChildCrashed(Exception):
+    """The child ended without an answer. The message is the last line that it printed."""
+
+
+def call_in_child(task: Callable[[], T], poll: Callable[[], object], memory_limit: float) -> T:
+    """Returns `task()`, which must pickle. An exception from `poll` ends the child, and so does too much memory."""
+    # Unlike pipes, files never block. These have no names, so a killed parent leaves nothing behind.
+    with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as reply, tempfile.TemporaryFile() as log:
+        pickle.dump(task, request, pickle.HIGHEST_PROTOCOL)
+        request.seek(0)
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"]
+        try:
+            # Its own session keeps a terminal's Ctrl-C from the child, so that the parent decides what follows.
+            child = subprocess.Popen(
+                command, stdin=request, stdout=reply, stderr=log, env=_environment(), start_new_session=True
+            )
+        except OSError as error:
+            raise SmspError(f"cannot start a process for the solver: {error.strerror or error}") from error
+        try:
+            _watch(child, poll, memory_limit)
+        finally:
+            child.kill()
+            child.wait()
+        reply.seek(0)
+        try:
+            answer = pickle.load(reply)
+        except (EOFError, pickle.UnpicklingError):
+            raise _crash(child.returncode, log) from None
+    if isinstance(answer, SmspError | MemoryError):
+        raise answer
+    return cast(T, answer)
+
+
+def _environment() -> dict[str, str]:
+    """The child finds the parent's modules, even if the working folder has changed since they were imported."""
+    folders = [folder for folder in sys.path if os.path.isabs(folder)]
+    home = str(Path(__file__).parents[2])
+    return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(folders if home in folders else [home, *folders])}
+
+
+def _watch(child: subprocess.Popen[bytes], poll: Callable[[], object], memory_limit: float) -> None:
+    while child.poll() is None:
+        poll()
+        with suppress(psutil.Error):
+            if psutil.Process(child.pid).memory_info().rss > memory_limit:
+                raise MemoryError
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(_POLL_SECONDS)
+
+
+def _crash(status: int, log: IO[bytes]) -> Exception:
+    log.seek(max(log.seek(0, os.SEEK_END) - 4096, 0))
+    last_words = log.read().decode(errors="replace").strip()
+    # The system sends SIGKILL when memory runs out.
+    killed = sys.platform != "win32" and status == -signal.SIGKILL
+    if killed or any(sign in last_words.lower() for sign in _SIGNS_OF_NO_MEMORY):
+        return MemoryError()
+    return ChildCrashed(last_words.rpartition("\n")[2].strip() or f"exit status {status}")
+
+
+def serve(parent: int) -> None:
+    """The child's whole life: reads a task from standard input and writes its answer to standard output."""
+    threading.Thread(target=_exit_with, args=(psutil.Process(parent),), daemon=True).start()
+    with os.fdopen(os.dup(1), "wb") as reply:
+        os.dup2(2, 1)
+        try:
+            answer = pickle.load(sys.stdin.buffer)()
+        except (SmspError, MemoryError) as error:
+            answer = error
+        # Start-up hooks may have printed.
+        reply.seek(0)
+        pickle.dump(answer, reply, pickle.HIGHEST_PROTOCOL)
+    os._exit(0)
+
+
+def _exit_with(parent: psutil.Process) -> None:
+    with suppress(psutil.NoSuchProcess):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(5 * _POLL_SECONDS)
+    os._exit(1)

@@ -1,0 +1,74 @@
+"""What the child process does. It builds the model too, so that the limits and Ctrl-C cover that."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from smsp._milp.backend import Backend
+from smsp._milp.evidence import HALF_UNIT, Report, Target, certified_bound
+from smsp._milp.formulations import formulate
+from smsp._milp.model import Allowed
+from smsp._milp.settings import Tuning
+from smsp._problem import Problem
+from smsp._types import Ints
+
+
+class Outcome(NamedTuple):
+    """An unverified schedule, and a certified bound on the model in problem costs."""
+
+    starts: Ints | None
+    bound: float
+    timed_out: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Looks for the best schedule that costs at most `ceiling`, until `deadline` on the monotonic clock.
+
+    It may leave open a gap of `slack`, or of `relative_gap` x (cost - `zero`).
+    """
+
+    problem: Problem
+    allowed: Allowed
+    solver: str
+    formulation: str | None
+    tuning: Tuning
+    incumbent: Ints | None
+    ceiling: int | None
+    slack: int
+    relative_gap: float
+    zero: int
+    seed: int
+    deadline: float
+
+    def __call__(self) -> Outcome:
+        formulation = formulate(self.problem, self.allowed, self.formulation)
+        model = formulation.model
+        if self.ceiling is not None and model.constant > self.ceiling:
+            return Outcome(None, model.constant, False)
+        ones = formulation.encode(self.incumbent) if self.tuning.start and self.incumbent is not None else None
+        cutoff = math.inf
+        if self.ceiling is not None and self.tuning.cutoff and ones is None:
+            cutoff = self.ceiling - model.constant + HALF_UNIT
+        # The solver's gap is relative to cost - constant, which must not overstate the user's objective.
+        target = Target(cutoff, self.slack + HALF_UNIT, self.relative_gap if model.constant >= self.zero else 0)
+
+        backend = Backend(model, self.solver)
+        report = backend.search(target, self.tuning, self.seed, ones, _solver_seconds(self.deadline - time.monotonic()))
+        starts = formulation.decode(backend.values()) if math.isfinite(report.objective) else None
+        return Outcome(starts, certified_bound(model, target, report), report.timed_out)
+
+
+def solve_relaxation(problem: Problem, solver: str, formulation: str | None) -> Report:
+    """The LP relaxation of the whole model, in problem costs."""
+    model = formulate(problem, None, formulation).model
+    report = Backend(model, solver).relax()
+    return Report(report.claim, model.constant + report.objective)
+
+
+def _solver_seconds(remaining: float) -> float:
+    """Leaves time for the solver to overrun a little and still report."""
+    return max(remaining - min(0.25 + 0.05 * remaining, 5), remaining / 2, 0.01)
