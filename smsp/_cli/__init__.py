@@ -1,0 +1,55 @@
+"""The command line. NumPy and the solver load only once the arguments are parsed, so that --help is quick."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+
+from smsp._cli import console
+from smsp._cli.status import Exit
+from smsp._errors import SmspError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    try:
+        console.prepare()
+        return _run(argv)
+    except KeyboardInterrupt:
+        console.tell("smsp: interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        return Exit.BROKEN_PIPE
+    except Exception as error:
+        if sys.flags.dev_mode and not isinstance(error, SmspError):
+            raise
+        console.complain(error)
+        return Exit.ERROR
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    from smsp._cli.parser import parse
+
+    try:
+        arguments = parse(argv)
+    except SystemExit:  # --help or --version
+        console.flush()
+        return Exit.OK
+    return _load(arguments.module)(arguments)
+
+
+def _load(module: str) -> Callable[..., int]:
+    # Nothing here uses BLAS, whose threads cost start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Extension modules turn a KeyboardInterrupt into an ImportError, and there is nothing to lose yet.
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(Exit.INTERRUPTED))
+    try:
+        run: Callable[..., int] = importlib.import_module(f"smsp._cli.{module}").run
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    return run

@@ -1,0 +1,26 @@
+"""The command `check`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from smsp._batch.records import json_line
+from smsp._check import Verdict, check
+from smsp._cli import console
+from smsp._cli.inputs import check_inputs, read_instance
+from smsp._cli.layout import counted, facts, figure
+from smsp._cli.status import Exit
+from smsp._cli.summary import bullet_list, schedule_table
+
+
+def run(arguments: Namespace) -> int:
+    check_inputs([arguments.file, arguments.schedule])
+    verdict = check(read_instance(arguments), arguments.schedule, objective=arguments.objective)
+    console.show([json_line(verdict.to_dict())] if arguments.json else _report(verdict))
+    return Exit.OK if verdict.feasible else Exit.VIOLATION
+
+
+def _report(verdict: Verdict) -> list[str]:
+    status = "feasible" if verdict.feasible else f"not feasible ({counted(len(verdict.violations), 'violation')})"
+    lines = facts([("schedule", status), ("objective", f"{figure(verdict.objective)} ({verdict.objective_name})")])
+    return lines + (schedule_table(verdict.schedule) if verdict.feasible else ["", *bullet_list(verdict.violations)])

@@ -1,0 +1,113 @@
+"""Every option of the command line, each defined once."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from smsp import _choices, _read_choices
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def _whole(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+
+
+def _field_and_header(text: str) -> tuple[str, str | None]:
+    field, equals, header = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not FIELD=HEADER, as in processing_time=Hours")
+    return field.strip(), header or None
+
+
+def _switch(meaning: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": meaning}
+
+
+def _value(metavar: str, kind: object, meaning: str) -> dict[str, Any]:
+    return {"metavar": metavar, "type": kind, "help": meaning}
+
+
+def _choice(choices: tuple[str, ...], meaning: str) -> dict[str, Any]:
+    return {"choices": choices, "metavar": "NAME", "help": f"{meaning}: {', '.join(choices)}"}
+
+
+# The keys of SEARCH and READING are the keyword arguments of `smsp.solve` and `smsp.read`.
+SEARCH = {
+    "objective": _choice(_choices.OBJECTIVES, "what to minimise (default: follows the columns)"),
+    "time_limit": _value(
+        "SECONDS", _number, f"per instance, all phases together (default {_choices.DEFAULT_TIME_LIMIT:g}; inf for none)"
+    ),
+    "gap": _value("FRACTION", _number, "stop at this gap, such as 0.01 for 1%%"),
+    "memory_limit": _value("GB", _number, "stay under this memory (default: half of what is available)"),
+    "seed": _value("N", _whole, "fix the random choices (default 0)"),
+    "start": _value("SCHEDULE", str, "begin from this schedule or order, and report the saving"),
+    "method": _choice(_choices.METHODS, "how to solve (default auto)"),
+    "solver": _choice(_choices.SOLVERS, "the back end of python-mip (default cbc)"),
+    "formulation": _choice(_choices.FORMULATIONS, "the model"),
+    "no_fixing": _switch("keep every variable of the model"),
+    "dual": _choice(_choices.DUALS, "how the multipliers are updated"),
+    "iterations": _value("N", _whole, f"of the Lagrangian loop (default {_choices.DEFAULT_ITERATIONS})"),
+    "preset": _choice(_choices.PRESETS, "run the heuristic and loop of Gomes (2008) exactly as printed"),
+    "lp": _switch("also solve the LP relaxation"),
+}
+
+READING = {
+    "sheet": _value("NAME", str, "the sheet of a workbook"),
+    "column": {
+        "action": "append",
+        **_value(
+            "FIELD=HEADER",
+            _field_and_header,
+            f"take a field from this column, or with FIELD= from none; repeatable: {', '.join(_read_choices.FIELDS)}",
+        ),
+    },
+    "unit": _value("NAME", str, f"the unit of the durations, beside dates: {', '.join(_read_choices.UNITS)}"),
+    "format": _value("NAME", str, f"where the content leaves doubt: {', '.join(_read_choices.FORMATS)}"),
+    "select": _value("N", _whole, "only the Nth instance of a file that holds several"),
+    "decimal": _choice(_read_choices.DECIMALS, "the decimal mark"),
+    "date_order": _choice(_read_choices.DATE_ORDERS, "whether the day or the month comes first"),
+    "encoding": _value("NAME", str, "the text encoding, such as cp1252"),
+    "number_duplicates": _switch("number repeated job names instead of refusing them"),
+}
+
+OUTPUT = {
+    "json": _switch("print one JSON object an instance, and nothing else"),
+    "output": _value(
+        "FILE", Path, "save the schedule (.csv, .json, .xlsx), or each result of a batch as it comes (.jsonl, .csv)"
+    ),
+    "plot": _value("FILE", Path, "draw the schedule (.png, .svg, .pdf)"),
+}
+
+BATCH = {
+    "workers": _value("N", _whole, "solve on N processes (default 1)"),
+    "scheduler": _value("ADDRESS", str, "solve on the Dask cluster at this address, such as tcp://HOST:8786"),
+    "resume": _switch("skip the instances that the results file of -o already holds"),
+}
+
+DRAWING = {
+    "jobs": {"required": True, **_value("N", _whole, "the number of jobs")},
+    "pmax": {"required": True, **_value("P", _whole, "the longest duration")},
+    "spread": _value("FRACTION", _number, "releases run up to this share of the total duration (default 0.5)"),
+    "seed": SEARCH["seed"],
+    "output": _value("FILE", Path, "save the instance (.csv, .json, .xlsx) instead of printing it"),
+}
+
+MODEL = {
+    "output": {"required": True, **_value("MODEL", Path, "the file to write (.lp, .mps)")},
+    "json": OUTPUT["json"],
+}
+
+
+def spellings(name: str) -> tuple[str, ...]:
+    return ("-o", "--output") if name == "output" else ("--" + name.replace("_", "-"),)

@@ -1,0 +1,48 @@
+"""What the commands share about their input files."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from smsp._cli import console, flags
+from smsp._cli.parser import given
+from smsp._errors import InputError
+from smsp._instance import Instance
+from smsp._reading import read
+
+STANDARD_INPUT = "-"
+
+
+def read_instance(arguments: Namespace) -> Instance:
+    instance = read(arguments.file, **given(arguments, flags.READING))
+    tell_notes(instance)
+    return instance
+
+
+def tell_notes(instance: Instance) -> None:
+    """Goes to standard error, so that an ignored column is seen with --json too."""
+    for note in instance.notes:
+        console.tell(f"{instance.name}: {note}")
+
+
+def check_inputs(inputs: Iterable[str | None], outputs: Iterable[Path | None] = ()) -> None:
+    """Refuses to read standard input twice, and to write over an input under any of its names."""
+    sources = [source for source in inputs if source is not None]
+    if sources.count(STANDARD_INPUT) > 1:
+        raise InputError("standard input (-) can be read only once")
+    for output in filter(None, outputs):
+        for source in sources:
+            if is_same_file(source, output):
+                raise InputError(f"cannot write {output}: that would overwrite the input {source}")
+
+
+def is_same_file(source: str, output: Path) -> bool:
+    try:
+        found = os.fstat(sys.stdin.fileno()) if source == STANDARD_INPUT else os.stat(source)
+        return os.path.samestat(found, output.stat())
+    except (AttributeError, OSError, ValueError):  # One of them does not exist.
+        return False

@@ -1,0 +1,76 @@
+"""Solves one instance, then saves and prints the result."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from smsp import _solve
+from smsp._batch.interruption import Interruption, was_interrupted
+from smsp._batch.records import json_line
+from smsp._cli import console
+from smsp._cli.inputs import tell_notes
+from smsp._cli.live import live_progress
+from smsp._cli.status import Exit, exit_status
+from smsp._cli.summary import schedule_table, summary
+from smsp._instance import Instance
+from smsp._options import OptionKeywords
+from smsp._result import Result
+
+
+def check_outputs(arguments: Namespace) -> None:
+    if arguments.output is not None:
+        from smsp._writing import check_output
+
+        check_output(arguments.output)
+    if arguments.plot is not None:
+        from smsp._plotting import check_plot_output
+
+        check_plot_output(arguments.plot)
+
+
+def solve_single(arguments: Namespace, instance: Instance, options: OptionKeywords) -> int:
+    tell_notes(instance)
+    search = _solve.solve if arguments.command == "solve" else _solve.bound
+    with Interruption() as interruption:
+        with live_progress() as progress, interruption.passed_on():
+            result = search(instance, **{**options, "progress": progress})
+        # Saving comes first, because printing ends the program if the reader of a pipe has gone.
+        failures = _save_all(result, arguments)
+        try:
+            if arguments.json:
+                console.show([json_line(result.to_dict())])
+            else:
+                console.show(summary(result) + schedule_table(result.schedule if arguments.command == "solve" else ()))
+        finally:
+            for failure in failures:
+                console.complain(failure)
+    return Exit.ERROR if failures else exit_status([result.status], interruption.requested or was_interrupted(result))
+
+
+def _save_all(result: Result, arguments: Namespace) -> list[Exception]:
+    failures = []
+    for path, save in ((arguments.output, _save_schedule), (arguments.plot, _save_plot)):
+        if path is None:
+            continue
+        # Only JSON can say that there is no schedule.
+        if not result.schedule and path.suffix.lower() != ".json":
+            console.tell(f"smsp: {path} was not written, because there is no schedule")
+            continue
+        try:
+            save(result, path)
+        except Exception as error:
+            failures.append(error)
+    return failures
+
+
+def _save_schedule(result: Result, path: Path) -> None:
+    from smsp._writing import write
+
+    write(result, path)
+
+
+def _save_plot(result: Result, path: Path) -> None:
+    from smsp._plotting import save_plot
+
+    save_plot(result, path)

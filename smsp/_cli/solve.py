@@ -1,0 +1,38 @@
+"""The commands `solve` and `bound`: chooses between one instance and a batch."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from typing import cast
+
+from smsp._cli import flags
+from smsp._cli.inputs import check_inputs
+from smsp._cli.parser import given
+from smsp._cli.single import check_outputs, solve_single
+from smsp._options import OptionKeywords, Options
+from smsp._reading import read_all
+
+
+def run(arguments: Namespace) -> int:
+    options = cast(OptionKeywords, given(arguments, flags.SEARCH))
+    Options.parse(arguments.command, options)
+    instances = None
+    if not _asks_for_batch(arguments):
+        check_inputs([*arguments.files, arguments.start], [arguments.output, arguments.plot])
+        check_outputs(arguments)
+        instances = read_all(arguments.files[0], **given(arguments, flags.READING))
+        if len(instances) == 1:
+            return solve_single(arguments, instances[0], options)
+    from smsp._cli.batch import solve_batch
+
+    return solve_batch(arguments, instances, options)
+
+
+def _asks_for_batch(arguments: Namespace) -> bool:
+    return (
+        len(arguments.files) > 1
+        or os.path.isdir(arguments.files[0])
+        or bool(given(arguments, flags.BATCH))
+        or (arguments.output is not None and arguments.output.suffix.lower() == ".jsonl")
+    )
