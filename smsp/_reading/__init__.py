@@ -1,35 +1,80 @@
-"""Reads job tables."""
+"""Reads job tables. Data flows one way: source -> grid of cells -> table -> fields -> instance."""
 
-import csv
-import sys
+from __future__ import annotations
+
 from collections.abc import Mapping
-from fractions import Fraction
-from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
+from smsp._errors import InputError
 from smsp._instance import Instance
+from smsp._reading.benchmarks import benchmark_tables
+from smsp._reading.delimited import split_text
+from smsp._reading.headers import Vocabulary
+from smsp._reading.jobs import to_instance
+from smsp._reading.layout import to_table
+from smsp._reading.options import ReadKeywords, ReadOptions
+from smsp._reading.records import data_table
+from smsp._reading.source import Source, open_source
+from smsp._reading.table import Table, listing, show
 
-
-class ReadKeywords(TypedDict, total=False):
-    sheet: str | int | None
-    column: Mapping[str, str | None] | None
-    unit: str | None
-    format: str | None
-    select: int | None
-    decimal: str | None
-    date_order: str | None
-    encoding: str | None
-    number_duplicates: bool
+__all__ = ["ReadKeywords", "read", "read_all"]
 
 
 def read(source: Any, **options: Unpack[ReadKeywords]) -> Instance:
-    if isinstance(source, Instance):
-        return source
-    rows = list(csv.DictReader((sys.stdin.read() if source == "-" else Path(source).read_text()).splitlines()))
-    fields = ("processing_time", "release_date", "weight", "due_date", "deadline", "earliness_weight")
-    columns: Any = {f"{f}s": [Fraction(row[f]) if row[f] else None for row in rows] for f in fields if f in rows[0]}
-    return Instance(**columns, names=[row["job"] for row in rows] if "job" in rows[0] else None, name=str(source))
+    """Reads one instance. docs/input.md describes the formats and the options.
+
+    `source` is a path, "-" for standard input, bytes, an open file, a dict of columns, a list of records, a NumPy
+    array, or a pandas or polars frame. The instance's `notes` say which columns were used and which were ignored.
+    """
+    return _read(source, ReadOptions.parse(options), only_one=True)[0]
 
 
 def read_all(source: Any, **options: Unpack[ReadKeywords]) -> list[Instance]:
-    return [read(source, **options)]
+    """Like `read`, but returns every instance of a source that holds several, such as OR-Library's wt40.txt."""
+    return _read(source, ReadOptions.parse(options), only_one=False)
+
+
+def _read(given: Any, options: ReadOptions, only_one: bool) -> list[Instance]:
+    if isinstance(given, Instance):
+        return [given]
+    source = open_source(given, options)
+    tables = dict(enumerate(_tables(source, options), 1))
+    count = len(tables)
+    if options.select is not None:
+        if options.select > count:
+            held = "one instance" if count == 1 else f"{count} instances"
+            raise InputError(f"--select {options.select} is out of range: {source.place} holds {held}")
+        tables = {options.select: tables[options.select]}
+    elif only_one and count > 1:
+        raise InputError(f"{source.place} holds {count} instances; pick one with --select N, or use smsp.read_all")
+    for table in tables.values():
+        table.notes += source.notes
+    return [
+        to_instance(table, f"{source.name}#{number}" if count > 1 else source.name, options)
+        for number, table in tables.items()
+    ]
+
+
+def _tables(source: Source, options: ReadOptions) -> list[Table]:
+    vocabulary, place, content = Vocabulary.of_jobs(options.chosen_headers), source.place, source.content
+    if source.kind == "text":
+        return benchmark_tables(source, options.format) or [
+            to_table(split_text(content, place, vocabulary, options.format), vocabulary)
+        ]
+    if source.kind == "workbook":
+        from smsp._reading.workbook import read_sheets
+
+        sheets = read_sheets(content, place, vocabulary, options.sheet)
+        if len(sheets) > 1:
+            raise InputError(f"{place} has jobs on the sheets {listing(map(show, sheets))}; pick one with --sheet")
+        return list(sheets.values())
+    if isinstance(content, list) and content and all(map(_is_whole_instance, content)):
+        return [
+            data_table(entry, f"{place}, instance {number}", vocabulary, "jobs")
+            for number, entry in enumerate(content, 1)
+        ]
+    return [data_table(content, place, vocabulary, "jobs")]
+
+
+def _is_whole_instance(entry: object) -> bool:
+    return isinstance(entry, Mapping) and isinstance(entry.get("jobs"), list)

@@ -1,0 +1,211 @@
+"""Reads somebody's schedule: job names in order, perhaps with start and end times."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from smsp._errors import InputError
+from smsp._instance import Instance
+from smsp._reading.delimited import split_text, unguard
+from smsp._reading.headers import Vocabulary
+from smsp._reading.layout import is_figure, to_table
+from smsp._reading.numerals import NumberReader, Ratio
+from smsp._reading.options import ReadOptions
+from smsp._reading.records import data_table, is_sequence
+from smsp._reading.schedule_times import read_times
+from smsp._reading.source import Source, open_source
+from smsp._reading.table import Column, Table, as_text, listing, show
+
+_NAME_SEPARATORS = re.compile(r"\s*(?:->|→|>)\s*|\s+-\s+")
+_POSITION_HEADERS = ("order", "ordem", "#", "no", "n")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times."""
+
+    names: list[str]
+    jobs: list[int | None]
+    starts: list[Ratio | None] | None
+    ends: list[Ratio | None] | None
+    notes: list[str]
+
+
+def read_plan(schedule: Any, instance: Instance) -> Plan:
+    source = open_source(schedule, ReadOptions())
+    vocabulary, known = Vocabulary.of_schedules(), _JobIndex(instance.names)
+    table = _table(source, vocabulary, known, instance.name)
+    if not table.positions:
+        raise InputError(f"{table.place} holds no schedule")
+    columns = _by_header(table, vocabulary, known) if table.has_header else _by_content(table, known)
+    names = [as_text(cell) for cell in columns["job"].cells]
+    numbers = NumberReader(table, list(columns.values())[1:], None, "write it without a mark or with a fourth decimal")
+    times = read_times(table, {f: columns[f] for f in ("start", "end") if f in columns}, numbers, instance)
+    if not times and "position" in columns:
+        names = [names[index] for index in _sorted_by(table, columns["position"], numbers)]
+    if not times:
+        ignored = [table.title(column) for column in table.columns if column not in columns.values()]
+        table.notes.append(
+            "The schedule gives no times, so it is an order, and each job starts at the best time for that order."
+            + (f" Columns ignored: {listing(ignored)}." if ignored else "")
+        )
+    jobs = known.find_all(names, table.notes)
+    return Plan(names, jobs, times.get("start"), times.get("end"), [*source.notes, *table.notes])
+
+
+class _JobIndex:
+    """Finds jobs by name, overlooking spaces around it and case where that leaves no doubt."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._exact = {name: job for job, name in enumerate(names)}
+        self._loose: dict[str, int | None] = {}
+        for job, name in enumerate(names):
+            key = name.strip().casefold()
+            self._loose[key] = None if key in self._loose else job
+
+    def __len__(self) -> int:
+        return len(self._exact)
+
+    def find(self, cell: object) -> int | None:
+        name = as_text(cell)
+        return self._exact[name] if name in self._exact else self._loose.get(name.strip().casefold())
+
+    def count(self, cells: Sequence[object]) -> int:
+        return len({self.find(cell) for cell in cells} - {None})
+
+    def find_all(self, names: list[str], notes: list[str]) -> list[int | None]:
+        jobs = [self.find(name) for name in names]
+        for first in (0, 1) if all(job is None for job in jobs) else ():
+            if sorted(name.strip() for name in names) == sorted(map(str, range(first, first + len(self)))):
+                notes.append(f"The schedule's numbers are taken as places in the job table, counted from {first}.")
+                return [int(name) - first for name in names]
+        return jobs
+
+
+def _table(source: Source, vocabulary: Vocabulary, known: _JobIndex, instance_name: str) -> Table:
+    place, content = source.place, source.content
+    if source.kind == "workbook":
+        from smsp._reading.workbook import read_sheets
+
+        sheets = list(read_sheets(content, place, vocabulary, None).values())
+        # Of several, the first that has start times.
+        return max(sheets, key=lambda sheet: "start" in _matches(sheet, vocabulary))
+    if source.kind == "text":
+        return _listed_names(content, place, known) or to_table(split_text(content, place, vocabulary), vocabulary)
+    if (
+        isinstance(content, list)
+        and content
+        and all(isinstance(e, Mapping) and "status" in e and "instance" in e for e in content)
+    ):
+        ours = [entry for entry in content if entry["instance"] == instance_name]
+        if len(ours) != 1:
+            raise InputError(f"{place} holds {len(content)} results, and {len(ours)} are for {show(instance_name)}")
+        content = ours[0]
+    if (
+        hasattr(content, "iloc")
+        and not hasattr(content, "columns")
+        and known.count(list(content)) < known.count(list(content.index))
+    ):
+        content = content.to_dict()
+    if isinstance(content, Mapping):
+        wrapped = [content[key] for key in ("schedule", "starts", "order", "sequence") if key in content]
+        if wrapped and "format" not in content and isinstance(wrapped[0], Mapping):
+            content = wrapped[0]
+        if not any(is_sequence(value) or isinstance(value, Mapping) for value in content.values()):
+            content = {"job": list(content), "start": list(content.values())}
+        elif all(map(is_sequence, content.values())) and known.count(list(content)) > len(content) / 2:
+            content = [[name, *times] for name, times in content.items()]
+    return data_table(content, place, vocabulary, "schedule")
+
+
+def _listed_names(text: str, place: str, known: _JobIndex) -> Table | None:
+    """Reads one name a line or one line of names, where a table reader would cut names that hold a separator."""
+    lines = [line.rstrip("\n") for line in io.StringIO(text, newline=None) if line.strip()]
+    readings = [lines]
+    if len(lines) == 1 and len(lines[0]) <= csv.field_size_limit():
+        readings += [next(csv.reader(lines, delimiter=mark, skipinitialspace=True)) for mark in ",;\t| "]
+    if len(lines) == 1:
+        readings += [_NAME_SEPARATORS.split(lines[0]), re.split(r"[,;\s]+", lines[0]), lines[0].split("-")]
+    readings = [[unguard(name) for name in names if name.strip()] for names in readings]
+    names = max(readings, key=lambda names: (known.count(names), known.count(names) == 0 and len(names)))
+    if len(lines) > 1 and 2 * known.count(names) <= len(set(names)) - 1:
+        return None
+    return Table(place, [Column("", names, 0)], range(len(names)), has_header=False)
+
+
+def _matches(table: Table, vocabulary: Vocabulary) -> dict[str, list[tuple[int, Column]]]:
+    """The columns that may hold each field, best first."""
+    found: dict[str, list[tuple[int, Column]]] = {}
+    for column in table.columns:
+        if (match := vocabulary.match(column.header)) and not column.is_empty:
+            found.setdefault(match.field, []).append((-1 if column.header == match.field else match.rank, column))
+    return {field: sorted(ranked, key=lambda entry: entry[0]) for field, ranked in found.items()}
+
+
+def _by_header(table: Table, vocabulary: Vocabulary, known: _JobIndex) -> dict[str, Column]:
+    matches = _matches(table, vocabulary)
+    named = [column for _, column in matches.pop("job", [])]
+    timed = [column for field in ("start", "end") for _, column in matches.get(field, [])]
+    others = [column for column in table.columns if column not in named and column not in timed]
+    # "Order" may head the names or the positions, so the cells decide.
+    job = next((c for c in named + others if 2 * known.count(c.cells) > len(c.cells)), next(iter(named + others), None))
+    if job is None or (job not in named and len(table.columns) > 1 and not known.count(job.cells)):
+        headers = listing(map(table.title, table.columns))
+        raise InputError(f"{table.place} has no column of job names among {headers}; head it 'job'")
+    columns = {"job": job}
+    for field, ranked in matches.items():
+        if len(ranked) > 1 and ranked[0][0] == ranked[1][0] >= 0:
+            first, second = (table.title(column) for _, column in ranked[:2])
+            raise InputError(f"{table.place}: both {first} and {second} could be the {field}; head one '{field}'")
+        if ranked[0][1] is not job:
+            columns[field] = ranked[0][1]
+    for column in table.columns:
+        if (
+            column is not job
+            and column.header.strip().lower() in _POSITION_HEADERS
+            and all(map(is_figure, column.cells))
+        ):
+            columns.setdefault("position", column)
+    return columns
+
+
+def _by_content(table: Table, known: _JobIndex) -> dict[str, Column]:
+    """Without a header, the columns are: perhaps a position, the name, and perhaps the start and the end."""
+    if len(table.positions) == 1 and known.count([column.cells[0] for column in table.columns]) > 1:
+        table.columns = [Column("", [column.cells[0] for column in table.columns], 0)]
+        return {"job": table.columns[0]}
+    job = max(table.columns, key=lambda column: known.count(column.cells))
+    at = table.columns.index(job)
+    before, after = table.columns[:at], table.columns[at + 1 :]
+    first = as_text(job.cells[0])
+    if known.find(first) is None and not after and not before:
+        is_header = Vocabulary.of_schedules().match(first) or known.count(job.cells) == len(known) == len(job.cells) - 1
+        if is_header:
+            table.notes.append(f"Took the first line, {show(first)}, as a header.")
+            table.columns = [replace(job, cells=job.cells[1:])]
+            return {"job": table.columns[0]}
+    if len(before) > 1 or len(after) > 2 or not all(is_figure(column.cells[0]) for column in before + after):
+        raise InputError(f"{table.place}: cannot tell what the columns are; head them 'job' and 'start'")
+    if after:
+        table.notes.append("The schedule has no header, so what follows each name is taken as its start and end.")
+    return {
+        "job": job,
+        **dict(zip(["position"], before, strict=False)),
+        **dict(zip(["start", "end"], after, strict=False)),
+    }
+
+
+def _sorted_by(table: Table, column: Column, numbers: NumberReader) -> list[int]:
+    entries: dict[Fraction, int] = {}
+    for index, value in enumerate(table.convert(column, numbers.number)):
+        if value is None:
+            raise table.error(column, index, "the position is missing")
+        if (earlier := entries.setdefault(Fraction(*value), index)) != index:
+            raise table.error(column, index, f"the position is repeated from {table.entry(earlier)}")
+    return [entries[position] for position in sorted(entries)]

@@ -1,0 +1,78 @@
+"""Reads lengths of time that carry their own unit: 1:30, 90 min, 1h30, PT1H30M."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import NamedTuple
+
+from smsp._reading.headers import UNITS_BY_WORD, Header, fold
+from smsp._reading.numerals import NumberReader
+from smsp._reading.table import CellError
+
+UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+MICROSECOND = timedelta(microseconds=1)
+# A workbook shows a length of more than a day as a date that many days after this one.
+_WORKBOOK_DAY_ZERO = datetime(1899, 12, 31)
+_LONGEST_SPAN = 60
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?))?$")
+_PART = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.?(?:,? ?(?:and |e )?)")
+_ISO = re.compile(r"p(?=.*\d)(\d+w)?(\d+d)?(?:t([\d.hms]+))?")
+
+
+class Span(NamedTuple):
+    """`unit` is the largest one that the cell is written in."""
+
+    seconds: Fraction
+    unit: str
+
+
+def parse_span(cell: object, numbers: NumberReader, header: Header) -> Span | None:
+    if isinstance(cell, date) and cell.year <= 1900:
+        cell = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time()) - _WORKBOOK_DAY_ZERO
+    if isinstance(cell, time):
+        cell = since_midnight(cell)
+    if isinstance(cell, timedelta):
+        return Span(Fraction(cell // MICROSECOND, 10**6), "hours")
+    if not isinstance(cell, str) or len(cell) > _LONGEST_SPAN:
+        return None
+    text = " ".join(fold(cell).split())
+    span = _unsigned_span(text.removeprefix("-"), numbers, header)
+    return Span(-span.seconds, span.unit) if span and text.startswith("-") else span
+
+
+def since_midnight(clock: time) -> timedelta:
+    return timedelta(hours=clock.hour, minutes=clock.minute, seconds=clock.second, microseconds=clock.microsecond)
+
+
+def _unsigned_span(text: str, numbers: NumberReader, header: Header) -> Span | None:
+    if iso := _ISO.fullmatch(text):
+        text = "".join(filter(None, iso.groups()))
+    if re.fullmatch(r"\d+ ?h ?[0-5]\d", text):
+        text += "min"
+    parts = []
+    if clock := _CLOCK.search(text):
+        text = text[: clock.start()]
+        parts.append(_clock_span(clock, header))
+    end = 0
+    while part := _PART.match(text, end):
+        unit, amount = "minutes" if part[2] == "m" else UNITS_BY_WORD.get(part[2], ""), numbers.ratio(part[1])
+        if unit not in UNIT_SECONDS or amount is None:
+            return None
+        parts.append(Span(Fraction(*amount) * UNIT_SECONDS[unit], unit))
+        end = part.end()
+    if end < len(text) or not parts:
+        return None
+    unit = parts[0].unit if clock else max((part.unit for part in parts), key=UNIT_SECONDS.__getitem__)
+    return Span(sum((part.seconds for part in parts), Fraction(0)), unit)
+
+
+def _clock_span(clock: re.Match[str], header: Header) -> Span:
+    first, second, third = clock.groups()
+    if third is not None:
+        return Span(3600 * int(first) + 60 * int(second) + Fraction(third.replace(",", ".")), "hours")
+    if header.clock_unit is None and header.unit in ("minutes", "seconds"):
+        raise CellError("could be hours and minutes, or minutes and seconds; put (h:mm) or (mm:ss) in the header")
+    unit = header.clock_unit or "hours"
+    return Span(Fraction((60 * int(first) + int(second)) * UNIT_SECONDS[unit], 60), unit)

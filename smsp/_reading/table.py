@@ -1,0 +1,132 @@
+"""Cells as a source holds them, and where each one is, for messages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import time, timedelta
+from typing import Any, TypeAlias, TypeVar
+
+from smsp._errors import InputError
+
+Row: TypeAlias = Sequence[Any]
+Value = TypeVar("Value")
+
+_SHOWN_CHARACTERS = 60
+_LISTED_ITEMS = 12
+
+
+class CellError(Exception):
+    """What is wrong with a cell, worded to follow its value. `Table.convert` adds the value and the place."""
+
+
+@dataclass
+class Grid:
+    """Rows of cells, before the header is found. `corner` counts the rows and columns left out before them."""
+
+    place: str
+    rows: list[Row]
+    corner: tuple[int, int] = (0, 0)
+    # Whether commas part the cells, so that 1.234 has a decimal point.
+    expects_point: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    cells: Sequence[Any]
+    # Counted from 0, as in the source.
+    position: int
+
+    @property
+    def is_empty(self) -> bool:
+        return all(map(is_blank, self.cells))
+
+
+@dataclass
+class Table:
+    """One column a field and one entry a job. `positions` holds each entry's row in the source, from 0."""
+
+    place: str
+    columns: list[Column]
+    positions: Sequence[int]
+    has_header: bool = True
+    transposed: bool = False
+    expects_point: bool = False
+    # Whether names keep the spaces around them: true of Python data, JSON and the tables that smsp writes.
+    verbatim: bool = False
+    # Whether only the exact field names count, as in the JSON that smsp writes.
+    exact_headers: bool = False
+    unit: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def title(self, column: Column) -> str:
+        """How messages name a column."""
+        if column.header.strip():
+            return show(column.header.strip())
+        return f"row {column.position + 1}" if self.transposed else f"column {column_letters(column.position)}"
+
+    def entry(self, index: int) -> str:
+        position = self.positions[index]
+        return f"column {column_letters(position)}" if self.transposed else f"row {position + 1}"
+
+    def error(self, column: Column, index: int, complaint: str) -> InputError:
+        header = f" ({self.title(column)})" if column.header.strip() else ""
+        if self.transposed:
+            return InputError(f"{self.place}, row {column.position + 1}{header}, {self.entry(index)}: {complaint}")
+        name = f"column {self.title(column)}" if header else self.title(column)
+        return InputError(f"{self.place}, {self.entry(index)}, {name}: {complaint}")
+
+    def convert(self, column: Column, parse: Callable[[Any], Value]) -> list[Value | None]:
+        """Parses each cell that is not blank, and names the first that fails."""
+        known: dict[object, Value | None] = {}
+        values: list[Value | None] = []
+        try:
+            for cell in column.cells:
+                if type(cell) not in (str, float, time, timedelta):
+                    values.append(None if is_blank(cell) else parse(cell))
+                    continue
+                if cell not in known:
+                    known[cell] = None if is_blank(cell) else parse(cell)
+                values.append(known[cell])
+        except CellError as error:
+            raise self.error(column, len(values), f"{show(cell)} {error}") from None
+        return values
+
+
+def is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or (isinstance(cell, float) and cell != cell)
+
+
+def is_blank_row(row: Row) -> bool:
+    return all(map(is_blank, row))
+
+
+def as_text(cell: object) -> str:
+    """A cell as a name. Workbooks hold the order number 1001 as the float 1001.0."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if is_blank(cell) else str(cell)
+
+
+def show(cell: object) -> str:
+    """A cell as messages quote it: short, and with no control characters."""
+    text = as_text(cell)
+    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
+
+
+def listing(items: Iterable[str]) -> str:
+    texts = list(items)
+    more = f" and {len(texts) - _LISTED_ITEMS:,} more" if len(texts) > _LISTED_ITEMS else ""
+    return ", ".join(texts[:_LISTED_ITEMS]) + more
+
+
+def column_letters(position: int) -> str:
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
+    before, last = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
