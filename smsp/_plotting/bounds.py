@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 
 def bounds_moved(result: Result) -> bool:
-    return len({(point.objective, point.lower_bound) for point in result.history if point.objective is not None}) > 1
+    """Whether there is more to see than a single jump from the first guess to the answer."""
+    return len({(point.objective, point.lower_bound) for point in result.history if point.objective is not None}) > 2
 
 
 def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
@@ -32,7 +33,6 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
         *ax.step(seconds, lower, ".-", where="post", color=canvas.ORANGE, markevery=[-1], label="lower bound"),
     ]
     ax.set(xlabel="Seconds", ylabel=result.objective_name)
-    ax.set_xlim(left=0)
     ax.ticklabel_format(axis="y", scilimits=(-5, 10), useOffset=False)
     ax.grid(color=canvas.PALE, linewidth=0.6)
     _cut_off_weak_bounds(ax, upper[~np.isnan(upper)], lower[~np.isnan(lower)])
@@ -48,6 +48,6 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
 def _cut_off_weak_bounds(ax: Axes, upper: Floats, lower: Floats) -> None:
     """The first bounds can be so low that the rest would look flat."""
     if len(upper) and len(lower):
-        depth = max(4 * (upper[0] - lower[-1]), 2 * (lower[-1] - float(np.median(lower))), abs(lower[-1]) / 50)
+        depth = max(4 * (upper[0] - lower[-1]), 2 * (lower[-1] - float(np.median(lower))))
         if 0 < depth < lower[-1] - lower[0]:
             ax.set_ylim(lower[-1] - depth, upper[0] + depth / 10)

@@ -56,6 +56,9 @@ def add_legend(ax: Axes, handles: Sequence[Artist]) -> None:
         fontsize="small",
         borderaxespad=0.1,
         borderpad=0.2,
+        columnspacing=1.2,
+        handlelength=1.5,
+        handletextpad=0.5,
     )
 
 

@@ -16,6 +16,7 @@ from smsp._plotting.variables import plot_variables
 from smsp._result import Result
 
 _DOTS_PER_INCH = 130
+_TALLEST_MAP_INCHES = 5.0
 # For the scripts that matplotlib's own font lacks, where the system has them.
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
 
@@ -38,7 +39,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
 
     panels = {plot_gantt: timeline_inches(len(result.schedule))}
     if result._survivors is not None and result._survivors.share.any():
-        panels[plot_variables] = panels[plot_gantt]
+        panels[plot_variables] = min(panels[plot_gantt], _TALLEST_MAP_INCHES)
     if bounds_moved(result):
         panels[plot_bounds] = canvas.PANEL_INCHES
     fonts = [*rcParams["font.family"], *sorted(set(_FALLBACK_FONTS) & set(font_manager.get_font_names()))]

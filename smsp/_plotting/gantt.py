@@ -75,10 +75,16 @@ def _bars(timeline: Timeline, start: Floats, end: Floats, chosen: Flags, colour:
     jobs, rows = timeline.shown[chosen[timeline.shown]], timeline.rows[chosen[timeline.shown]]
     if not len(jobs):
         return []
-    half = 0.33 * timeline.stride
+    half = np.float64(0.33 * timeline.stride)
     # The outline keeps a job visible however short it is and however thin its row.
     bars = _boxes(start[jobs], end[jobs], rows - half, rows + half)
-    bars.set(color=colour, linewidth=1.0 if timeline.row_points > 4 else 1.8, label=name, zorder=3)
+    bars.set(
+        color=colour,
+        linewidth=1.0 if timeline.row_points > 4 else 1.8,
+        label=name,
+        zorder=3,
+        snap=timeline.row_points > 4,
+    )
     timeline.ax.add_collection(bars)
     return [bars]
 
@@ -102,7 +108,7 @@ def _idle_time(timeline: Timeline, first_release: float, start: Floats, end: Flo
 
 
 def _marks(timeline: Timeline, x: Floats, marker: str, colour: str, name: str) -> list[Artist]:
-    size = min(max(timeline.row_points / 2, 2), 6)
+    size = timeline.marker_points
     style: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": "", "markeredgewidth": 0}
     timeline.ax.plot(x[timeline.shown], timeline.rows, markersize=size, zorder=4 if size > 2 else 2.5, **style)
     return [canvas.import_matplotlib("matplotlib.lines").Line2D([], [], label=name, **style)]

@@ -24,7 +24,7 @@ _POINTS_PER_NAME = 11
 
 
 def timeline_inches(jobs: int) -> float:
-    """A height at which up to about 50 jobs all show their names."""
+    """A height at which up to about 45 jobs all show their names."""
     return min(max(1.6 + 0.19 * jobs, 2.8), 9.5)
 
 
@@ -41,6 +41,10 @@ class Timeline:
     @property
     def row_points(self) -> float:
         return float(self.ax.bbox.height * 72 / self.ax.figure.dpi / len(self.rows))
+
+    @property
+    def marker_points(self) -> float:
+        return min(max(self.row_points / 2, 2), 6)
 
     def x(self, times: Ints | Floats) -> Floats:
         """Where the user's times fall on the axis."""
@@ -74,7 +78,7 @@ class Timeline:
         """Names as many rows as there is room for. Zooming in names more."""
         names, order = self.instance.names, self.order
 
-        def name_at(row: float, _position: int | None) -> str:
+        def name_at(row: float, _position: float) -> str:
             return label(names[order[int(row)]], _LONGEST_NAME) if row == int(row) and 0 <= row < len(order) else ""
 
         room = max(int(self.row_points * len(self.rows) / _POINTS_PER_NAME), 1)

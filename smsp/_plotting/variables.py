@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Even a single survivor in a wide cell must stand out from the white of none.
-_FAINTEST = "#bcdcf0"
+_FAINTEST, _FULLEST = "#d3e8f6", "#6db3de"
 
 
 def plot_variables(result: Result, ax: Axes | None = None) -> Axes:
@@ -30,13 +30,13 @@ def plot_variables(result: Result, ax: Axes | None = None) -> Axes:
     timeline = Timeline(ax, instance, starts)
     edges, start = timeline.x(survivors.edges), timeline.x(starts.to_array())
     share = np.ma.masked_less_equal(survivors.share[timeline.shown], 0)
-    shades = LinearSegmentedColormap.from_list("survivors", [_FAINTEST, canvas.BLUE])
+    shades = LinearSegmentedColormap.from_list("survivors", [_FAINTEST, _FULLEST])
     ax.pcolormesh(
         edges, np.append(timeline.rows, len(instance)) - 0.5, share, cmap=shades, vmin=0, vmax=1, rasterized=True
     )
-    size = min(max(timeline.row_points / 2, 2), 6)
+    size = timeline.marker_points
     dots = ax.plot(start[timeline.shown], timeline.rows, "o", color=canvas.RED, ms=size, mew=0, label="scheduled start")
     timeline.frame(min(edges[0], start.min()), max(edges[-1], start.max()))
-    key = [Patch(color=canvas.BLUE, label="all survive"), Patch(color=_FAINTEST, label="a few survive")]
+    key = [Patch(color=_FULLEST, label="all survive"), Patch(color=_FAINTEST, label="a few survive")]
     canvas.add_legend(ax, [*key, *dots])
     return ax

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from fractions import Fraction
 from typing import TypeAlias
@@ -13,6 +13,7 @@ from smsp._instance import Instance
 from smsp._numbers import Numbers
 from smsp._objective import Objective, score
 from smsp._read_choices import UNITS
+from smsp._reading.headers import Vocabulary
 from smsp._result import Result, Slot
 from smsp._types import Ints
 from smsp._verify import running_order
@@ -30,7 +31,7 @@ def instance_table(instance: Instance, *, unit_in_header: bool = True) -> Table:
         if column is not None:
             header = f"{field} ({unit})" if unit and unit_in_header and field == "processing_time" else field
             table[header] = _field_cells(instance, field, column)
-    return _with_extra_columns(table, instance, range(len(instance)))
+    return _with_extra_columns(table, instance, range(len(instance)), _clashes_in_instance)
 
 
 def schedule_table(result: Result) -> Table:
@@ -41,7 +42,7 @@ def schedule_table(result: Result) -> Table:
         return table
     order = running_order(result.instance, result._starts)
     table |= _exact_columns(result.instance, result._starts, result.objective_name, order)
-    return _with_extra_columns(table, result.instance, order.tolist())
+    return _with_extra_columns(table, result.instance, order.tolist(), _clashes_in_schedule)
 
 
 def summary_table(result: Result) -> Table:
@@ -91,11 +92,22 @@ def _exact_columns(instance: Instance, starts: Numbers, objective_name: str | No
     return table
 
 
-def _with_extra_columns(table: Table, instance: Instance, jobs: Sequence[int]) -> Table:
-    taken = {header.partition(" (")[0] for header in table}
+def _with_extra_columns(table: Table, instance: Instance, jobs: Sequence[int], clashes: Callable[[str], bool]) -> Table:
     for original, cells in instance.extra.items():
         header = encodable(original)
-        while header in table or header.strip().casefold() in taken:
+        if clashes(header):
+            header = f"input {header}"
+        while header in table:
             header = f"input {header}"
         table[header] = [to_cell(cells[job]) for job in jobs]
     return table
+
+
+def _clashes_in_schedule(header: str) -> bool:
+    return header.strip().casefold() in ("order", *Slot._fields)
+
+
+def _clashes_in_instance(header: str) -> bool:
+    """Whether the reader would take this column for a field. Our `job` wins over weaker words such as "part"."""
+    match = Vocabulary.of_jobs({}).match(header)
+    return match is not None and (match.field != "job" or match.rank == 0)

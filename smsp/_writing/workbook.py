@@ -107,6 +107,8 @@ def _for_excel(cells: Sequence[Cell]) -> Sequence[Cell]:
 
 
 def _too_precise(number: int | Decimal) -> bool:
+    if isinstance(number, int):
+        return len(str(abs(number))) > _DIGITS
     return len(number_text(number).replace(".", "").lstrip("-0")) > _DIGITS
 
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from smsp._bottleneck.carlier import Search
 from smsp._bottleneck.edges import preemptive_ends
@@ -16,6 +17,17 @@ def random_windows(rng, jobs):
     return Windows(
         duration, end - duration - rng.integers(0, reach) + shift + 2, end + rng.integers(0, reach) + shift + 2
     )
+
+
+def random_packing(rng, jobs):
+    """Long jobs with wide windows between short fixed ones, so that the search has to go back."""
+    duration = rng.integers(3, 12, jobs)
+    is_post = np.arange(jobs) % 3 == 2
+    duration[is_post] = rng.integers(0, 2, is_post.sum())
+    end = np.cumsum(duration) + 1
+    before, after = np.where(is_post, 0, rng.integers(10, 45, (2, jobs)))
+    release = np.maximum(end - duration - before + rng.integers(-1, 2, jobs), 0)
+    return Windows(duration, release, np.minimum(release + duration + before + after, end[-1] + rng.integers(0, 3)))
 
 
 def fits(windows):
@@ -58,11 +70,12 @@ def test_preemptive_bound_is_the_worst_interval():
         )
 
 
-def test_search_agrees_with_exhaustion_when_paused_at_every_step():
+@pytest.mark.parametrize("draw", [random_windows, random_packing])
+def test_search_agrees_with_exhaustion_when_paused_at_every_step(draw):
     rng = np.random.default_rng(3)
     answers = []
     for _ in range(1500):
-        windows = random_windows(rng, rng.integers(2, 15))
+        windows = draw(rng, rng.integers(2, 17))
         search = Search(*windows, Budget())
         while not search.advance(1):
             assert search.order is search.conflict is None
