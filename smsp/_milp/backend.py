@@ -31,7 +31,7 @@ class Backend:
     """One model in one solver, on one thread. Costs going in and out leave out the model's constant."""
 
     def __init__(self, model: Model, solver: str) -> None:
-        import mip
+        import mip  # type: ignore[import-untyped]
 
         self._solver = solver
         self._unit = 2.0 ** max(int(model.cost.max()).bit_length() - _COST_BITS, 0)

@@ -17,8 +17,8 @@ from smsp._milp.tasks import Search, solve_relaxation
 from smsp._problem import Problem
 from smsp._run import Run
 
-# Each solver's library, and what to give pip for it.
-_LIBRARIES = {"cbc": ("cbcbox", "."), "gurobi": ("gurobipy", '".[gurobi]"'), "highs": ("highspy", '".[highs]"')}
+# Each solver's library, and what to give pip for it. Recent highspy hides the C interface that python-mip calls.
+_LIBRARIES = {"cbc": ("cbcbox", "."), "gurobi": ("gurobipy", '".[gurobi]"'), "highs": ("highsbox", '".[highs]"')}
 
 
 def require_solver(solver: str | None) -> None:
@@ -89,7 +89,7 @@ def _search(run: Run, allowed: Allowed, solver: str, formulation: str | None) ->
     gap = Fraction(run.wanted_gap)
     # The problem cost at which the user's objective is 0. Gaps are relative to the distance from it.
     zero = -run.scale.offset / run.scale.unit
-    nearest = max(run.lower - zero, zero - run.upper, 0)
+    nearest = max(run.lower - zero, zero - run.upper, Fraction(0))
     return Search(
         run.problem,
         allowed,
