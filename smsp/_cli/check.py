@@ -7,7 +7,7 @@ from argparse import Namespace
 from smsp._batch.records import json_line
 from smsp._check import Verdict, check
 from smsp._cli import console
-from smsp._cli.inputs import check_inputs, read_instance
+from smsp._cli.inputs import check_inputs, read_instance, tell_notes
 from smsp._cli.layout import counted, facts, figure
 from smsp._cli.status import Exit
 from smsp._cli.summary import bullet_list, schedule_table
@@ -16,6 +16,7 @@ from smsp._cli.summary import bullet_list, schedule_table
 def run(arguments: Namespace) -> int:
     check_inputs([arguments.file, arguments.schedule])
     verdict = check(read_instance(arguments), arguments.schedule, objective=arguments.objective)
+    tell_notes(arguments.schedule, verdict.notes)
     console.show([json_line(verdict.to_dict())] if arguments.json else _report(verdict))
     return Exit.OK if verdict.feasible else Exit.VIOLATION
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+from smsp._batch.failure import describe
 from smsp._errors import SmspError
 
 # Control characters, line separators, overrides of the writing direction, and undecodable bytes of file names.
@@ -53,8 +54,6 @@ def overwrite(line: str, width: int) -> None:
 
 
 def complain(error: Exception) -> None:
-    from smsp._batch.failure import describe
-
     tell(f"smsp: error: {describe(error)}")
 
 

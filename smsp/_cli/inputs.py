@@ -19,14 +19,14 @@ STANDARD_INPUT = "-"
 
 def read_instance(arguments: Namespace) -> Instance:
     instance = read(arguments.file, **given(arguments, flags.READING))
-    tell_notes(instance)
+    tell_notes(instance.name, instance.notes)
     return instance
 
 
-def tell_notes(instance: Instance) -> None:
+def tell_notes(name: str, notes: Iterable[str]) -> None:
     """Goes to standard error, so that an ignored column is seen with --json too."""
-    for note in instance.notes:
-        console.tell(f"{instance.name}: {note}")
+    for note in notes:
+        console.tell(f"{'standard input' if name == STANDARD_INPUT else name}: {note}")
 
 
 def check_inputs(inputs: Iterable[str | None], outputs: Iterable[Path | None] = ()) -> None:

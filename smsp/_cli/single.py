@@ -18,23 +18,13 @@ from smsp._options import OptionKeywords
 from smsp._result import Result
 
 
-def check_outputs(arguments: Namespace) -> None:
-    if arguments.output is not None:
-        from smsp._writing import check_output
-
-        check_output(arguments.output)
-    if arguments.plot is not None:
-        from smsp._plotting import check_plot_output
-
-        check_plot_output(arguments.plot)
-
-
 def solve_single(arguments: Namespace, instance: Instance, options: OptionKeywords) -> int:
-    tell_notes(instance)
+    tell_notes(instance.name, instance.notes)
+    _check_outputs(arguments, instance)
     search = _solve.solve if arguments.command == "solve" else _solve.bound
     with Interruption() as interruption:
         with live_progress() as progress, interruption.passed_on():
-            result = search(instance, **{**options, "progress": progress})
+            result = search(instance, **(options | {"progress": progress}))
         # Saving comes first, because printing ends the program if the reader of a pipe has gone.
         failures = _save_all(result, arguments)
         try:
@@ -46,6 +36,17 @@ def solve_single(arguments: Namespace, instance: Instance, options: OptionKeywor
             for failure in failures:
                 console.complain(failure)
     return Exit.ERROR if failures else exit_status([result.status], interruption.requested or was_interrupted(result))
+
+
+def _check_outputs(arguments: Namespace, instance: Instance) -> None:
+    if arguments.output is not None:
+        from smsp._writing import check_output
+
+        check_output(arguments.output, instance)
+    if arguments.plot is not None:
+        from smsp._plotting import check_plot_output
+
+        check_plot_output(arguments.plot)
 
 
 def _save_all(result: Result, arguments: Namespace) -> list[Exception]:

@@ -9,19 +9,21 @@ from typing import cast
 from smsp._cli import flags
 from smsp._cli.inputs import check_inputs
 from smsp._cli.parser import given
-from smsp._cli.single import check_outputs, solve_single
+from smsp._cli.single import solve_single
 from smsp._options import OptionKeywords, Options
 from smsp._reading import read_all
+from smsp._reading.options import ReadKeywords, ReadOptions
 
 
 def run(arguments: Namespace) -> int:
     options = cast(OptionKeywords, given(arguments, flags.SEARCH))
+    reading = cast(ReadKeywords, given(arguments, flags.READING))
     Options.parse(arguments.command, options)
+    ReadOptions.parse(reading)
     instances = None
     if not _asks_for_batch(arguments):
         check_inputs([*arguments.files, arguments.start], [arguments.output, arguments.plot])
-        check_outputs(arguments)
-        instances = read_all(arguments.files[0], **given(arguments, flags.READING))
+        instances = read_all(arguments.files[0], **reading)
         if len(instances) == 1:
             return solve_single(arguments, instances[0], options)
     from smsp._cli.batch import solve_batch

@@ -1,0 +1,130 @@
+"""Worker processes that fail one at a time. In a ProcessPoolExecutor, one killed worker takes all the others along."""
+
+from __future__ import annotations
+
+import _thread
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
+
+from smsp._batch.driver import Outcome
+from smsp._batch.failure import failed
+from smsp._batch.interruption import Interruption
+from smsp._batch.work import Work
+from smsp._errors import SmspError
+from smsp._instance import Instance
+from smsp._memory import default_limit_gb
+from smsp._result import Result
+
+_INTERRUPT = "interrupt"
+_SECONDS_TO_ANSWER_AN_INTERRUPT = 10
+_SECONDS_TO_DIE = 1
+
+
+class ProcessPool:
+    """Starts a worker whenever none is idle, so a dead one is replaced."""
+
+    def __init__(self, work: Work, capacity: int) -> None:
+        self.capacity = capacity
+        self._work = work.shared_among(capacity, default_limit_gb() if capacity > 1 else None)
+        self._idle: list[_Worker] = []
+        self._busy: dict[_Worker, int] = {}
+
+    def submit(self, place: int, instance: Instance) -> None:
+        while self._idle and not self._idle[-1].process.is_alive():
+            self._idle.pop().end()
+        worker = self._idle.pop() if self._idle else _Worker(self._work)
+        self._busy[worker] = place
+        worker.send(instance)
+
+    def collect(self, timeout: float) -> list[Outcome]:
+        ready = wait([worker.connection for worker in self._busy], timeout)
+        return [self._hear(worker) for worker in list(self._busy) if worker.connection in ready]
+
+    def interrupt(self) -> float:
+        for worker in self._busy:
+            worker.send(_INTERRUPT)
+        return _SECONDS_TO_ANSWER_AN_INTERRUPT
+
+    def close(self) -> None:
+        for worker in (*self._idle, *self._busy):
+            worker.end()
+
+    def _hear(self, worker: _Worker) -> Outcome:
+        result: Result | None
+        try:
+            result = worker.connection.recv()
+        except (EOFError, OSError):
+            result = failed("", SmspError(worker.cause_of_death()))
+            worker.end()
+        else:
+            self._idle.append(worker)
+        return self._busy.pop(worker), result
+
+
+class _Worker:
+    def __init__(self, work: Work) -> None:
+        self.connection, far_end = multiprocessing.Pipe()
+        self.process = multiprocessing.Process(target=_serve, args=(work, far_end, self.connection))
+        with far_end, _ctrl_c_held_back():
+            self.process.start()
+
+    def send(self, message: Instance | str) -> None:
+        with suppress(OSError):  # The worker has died, which the next `collect` finds.
+            self.connection.send(message)
+
+    def cause_of_death(self) -> str:
+        self.process.join(_SECONDS_TO_DIE)
+        status = self.process.exitcode or 0
+        if status >= 0:
+            return f"the worker ended unexpectedly, with status {status}"
+        hint = "; if memory ran out, lower --workers or --memory-limit" if -status == signal.SIGKILL else ""
+        return f"the worker was killed by signal {-status}{hint}"
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.connection.close()
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process started here never gets the terminal's Ctrl-C. It hears of it once, from its parent."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(work: Work, connection: Connection, parents_end: Connection) -> None:
+    # While this copy is open, the parent's death would not close the pipe.
+    parents_end.close()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    inbox: SimpleQueue[Instance] = SimpleQueue()
+    with _ctrl_c_held_back(), Interruption() as interruption, suppress(OSError):
+        threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+        while True:
+            connection.send(work.attempt(inbox.get(), interruption))
+
+
+def _listen(connection: Connection, inbox: SimpleQueue[Instance]) -> None:
+    """Runs beside the solve, so that the worker ends the moment its parent does."""
+    try:
+        while True:
+            message = connection.recv()
+            if isinstance(message, Instance):
+                inbox.put(message)
+            else:
+                _thread.interrupt_main()
+    finally:
+        os._exit(1)
