@@ -1,0 +1,47 @@
+"""The benchmark commands run, and notice a wrong answer. Nothing here is timed."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+BENCH = Path(__file__).parents[2] / "bench"
+
+
+def run(script, *arguments):
+    return subprocess.run([sys.executable, BENCH / script, *arguments], capture_output=True, text=True)
+
+
+@pytest.fixture
+def example(tmp_path):
+    path = tmp_path / "example.csv"
+    path.write_text("job,processing_time,release_date,weight\nJ1,1,1,4\nJ2,6,0,8\nJ3,10,7,1\nJ4,1,2,5\n")
+    return path
+
+
+def test_prints_all_six_tables():
+    done = run("tables.py", "--sizes", "6_4")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("| 6_4 |") == done.stdout.count("Published mean") == 6
+
+
+def test_peers_writes_its_table_and_plot(example, tmp_path):
+    table, plot = tmp_path / "peers.md", tmp_path / "peers.png"
+    done = run("peers.py", example, "--solvers", "smsp", "cbc", "--table", table, "--plot", plot)
+    assert done.returncode == 0, done.stderr
+    assert "| 47 |" in table.read_text()
+    assert "| 1 of 1 | 1 of 1 |" in table.read_text()
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for SiPSi is a shell script")
+@pytest.mark.parametrize(("weighted_ends", "status"), [(47 + 67, 0), (46 + 67, 1), (48 + 67, 1)])
+def test_peers_compares_the_optima(example, tmp_path, weighted_ends, status):
+    program = tmp_path / "sipsi"
+    program.write_text(f"#!/bin/sh\necho 'Optimal solution: {weighted_ends}'\necho 'Total time: 0.5'\n")
+    program.chmod(0o755)
+    done = run("peers.py", example, "--solvers", "smsp", "sipsi", "--sipsi", program)
+    assert done.returncode == status, done.stderr
+    assert ("DISAGREE" in done.stdout) == bool(status)
