@@ -118,6 +118,10 @@ def route_stopped(trial: Trial) -> bool:
     return not Answer.of_result(trial.route).proven
 
 
+def seconds_saved(trial: Trial) -> float | None:
+    return None if route_stopped(trial) else trial.baseline.seconds - trial.route.runtime
+
+
 WITHOUT_FIXING = Column(
     "CBC, whole model (s)", lambda t: t.baseline.seconds, 745.58, 2, lambda t: not t.baseline.proven
 )
@@ -162,8 +166,8 @@ TABLES = {
         [
             WITHOUT_FIXING,
             WHOLE_ROUTE,
-            Column("Saved (s)", lambda t: t.baseline.seconds - t.route.runtime, 185.26),
-            Column("Saved (%)", lambda t: shortfall(t.route.runtime, t.baseline.seconds), 44.92),
+            Column("Saved (s)", seconds_saved, 185.26),
+            Column("Saved (%)", lambda t: percent(seconds_saved(t), t.baseline.seconds), 44.92),
         ],
     ),
 }
@@ -191,7 +195,7 @@ def table(number: int, trials: list[Trial]) -> str:
     rows.append(["**Mean**", *means])
     rows.append([f"**Published mean, {sizes} sizes**", *(figure(col.published, col.decimals) for col in columns)])
     text = f"### Table 4.{number}: {title}\n\n{markdown_table(['Instance', *(col.title for col in columns)], rows)}\n"
-    if number == 6:
+    if number == 6 and not any(map(route_stopped, trials)):
         share = percent(sum(trial.route.runtime for trial in trials), sum(trial.baseline.seconds for trial in trials))
         text += f"\nIn all, the route took {figure(share, 1)}% of the time of the solver alone.\n"
     if any(column.stopped(trial) for column in columns for trial in trials):
