@@ -9,6 +9,8 @@ from setuptools.command.build_ext import build_ext
 
 CHECK_BOUNDS = os.environ.get("SMSP_BOUNDSCHECK") == "1"
 SANITIZE = os.environ.get("SMSP_SANITIZE") == "1"
+# No fused multiply-add, so results are the same everywhere. The last two only let loops be vectorised.
+OPTIMISE = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
 
 
 class PortableBuild(build_ext):
@@ -18,7 +20,7 @@ class PortableBuild(build_ext):
         if self.compiler.compiler_type != "msvc":
             sanitizer = ["-fsanitize=address", "-fno-omit-frame-pointer", "-g"] if SANITIZE else []
             for extension in self.extensions:
-                extension.extra_compile_args += ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", *sanitizer]
+                extension.extra_compile_args += [*OPTIMISE, *sanitizer]
                 extension.extra_link_args += sanitizer
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()

@@ -2,32 +2,37 @@
 
 With a price on each job's "starts once", what remains is a shortest path over time, whose arcs are idle units and
 (job, start) pairs. Among jobs of one duration the cheapest arc at a time does not depend on H, so that minimum and
-the fixing test are flat vector loops, and the recursion itself sees one arc for each distinct duration. Every loop
-covers only the span from a job's first surviving start to its last.
+the fixing test are flat vector loops, and the recursion itself sees one arc for each distinct duration. A variable
+is one bit, and the loops skip every word of 64 whose variables are all fixed.
 """
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint64_t
 
 from smsp._budget cimport Budget
 from smsp._jobs cimport Job, Jobs
-from smsp._wide cimport wide_void
+from smsp._wide cimport count_bits, wide_void
 
 import numpy as np
 
-# The recursion settles this many times at once for arcs too long to start and end among them.
-# Arrays over time have as many spare cells at each end.
 cdef enum:
-    LANES = 8
+    WORD = 64
+    # Arcs at least this long are relaxed several times at once, as none of them starts and ends among those times.
+    BLOCK = 8
+
+cdef uint64_t BIT[WORD]
+cdef double LANE[WORD]
+BIT[:] = [2 ** int(lane) for lane in range(WORD)]
+LANE[:] = list(range(WORD))
 
 
-# A job's surviving starts, all within first..last, and what each costs with the job's multiplier added.
+# A job's surviving starts, all in the words begin..end-1 of `alive`, and their costs.
 cdef struct Arcs:
-    int first
-    int last
+    int begin
+    int end
     int duration
-    uint8_t* alive
+    uint64_t* alive
     const double* table
     double due
     double late_rate
@@ -36,114 +41,138 @@ cdef struct Arcs:
     double multiplier
 
 
-# The jobs of one duration, `arcs[begin:end]`, and their cheapest arc at each start in first..last.
+# The jobs of one duration and their cheapest arc at each start in begin..end-1.
+# `stride` is the largest power of two within the duration.
 cdef struct Group:
+    int first_job
+    int job_count
+    int duration
+    int stride
     int begin
     int end
-    int duration
-    int first
-    int last
     double* cheapest
 
 
-cdef inline double length(const Arcs* arcs, int start) noexcept nogil:
+cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
     if arcs.table != NULL:
-        return arcs.table[start] + arcs.multiplier
-    cdef double late = start - arcs.due
+        return arcs.table[word * WORD + lane] + arcs.multiplier
+    cdef double late = (word * WORD - arcs.due) + LANE[lane]
     if arcs.early_rate == 0 and arcs.late_fee == 0:
-        return arcs.late_rate * max(late, 0.0) + arcs.multiplier
+        return arcs.late_rate * (late if late > 0 else 0.0) + arcs.multiplier
     return (arcs.late_rate * late + arcs.late_fee if late > 0 else arcs.early_rate * -late) + arcs.multiplier
 
 
+cdef inline double length_at(const Arcs* arcs, int start) noexcept nogil:
+    """Infinite for a fixed variable."""
+    return length(arcs, start // WORD, start % WORD) if arcs.alive[start // WORD] & BIT[start % WORD] else INFINITY
+
+
 cdef wide_void lower_to(double* cheapest, Arcs arcs) noexcept nogil:
-    cdef int start
+    cdef int word, lane
+    cdef uint64_t alive
     cdef double arc
-    for start in range(arcs.first, arcs.last + 1):
-        arc = length(&arcs, start)
-        cheapest[start] = min(cheapest[start], arc + (0.0 if arcs.alive[start] else INFINITY))
+    cdef double* cell
+    for word in range(arcs.begin, arcs.end):
+        alive, cell = arcs.alive[word], cheapest + word * WORD
+        if ~alive == 0:
+            for lane in range(WORD):
+                cell[lane] = min(cell[lane], length(&arcs, word, lane))
+        elif alive:
+            for lane in range(WORD):
+                arc = length(&arcs, word, lane)
+                cell[lane] = min(cell[lane], arc + (0.0 if alive & BIT[lane] else INFINITY))
 
 
-cdef wide_void keep_within(
-    double limit, Arcs arcs, const double* before, const double* after, int64_t* survivors
-) noexcept nogil:
+cdef wide_void keep_within(double limit, Arcs arcs, const double* before, const double* after) noexcept nogil:
     """The fixing test: an arc survives if the shortest path through it is within the limit."""
-    cdef int start, count = 0
-    cdef uint8_t keep
-    for start in range(arcs.first, arcs.last + 1):
-        keep = arcs.alive[start] & (before[start] + length(&arcs, start) + after[start] <= limit)
-        arcs.alive[start] = keep
-        count += keep
-    survivors[0] += count
+    cdef int word, lane
+    cdef uint64_t keep, bit
+    for word in range(arcs.begin, arcs.end):
+        if arcs.alive[word]:
+            keep = 0
+            for lane in range(WORD):
+                bit = BIT[lane]
+                keep |= (
+                    bit if before[word * WORD + lane] + length(&arcs, word, lane) + after[word * WORD + lane] <= limit
+                    else 0
+                )
+            arcs.alive[word] &= keep
+
+
+cdef inline void relax(double* target, const double* source, const Group* group, int begin, int end) noexcept nogil:
+    cdef const double* cheapest = group.cheapest
+    cdef int start
+    for start in range(max(begin, group.begin), min(end, group.end)):
+        target[start] = min(target[start], source[start] + cheapest[start])
 
 
 cdef wide_void sweep_forward(
     double* shortest, const double* instant, int end, const Group* groups, int short_count, int count
 ) noexcept nogil:
-    """H(t) for t up to `end`. The first `short_count` groups are shorter than LANES."""
-    cdef double best[LANES]
-    cdef double value = 0
-    cdef int step, block, lane, index, start
-    for step in range(end // LANES + 1):
-        block = step * LANES
-        for lane in range(LANES):
-            best[lane] = INFINITY
-        for index in range(short_count, count):
-            start = block - groups[index].duration
-            if groups[index].first - LANES < start <= groups[index].last:
-                for lane in range(LANES):
-                    best[lane] = min(best[lane], shortest[start + lane] + groups[index].cheapest[start + lane])
-        for lane in range(LANES):
-            for index in range(short_count - 1, -1, -1):
-                start = block + lane - groups[index].duration
-                if groups[index].first <= start <= groups[index].last:
-                    best[lane] = min(best[lane], shortest[start] + groups[index].cheapest[start])
-            value = min(value, best[lane]) + instant[block + lane]
-            shortest[block + lane] = value
+    """H(t) for t up to `end`. The groups come by duration, and the first `short_count` are shorter than BLOCK."""
+    cdef const Group* group
+    cdef double best, value = 0
+    cdef int time, index, start
+    for time in range(end + 1):
+        shortest[time] = INFINITY
+    for time in range(end + 1):
+        if time % BLOCK == 0:
+            for index in range(short_count, count):
+                group = &groups[index]
+                if time & (group.stride - 1):
+                    break
+                start = time - group.duration
+                relax(shortest + group.duration, shortest, group, start, min(time + group.stride, end + 1) - group.duration)
+        best = shortest[time]
+        for index in range(short_count - 1, -1, -1):
+            start = time - groups[index].duration
+            if groups[index].begin <= start < groups[index].end:
+                best = min(best, shortest[start] + groups[index].cheapest[start])
+        value = min(value, best) + instant[time]
+        shortest[time] = value
 
 
 cdef wide_void sweep_backward(
     double* shortest, double* onward, const double* instant, int end, const Group* groups, int short_count, int count
 ) noexcept nogil:
     """B(t) for t up to `end`. `onward` is B(t) without the jobs of no duration at t."""
-    cdef double best[LANES]
-    cdef double value = 0
-    cdef int step, block, lane, index, start
-    for step in range(end // LANES, -1, -1):
-        block = step * LANES
-        for lane in range(LANES):
-            best[lane] = INFINITY
-        for index in range(short_count, count):
-            if groups[index].first - LANES < block <= groups[index].last:
-                start = block + groups[index].duration
-                for lane in range(LANES):
-                    best[lane] = min(best[lane], shortest[start + lane] + groups[index].cheapest[block + lane])
-        for lane in range(LANES - 1, -1, -1):
-            start = block + lane
-            for index in range(short_count - 1, -1, -1):
-                if groups[index].first <= start <= groups[index].last:
-                    best[lane] = min(
-                        best[lane], shortest[start + groups[index].duration] + groups[index].cheapest[start]
-                    )
-            onward[start] = min(value, best[lane])
-            value = onward[start] + instant[start]
-            shortest[start] = value
+    cdef const Group* group
+    cdef double best, value = 0
+    cdef int time, index
+    for time in range(end + 1):
+        onward[time] = INFINITY
+    for time in range(end, -1, -1):
+        if (end - time) % BLOCK == 0:
+            for index in range(short_count, count):
+                group = &groups[index]
+                if (end - time) & (group.stride - 1):
+                    break
+                relax(onward, shortest + group.duration, group, time + 1 - group.stride, time + 1)
+        best = onward[time]
+        for index in range(short_count - 1, -1, -1):
+            if groups[index].begin <= time < groups[index].end:
+                best = min(best, shortest[time + groups[index].duration] + groups[index].cheapest[time])
+        onward[time] = min(value, best)
+        value = onward[time] + instant[time]
+        shortest[time] = value
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class TimeGraph:
-    """All buffers are allocated here, once. A pass takes O(surviving spans + horizon x distinct durations)."""
+    """All buffers are allocated here, once. A pass takes O(surviving variables + horizon x distinct durations)."""
 
     cdef readonly object counts, starts
     cdef readonly int64_t size
     cdef Budget budget
     cdef double claimed
-    cdef object problem, buffers, masks
+    cdef object buffers
+    cdef uint64_t[:, ::1] alive
     cdef int64_t[::1] count_of, start_of
     cdef const int64_t[::1] job_of
     cdef Arcs* arcs
     cdef Group* groups
-    cdef int job_count, instant_count, group_count, short_count, end
+    cdef int job_count, instant_count, group_count, short_count, horizon, end
     cdef double* forward
     cdef double* backward
     cdef double* onward
@@ -152,21 +181,23 @@ cdef class TimeGraph:
 
     @staticmethod
     def bytes_needed(problem):
+        """Includes the matrix that `survivors` returns."""
         rows = len(np.unique(problem.duration)) + 4 + (0 if problem.table is None else len(problem))
-        return (problem.horizon + 3.0 * LANES) * (8 * rows + len(problem))
+        return (problem.horizon + 2.0 * WORD) * (8 * rows + 1.25 * len(problem))
 
     def __init__(self, problem, Budget budget):
         cdef double needed = TimeGraph.bytes_needed(problem)
         if problem.horizon >= 2**30:
             raise MemoryError
         budget.claim(needed)
-        self.problem, self.budget, self.claimed, self.buffers = problem, budget, needed, []
-        self.job_count, self.size = len(problem), problem.variables
+        self.budget, self.claimed, self.buffers = budget, needed, []
+        self.job_count, self.size, self.horizon = len(problem), problem.variables, problem.horizon
         self.count_of = self.counts = np.zeros(self.job_count, dtype=np.int64)
         self.start_of = self.starts = np.zeros(self.job_count, dtype=np.int64)
         self.job_of = np.argsort(problem.duration, kind="stable").astype(np.int64)
         self.forward, self.backward = self.new_row(), self.new_row()
         self.onward, self.instant = self.new_row(), self.new_row()
+        self.alive = np.zeros((self.job_count, self.horizon // WORD + 1), dtype=np.uint64)
         self.arcs = <Arcs*>self.allocate(self.job_count * sizeof(Arcs))
         self.groups = <Group*>self.allocate(self.job_count * sizeof(Group))
         self.add_arcs(Jobs(problem))
@@ -182,26 +213,32 @@ cdef class TimeGraph:
         return &cells[0]
 
     cdef double* new_row(self) except NULL:
-        return <double*>self.allocate((self.problem.horizon + 3 * LANES) * sizeof(double)) + LANES
+        return <double*>self.allocate((self.horizon + 2 * WORD) * sizeof(double))
 
     cdef int add_arcs(self, Jobs jobs) except -1:
-        self.masks = np.zeros((self.job_count, self.problem.horizon + 1), dtype=np.uint8)
-        cdef uint8_t[:, ::1] masks = self.masks
         cdef const Job* job
         cdef double* table = NULL
+        cdef uint64_t* alive
         cdef int index, start
         for index in range(self.job_count):
-            job = &jobs.job[self.job_of[index]]
-            self.masks[self.job_of[index], job.release:job.latest + 1] = 1
+            job, alive = &jobs.job[self.job_of[index]], &self.alive[self.job_of[index], 0]
+            start = job.release
+            while start <= job.latest:
+                if start % WORD == 0 and start + WORD <= job.latest:
+                    alive[start // WORD] = ~(<uint64_t>0)
+                    start += WORD
+                else:
+                    alive[start // WORD] |= BIT[start % WORD]
+                    start += 1
             if job.table != NULL:
                 table = self.new_row()
                 for start in range(job.release, job.latest + 1):
                     table[start] = job.table[start]
             self.arcs[index] = Arcs(
-                job.release, job.latest, job.duration, &masks[self.job_of[index], 0], table,
+                job.release // WORD, job.latest // WORD + 1, job.duration, alive, table,
                 job.due, job.late_rate, job.early_rate, job.late_fee, 0
             )
-            self.budget.spend(self.problem.horizon)
+            self.budget.spend(self.horizon // WORD)
         return 0
 
     cdef int add_groups(self) except -1:
@@ -211,11 +248,12 @@ cdef class TimeGraph:
             if duration == 0:
                 self.instant_count += 1
             elif self.group_count and self.groups[self.group_count - 1].duration == duration:
-                self.groups[self.group_count - 1].end += 1
+                self.groups[self.group_count - 1].job_count += 1
             else:
-                self.groups[self.group_count] = Group(index, index + 1, duration, 0, 0, self.new_row())
+                stride = 1 << (int(duration).bit_length() - 1)
+                self.groups[self.group_count] = Group(index, 1, duration, stride, 0, 0, self.new_row())
                 self.group_count += 1
-                self.short_count += duration < LANES
+                self.short_count += duration < BLOCK
         return 0
 
     def shortest_path(self, const double[::1] multipliers):
@@ -225,7 +263,8 @@ cdef class TimeGraph:
             self.end = 0
             for index in range(self.job_count):
                 self.arcs[index].multiplier = multipliers[self.job_of[index]]
-                self.end = max(self.end, self.arcs[index].last + self.arcs[index].duration)
+                self.end = max(self.end, self.arcs[index].end * WORD + self.arcs[index].duration)
+            self.end = min(self.end, self.horizon)
             for index in range(self.group_count):
                 self.price_group(&self.groups[index])
             self.price_instants()
@@ -246,54 +285,51 @@ cdef class TimeGraph:
             for index in range(self.job_count):
                 arcs = &self.arcs[index]
                 if arcs.duration:
-                    keep_within(limit, arcs[0], self.forward, self.backward + arcs.duration, &survivors)
+                    keep_within(limit, arcs[0], self.forward, self.backward + arcs.duration)
                 else:
-                    survivors += self.keep_instants_within(limit, arcs)
-                trim(arcs)
-                stranded |= arcs.first > arcs.last
-                self.budget.spend((arcs.last - arcs.first) // 4)
+                    self.keep_instants_within(limit, arcs)
+                survivors += trim(arcs)
+                stranded |= arcs.begin >= arcs.end
+                self.budget.spend(16 * (arcs.end - arcs.begin))
         self.size = 0 if stranded else survivors
 
     def survivors(self):
         """A (job, start) matrix that is true for each variable not yet fixed."""
-        return self.masks.view(bool)
+        words = np.asarray(self.alive).astype("<u8", copy=False)
+        return np.unpackbits(words.view(np.uint8), axis=1, count=self.horizon + 1, bitorder="little").view(bool)
 
     def paths(self):
         """H(t) as of the last `shortest_path`, and B(t) as of the last `fix`."""
         return np.array(<double[:self.end + 1]>self.forward), np.array(<double[:self.end + 1]>self.backward)
 
     cdef int price_group(self, Group* group) except -1 nogil:
-        cdef int index, start
-        group.first, group.last = self.end + 2 * LANES, -2 * LANES
-        for index in range(group.begin, group.end):
-            if self.arcs[index].first <= self.arcs[index].last:
-                group.first = min(group.first, self.arcs[index].first)
-                group.last = max(group.last, self.arcs[index].last)
-        for start in range(group.first - LANES, group.last + LANES):
+        cdef Arcs* arcs = self.arcs + group.first_job
+        cdef int index, start, begin = self.end, end = 0
+        for index in range(group.job_count):
+            if arcs[index].begin < arcs[index].end:
+                begin, end = min(begin, arcs[index].begin * WORD), max(end, arcs[index].end * WORD)
+        for start in range(begin, end):
             group.cheapest[start] = INFINITY
-        for index in range(group.begin, group.end):
-            lower_to(group.cheapest, self.arcs[index])
-            self.budget.spend((self.arcs[index].last - self.arcs[index].first) // 4)
+        for index in range(group.job_count):
+            lower_to(group.cheapest, arcs[index])
+            self.budget.spend(16 * (arcs[index].end - arcs[index].begin))
+        group.begin, group.end = begin, min(end, self.end + 1 - group.duration)
         return 0
 
     cdef void price_instants(self) noexcept nogil:
         cdef int index, start
         if self.instant_count:
-            for start in range(self.end + LANES):
+            for start in range(self.end + 1):
                 self.instant[start] = 0
-        for index in range(self.instant_count):
-            for start in range(self.arcs[index].first, self.arcs[index].last + 1):
-                if self.arcs[index].alive[start]:
-                    self.instant[start] += min(length(&self.arcs[index], start), 0.0)
+                for index in range(self.instant_count):
+                    self.instant[start] += min(length_at(&self.arcs[index], start), 0.0)
 
-    cdef int64_t keep_instants_within(self, double limit, Arcs* arcs) noexcept nogil:
+    cdef void keep_instants_within(self, double limit, Arcs* arcs) noexcept nogil:
         cdef int start
-        cdef int64_t count = 0
-        for start in range(arcs.first, arcs.last + 1):
+        for start in range(self.end + 1):
             # A negative length is already part of H.
-            arcs.alive[start] &= self.forward[start] + max(length(arcs, start), 0.0) + self.onward[start] <= limit
-            count += arcs.alive[start]
-        return count
+            if not self.forward[start] + max(length_at(arcs, start), 0.0) + self.onward[start] <= limit:
+                arcs.alive[start // WORD] &= ~BIT[start % WORD]
 
     cdef void trace_path(self) noexcept nogil:
         """Walks back from the end, repeating the forward sums to see which arc gave each H(t)."""
@@ -301,7 +337,7 @@ cdef class TimeGraph:
         self.count_of[:] = 0
         while time >= 0:
             for index in range(self.instant_count):
-                if is_alive(&self.arcs[index], time) and length(&self.arcs[index], time) < 0:
+                if length_at(&self.arcs[index], time) < 0:
                     self.visit(index, time)
             if time == 0 or self.forward[time - 1] + self.instant[time] == self.forward[time]:
                 time -= 1
@@ -309,18 +345,18 @@ cdef class TimeGraph:
                 time = self.visit_job_ending_at(time)
 
     cdef int visit_job_ending_at(self, int time) noexcept nogil:
-        cdef const Group* group
-        cdef int index, start
+        cdef const Group* group = self.groups
+        cdef int index, start = 0
         for index in range(self.group_count):
             group = &self.groups[index]
             start = time - group.duration
             if (
-                group.first <= start <= group.last
+                group.begin <= start < group.end
                 and self.forward[start] + group.cheapest[start] + self.instant[time] == self.forward[time]
             ):
                 break
-        for index in range(group.begin, group.end):
-            if is_alive(&self.arcs[index], start) and length(&self.arcs[index], start) == group.cheapest[start]:
+        for index in range(group.first_job, group.first_job + group.job_count):
+            if length_at(&self.arcs[index], start) == group.cheapest[start]:
                 self.visit(index, start)
                 break
         return start
@@ -330,12 +366,14 @@ cdef class TimeGraph:
         self.start_of[self.job_of[index]] = start
 
 
-cdef inline bint is_alive(const Arcs* arcs, int start) noexcept nogil:
-    return arcs.first <= start <= arcs.last and arcs.alive[start]
-
-
-cdef inline void trim(Arcs* arcs) noexcept nogil:
-    while arcs.first <= arcs.last and not arcs.alive[arcs.first]:
-        arcs.first += 1
-    while arcs.first <= arcs.last and not arcs.alive[arcs.last]:
-        arcs.last -= 1
+cdef inline int64_t trim(Arcs* arcs) noexcept nogil:
+    """Drops empty words from both ends, and counts the survivors."""
+    cdef int64_t count = 0
+    cdef int word
+    while arcs.begin < arcs.end and not arcs.alive[arcs.begin]:
+        arcs.begin += 1
+    while arcs.begin < arcs.end and not arcs.alive[arcs.end - 1]:
+        arcs.end -= 1
+    for word in range(arcs.begin, arcs.end):
+        count += count_bits(arcs.alive[word])
+    return count

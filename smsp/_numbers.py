@@ -72,7 +72,7 @@ def exact_float(value: float) -> Fraction:
     if len(decimal.as_tuple().digits) >= _FLOAT_DIGITS - 1:
         # Subtraction leaves more noise than the last digit, and thirds or minutes never end in decimals.
         simple = Fraction(value).limit_denominator(_SECONDS_PER_DAY)
-        if abs(simple - Fraction(value)) <= min(abs(value) * 1e-13, 1e-11):
+        if abs(simple - Fraction(value)) <= max(min(abs(value) * 1e-13, 1e-11), 2 * math.ulp(value)):
             return simple
     return Fraction(decimal)
 

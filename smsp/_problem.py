@@ -47,6 +47,11 @@ class Problem:
         return int((self.latest + self.duration).max())
 
     @cached_property
+    def earliest_end(self) -> int:
+        """No schedule ends before this."""
+        return int((self.earliest_starts(np.argsort(self.release)) + self.duration).max())
+
+    @cached_property
     def variables(self) -> int:
         """The number of (job, start time) pairs."""
         return sum(np.maximum(self.latest - self.release + 1, 0).tolist())

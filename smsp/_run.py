@@ -97,7 +97,7 @@ class Run:
         if self.closed:
             return
         self.budget.check()
-        if self.wanted_gap and (gap := self.gap) is not None and gap <= self._wanted_gap:
+        if self.wanted_gap and (gap := self.gap) is not None and gap <= self.wanted_gap:
             raise Stop("gap")
 
     def report(self) -> None:

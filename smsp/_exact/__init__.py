@@ -1,0 +1,1 @@
+"""The built-in exact solver. docs/exact.md explains it."""
