@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from types import ModuleType
 from typing import Any
 
 from smsp._batch.executors import ExecutorPool
@@ -20,14 +22,13 @@ SECONDS_FOR_A_WORKER = 30
 @contextmanager
 def cluster_pool(address: str, work: Work) -> Iterator[ExecutorPool]:
     distributed = import_optional("distributed", "dask", "--scheduler")
-    # Dask logs a traceback for each lost connection. The results say what it cost.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        asyncio.run(asyncio.wait_for(_knock(distributed, address), SECONDS_TO_CONNECT))
         client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        cause = "no answer" if isinstance(error, OSError) else str(error)
+    except Exception as error:
+        cause = "no answer" if isinstance(error, OSError) else " ".join(str(error).split())
         raise SmspError(f"cannot reach a Dask scheduler at {address}: {cause}") from error
-    with closing(client):
+    with _without_logs(), closing(client):
         try:
             client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
         except TimeoutError:
@@ -35,6 +36,22 @@ def cluster_pool(address: str, work: Work) -> Iterator[ExecutorPool]:
         workers = client.scheduler_info(n_workers=-1)["workers"]
         with closing(ExecutorPool(client.get_executor(pure=False), _shared(work, [*workers.values()]))) as pool:
             yield pool
+
+
+async def _knock(distributed: ModuleType, address: str) -> None:
+    """Tries the address first, because a Client that fails to start hangs the exit and prints a traceback."""
+    link = await distributed.comm.connect(address, **distributed.Security().get_connection_args("client"))
+    await link.close()
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection. The results already say what it cost."""
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _shared(work: Work, workers: list[dict[str, Any]]) -> Work:

@@ -37,8 +37,10 @@ class BatchReport:
 
             # The monitor is a thread, and workers may be forked.
             tqdm.monitor_interval = 0
+            # tqdm draws nothing on a terminal that reports no size.
+            size = {"ncols": line_width(), "nrows": 2}
             self._bar = tqdm(
-                total=self._total, initial=self._done, unit="instance", leave=False, miniters=0, ncols=line_width()
+                total=self._total, initial=self._done, unit="instance", leave=False, mininterval=0, miniters=1, **size
             )
 
     def __exit__(self, *_: object) -> None:

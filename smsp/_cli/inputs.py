@@ -26,7 +26,11 @@ def read_instance(arguments: Namespace) -> Instance:
 def tell_notes(name: str, notes: Iterable[str]) -> None:
     """Goes to standard error, so that an ignored column is seen with --json too."""
     for note in notes:
-        console.tell(f"{'standard input' if name == STANDARD_INPUT else name}: {note}")
+        console.tell(f"{display_name(name)}: {note}")
+
+
+def display_name(name: str) -> str:
+    return "standard input" if name == STANDARD_INPUT else name
 
 
 def check_inputs(inputs: Iterable[str | None], outputs: Iterable[Path | None] = ()) -> None:

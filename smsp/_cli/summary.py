@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from smsp._choices import LINEAR_OBJECTIVES
 from smsp._cli.console import is_terminal
+from smsp._cli.inputs import display_name
 from smsp._cli.layout import counted, facts, figure, percent, seconds, table
 from smsp._numbers import plain
 from smsp._objective import Objective, score
@@ -65,7 +66,7 @@ def _shortened(places: range) -> tuple[Sequence[int], int]:
 def _answer(result: Result) -> Iterator[tuple[str, str]]:
     assert result.instance is not None
     stats = result.stats
-    yield "instance", f"{result.instance_name} ({counted(len(result.instance), 'job')})"
+    yield "instance", f"{display_name(result.instance_name)} ({counted(len(result.instance), 'job')})"
     yield "status", _STATUSES[result.status]
     if result.conflict:
         yield "conflict", f"these jobs cannot all fit their windows: {', '.join(result.conflict)}"
