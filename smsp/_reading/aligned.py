@@ -55,7 +55,10 @@ def _transposed_rows(lines: list[str], pattern: re.Pattern[str], vocabulary: Voc
     """A row of job names may lack its label, and is then one cell short."""
     rows = [_cells(pattern, line) for line in lines]
     width = max(map(len, rows))
-    return [["", *row] if row and len(row) == width - 1 and not vocabulary.match(row[0]) else row for row in rows]
+    return [
+        ["", *row] if row and len(row) == width - 1 and (line[0] == " " or not vocabulary.match(row[0])) else row
+        for line, row in zip(lines, rows, strict=True)
+    ]
 
 
 def _line_up(line: str, spans: list[tuple[int, int]], place: str, at: int) -> Row:

@@ -41,6 +41,11 @@ def time_of_day(cell: object) -> time | None:
     """The time in a cell that holds one and no date."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, time) else None
+    return _time_in_text(cell) if len(cell) <= _LONGEST_DATE else None
+
+
+@lru_cache(maxsize=4096)
+def _time_in_text(cell: str) -> time | None:
     found = _TIME.fullmatch(_tidy(cell))
     try:
         # A bare "2h" is a length of time.
@@ -75,6 +80,9 @@ class DateReader:
                 return datetime.fromisoformat(cell)
             except ValueError:
                 pass
+        day, _, rest = cell.partition(" ")
+        if day in self._days and (known := time_of_day(rest)) is not None:
+            return datetime.combine(self._days[day], known)
         text = _tidy(cell)
         clock = _TIME.search(text, 6)
         day = text[: clock.start()] if clock else text
@@ -125,11 +133,7 @@ def _tidy(text: str) -> str:
 
 
 def _time(clock: re.Match[str]) -> time:
-    return _time_from_parts(*clock.groups(""))
-
-
-@lru_cache(maxsize=4096)
-def _time_from_parts(hour: str, minute: str, second: str, fraction: str, half: str, zone: str) -> time:
+    hour, minute, second, fraction, half, zone = clock.groups("")
     if half and int(hour) > 12:
         raise ValueError(hour)
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)

@@ -35,10 +35,9 @@ def decode(data: bytes, place: str, encoding: str | None) -> tuple[str, list[str
         if stated:
             where = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"{place} is not valid {stated}{where}; give its encoding with --encoding") from None
-        guess = _guess_code_page(data, place)
-        text = data.decode(guess, errors="replace")
-        notes.append(f"The text is not UTF-8 and was read as {guess}; if names look wrong, give --encoding.")
-    if re.match(r"[^\r\n]*[\x00-\x08]", text):
+        text, guess = _decode_by_guess(data)
+        notes.append(f"The text is not valid UTF-8 and was read as {guess}; if names look wrong, give --encoding.")
+    if re.match(r"[^\r\n\x00-\x08]*+[\x00-\x08]", text) or (notes and "\x00" in text):
         raise InputError(f"{place} is not text, JSON or a workbook; save it as CSV or xlsx")
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
 
@@ -52,15 +51,26 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes, place: str) -> str:
-    # A few accents are too little for statistics, so the pages of English and Portuguese users are tried first.
+def _decode_by_guess(data: bytes) -> tuple[str, str]:
+    """The text and the name of its likely encoding."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    for page in _WESTERN_PAGES:
-        if not _NOT_WESTERN.search(sample.decode(page, errors="replace")):
-            return page
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 4 * as_utf8.count("\ufffd"):
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+        return data.decode(errors="surrogateescape").translate(strays), "UTF-8 with a few bytes of cp1252"
+    page = _guess_code_page(sample)
+    return data.decode(page, errors="replace"), page
+
+
+def _guess_code_page(sample: bytes) -> str:
+    # A few accents are too little for statistics, so the pages of English and Portuguese users are tried first.
+    readings = {page: sample.decode(page, errors="replace") for page in _WESTERN_PAGES}
+    if plausible := [page for page, text in readings.items() if not _NOT_WESTERN.search(text)]:
+        if _WESTERN_PAGES[0] in plausible:
+            return _WESTERN_PAGES[0]
+        return max(plausible, key=lambda page: sum(map(readings[page].count, "çãõáéíóúê")))
     from charset_normalizer import from_bytes
 
-    if b"\x00" in data:
-        raise InputError(f"{place} is not text, JSON or a workbook; save it as CSV or xlsx")
     best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]).best()
-    return best.encoding if best and "a,1\n".encode(best.encoding) == b"a,1\n" else _WESTERN_PAGES[0]
+    keeps_ascii = best is not None and "a,1\n".encode(best.encoding) == b"a,1\n"
+    return best.encoding if best and keeps_ascii else _WESTERN_PAGES[0]

@@ -61,7 +61,7 @@ def parse_header(text: str) -> Header:
     folded = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))
     remarks = tuple(" ".join(_split(remark)) for remark in _BRACKETS.findall(folded))
     unit = next((UNITS_BY_WORD[remark] for remark in remarks if remark in UNITS_BY_WORD), None)
-    name = _split(_BRACKETS.sub(" ", folded))
+    name = _split(re.sub(r"\b([prwd])_j\b", r"\1j", _BRACKETS.sub(" ", folded)))
     keys = [_key(name)]
     if unit is None and name and name[-1] in UNITS_BY_WORD and keys[0] not in _job_phrases():
         # "Duration in hours" is a duration, and so is a bare "Hours".
@@ -99,6 +99,11 @@ def _job_phrases() -> dict[str, Match]:
 
 
 @cache
+def _schedule_phrases() -> dict[str, Match]:
+    return _index(words.SCHEDULE_WORDS)
+
+
+@cache
 def _doubtful_phrases() -> dict[str, Match]:
     return _index({name: [phrases] for name, phrases in words.DOUBTFUL_WORDS.items()})
 
@@ -117,7 +122,7 @@ class Vocabulary:
 
     @classmethod
     def of_schedules(cls) -> Vocabulary:
-        return cls(_index(words.SCHEDULE_WORDS), ("job", "start", "end", "position"))
+        return cls(_schedule_phrases(), ("job", "start", "end", "position"))
 
     def match(self, text: str) -> Match | None:
         for name, wanted in self.chosen.items():

@@ -23,7 +23,7 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
     numbers = NumberReader(table, numeric, options.decimal, "give --decimal point or --decimal comma")
     times = TimeReader(table, columns, numbers, options)
     weights = {
-        field: table.convert(columns[field], numbers.weight)
+        field: numbers.at_once(columns[field]) or table.convert(columns[field], numbers.weight)
         for field in ("weight", "earliness_weight")
         if field in columns
     }
@@ -48,9 +48,11 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
 
 
 def _names(table: Table, column: Column, number_duplicates: bool) -> list[str]:
-    names = [as_text(cell) for cell in column.cells]
+    names = list(map(as_text, column.cells))
     if not table.verbatim:
-        names = [name.strip() for name in names]
+        names = list(map(str.strip, names))
+    if all(names) and len(set(names)) == len(names) and "".join(names).isascii():
+        return names
     first_rows: dict[str, int] = {}
     for index, name in enumerate(names):
         if not name and not (table.verbatim and column.cells[index] == ""):

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import islice, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from smsp._errors import InputError
@@ -86,12 +87,10 @@ def to_table(grid: Grid, vocabulary: Vocabulary) -> Table:
     first = found.position + 1 if found else 0
     headers = [as_text(cell) for cell in rows[first - 1]] if found else []
     table.verbatim = is_own_header(",".join(headers))
-    kept = [at for at in range(first, len(rows)) if not is_blank_row(rows[at])]
-    if found:
-        kept = _entries(table, rows, kept, headers, vocabulary, top)
+    kept = _entries(table, rows, first, headers, vocabulary, top)
     table.positions = [top + at for at in kept]
     body = [rows[at] for at in kept]
-    columns = list(zip_longest(*body, fillvalue=""))
+    columns = _columns(body)
     for at, (header, cells) in enumerate(zip_longest(headers, columns)):
         column = Column(header or "", cells or ("",) * len(body), left + at)
         if header is None and found and not column.is_empty:
@@ -105,37 +104,44 @@ def to_table(grid: Grid, vocabulary: Vocabulary) -> Table:
     return table
 
 
+def _columns(rows: list[Row]) -> list[Row]:
+    widths = set(map(len, rows))
+    if len(widths) == 1:
+        # Much quicker than zip, which makes an iterator for each row.
+        return [list(map(itemgetter(at), rows)) for at in range(widths.pop())]
+    return list(zip_longest(*rows, fillvalue=""))
+
+
 def _entries(
-    table: Table, rows: Sequence[Row], filled: list[int], headers: list[str], vocabulary: Vocabulary, top: int
+    table: Table, rows: Sequence[Row], first: int, headers: list[str], vocabulary: Vocabulary, top: int
 ) -> list[int]:
-    """Drops rules, comments, repeated headers, totals and footnotes. Moves a row of units into `headers`."""
+    """The rows from `first` on, less blanks, rules, remarks, repeated headers and totals. Adds units to `headers`."""
     fields = {at: match for at, header in enumerate(headers) if (match := vocabulary.match(header))}
     names = [at for at, match in fields.items() if match.field == "job"]
     numeric = [at for at, match in fields.items() if match.field != "job"]
     if not numeric:
-        return filled
+        return [at for at in range(first, len(rows)) if not is_blank_row(rows[at])]
     label_at, figure_at = min(names, key=lambda at: fields[at].rank, default=0), numeric[0]
     kept: list[int] = []
     skipped = []
-    for at in filled:
-        row = rows[at]
+    is_saved_schedule = table.verbatim and headers[0] == "order"
+    for at, row in enumerate(islice(rows, first, None), first):
         label = row[label_at] if label_at < len(row) else ""
         has_figure = figure_at < len(row) and is_figure(row[figure_at])
-        if has_figure and label and not _is_total_label(label):
+        if has_figure and (is_saved_schedule or (label and not _is_total_label(label))):
             kept.append(at)
-        elif _is_rule(row) or [as_text(cell) for cell in row] == headers:
+        elif _is_blank_or_rule(row) or [as_text(cell) for cell in row] == headers:
             continue
         elif not kept and _is_units(row, numeric):
             for column, cell in enumerate(row[: len(headers)]):
-                if column in numeric and not is_blank(cell):
-                    headers[column] += f" ({as_text(cell).strip(' ()[]')})"
+                if column in numeric and (unit := as_text(cell).strip(" ()[]-")):
+                    headers[column] += f" ({unit})"
         elif _is_remark(rows, at, len(headers)) or _is_total(rows, at, kept, label, figure_at, table.verbatim):
             skipped.append(at)
         else:
             kept.append(at)
     if skipped:
-        kind = "column" if table.transposed else "row"
-        rows_named = listing(f"{kind} {top + at + 1} ({show(_first_cell(rows[at]))})" for at in skipped)
+        rows_named = listing(f"{table.entry_at(top + at)} ({show(_first_cell(rows[at]))})" for at in skipped)
         table.notes.append(f"Skipped as a total or a remark: {rows_named}.")
     return kept
 
@@ -148,14 +154,15 @@ def _is_total_label(cell: object) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
 
 
-def _is_rule(row: Row) -> bool:
+def _is_blank_or_rule(row: Row) -> bool:
     return all(is_blank(cell) or _RULE.fullmatch(as_text(cell)) for cell in row)
 
 
 def _is_units(row: Row, numeric: list[int]) -> bool:
     cells = [as_text(row[at]).strip() for at in numeric if at < len(row)]
     units = [parse_header(f"({cell.strip('()[]')})") for cell in cells]
-    return not any(map(is_figure, row)) and any(header.unit or header.clock_unit for header in units)
+    only_dashes = any(cells) and not "".join(cells).strip("-()[]") and not any(map(str.isalnum, as_text(row[0])))
+    return not any(map(is_figure, row)) and (only_dashes or any(header.unit or header.clock_unit for header in units))
 
 
 def _is_remark(rows: Sequence[Row], at: int, width: int) -> bool:

@@ -15,9 +15,11 @@ import numpy as np
 
 from smsp._numbers import MAX_MAGNITUDE, Numbers, exact_column, exact_float
 from smsp._reading.table import CellError, Column, Table
+from smsp._types import Flags, Floats, Ints
 
 # A numerator and a denominator. Far quicker to make than a Fraction.
 Ratio: TypeAlias = tuple[int, int]
+Values: TypeAlias = Numbers | Sequence[Ratio | None]
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARKS = {"point": ".", "comma": ","}
@@ -25,6 +27,10 @@ _MARKS = {"point": ".", "comma": ","}
 _NOISY_DIGITS = 14
 _LONGEST_NUMBER = 80
 _SIMPLE = re.compile(r"(-?\d+)(?:([.,])(\d+))?")
+# A whole column, one cell a line, of numbers short enough that floats tell them apart.
+_SHORT_DECIMALS = 4
+_SHORT_LINES = re.compile(rf"(?:(?:-?[0-9]{{1,9}}[.,][0-9]{{1,{_SHORT_DECIMALS}}}|-?[0-9]{{1,15}})?\n)*+")
+_LIKE_THOUSANDS = re.compile(r"[.,][0-9]{3}\n")
 _CURRENCY = re.compile(r"^(R\$|US\$|[$€£])\s*|\s*[$€£]$")
 _SPELLINGS = {
     mark: re.compile(
@@ -53,6 +59,36 @@ class NumberReader:
         self._stated_mark = _MARKS.get(decimal or "")
         self._noted_thousands = False
 
+    def at_once(self, column: Column) -> Numbers | None:
+        """A column of short plain numbers and blanks, without a call for each cell. None for any other column."""
+        types = set(map(type, column.cells)) - {type(None)}
+        if types == {str}:
+            values = self._short_floats(column.cells)
+        else:
+            try:
+                values = np.array(column.cells, dtype=float) if types <= {int, float} else None
+            except OverflowError:
+                return None
+        if values is None:
+            return None
+        present = ~np.isnan(values)
+        values[~present] = 0
+        scale = 1 if (values == np.rint(values)).all() else 10**_SHORT_DECIMALS
+        if (np.abs(values) >= (10**15 if scale == 1 else 10**9)).any():
+            return None
+        scaled = np.rint(values * scale)
+        return _in_lowest_terms(scaled.astype(np.int64), scale, present) if (scaled / scale == values).all() else None
+
+    def _short_floats(self, cells: Sequence[str | None]) -> Floats | None:
+        text = "\n".join([cell or "" for cell in cells]) + "\n"
+        if text.count("\n") != len(cells) or not _SHORT_LINES.fullmatch(text):
+            return None
+        if self._stated_mark or _LIKE_THOUSANDS.search(text):
+            mark = self._stated_mark or self._evident_mark
+            if mark is None or _OTHER_MARK[mark] in text:
+                return None
+        return np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")[:-1]])
+
     def ratio(self, cell: object) -> Ratio | None:
         """The cell's value, or None if it is not a number."""
         if isinstance(cell, str):
@@ -69,7 +105,7 @@ class NumberReader:
                 return int(whole + fraction), 10 ** len(fraction)
             return exact_float(cell).as_integer_ratio()
         if isinstance(cell, Decimal) and cell.is_finite() and abs(cell.adjusted()) < _LONGEST_NUMBER:
-            return cell.as_integer_ratio()
+            return _without_noise(cell)
         return None
 
     def number(self, cell: object) -> Ratio:
@@ -131,7 +167,12 @@ class NumberReader:
 
 def _value(spelling: re.Match[str]) -> Ratio:
     whole = re.sub(r"\D", "", spelling["whole"])
-    written = Decimal(f"{spelling['sign']}0{whole}.{spelling['fraction'] or 0}e{spelling['exponent'] or 0}")
+    return _without_noise(
+        Decimal(f"{spelling['sign']}0{whole}.{spelling['fraction'] or 0}e{spelling['exponent'] or 0}")
+    )
+
+
+def _without_noise(written: Decimal) -> Ratio:
     exact = Fraction(written)
     if exact.denominator > 1 and _digits(written) >= _NOISY_DIGITS and abs(exact) < MAX_MAGNITUDE:
         # A float that was printed in full stands for a short decimal or a simple fraction. Other digits are meant.
@@ -145,8 +186,15 @@ def _digits(number: Decimal) -> int:
     return len("".join(map(str, number.as_tuple().digits)).rstrip("0"))
 
 
-def to_numbers(ratios: Sequence[Ratio | None], field: str) -> Numbers:
+def _in_lowest_terms(numerators: Ints, denominator: int, present: Flags) -> Numbers:
+    common = math.gcd(int(np.gcd.reduce(numerators)), denominator)
+    return Numbers(numerators // common, denominator // common, present)
+
+
+def to_numbers(ratios: Values, field: str) -> Numbers:
     """Puts the values over their least common denominator. Raises JobError if they do not fit."""
+    if isinstance(ratios, Numbers):
+        return ratios
     denominator = 1
     for part in {ratio[1] for ratio in ratios if ratio}:
         if (denominator := math.lcm(denominator, part)) > MAX_MAGNITUDE:
@@ -154,9 +202,7 @@ def to_numbers(ratios: Sequence[Ratio | None], field: str) -> Numbers:
     else:
         scaled = [ratio[0] * (denominator // ratio[1]) if ratio else 0 for ratio in ratios]
         if max(map(abs, scaled), default=0) <= MAX_MAGNITUDE:
-            numerators = np.array(scaled, dtype=np.int64)
-            common = math.gcd(int(np.gcd.reduce(numerators)), denominator)
             present = np.array([ratio is not None for ratio in ratios], dtype=bool)
-            return Numbers(numerators // common, denominator // common, present)
+            return _in_lowest_terms(np.array(scaled, dtype=np.int64), denominator, present)
     # In lowest terms they may yet fit, and if not, this names the value at fault.
     return exact_column([Fraction(*ratio) if ratio else None for ratio in ratios], field)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
+from datetime import datetime
+from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
@@ -17,7 +19,7 @@ from smsp._reading.table import Column, Grid, Table, as_text, listing, show
 
 FORMAT_VERSION = 1
 _SAVED_FORMATS = ("smsp-instance", "smsp-result")
-_PLAIN_TYPES = {str, int, float, type(None)}
+_PLAIN_TYPES = {str, int, float, Decimal, datetime, dict, type(None)}
 
 
 def data_table(data: Any, place: str, vocabulary: Vocabulary, key: str) -> Table:
@@ -37,6 +39,8 @@ def data_table(data: Any, place: str, vocabulary: Vocabulary, key: str) -> Table
     if not is_sequence(data):
         raise InputError(f"{place} must be a file, records, columns, an array or a frame, not {type(data).__name__}")
     entries = plain_cells(data, place)
+    if set(map(type, entries)) == {dict}:
+        return _from_records(entries, place)
     if entries and all(isinstance(entry, Mapping) or hasattr(entry, "_asdict") for entry in entries):
         return _from_records([entry if isinstance(entry, Mapping) else entry._asdict() for entry in entries], place)
     if entries and all(map(is_sequence, entries)):

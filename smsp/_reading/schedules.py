@@ -133,7 +133,7 @@ def _listed_names(text: str, place: str, known: _JobIndex) -> Table | None:
     if len(lines) == 1:
         readings += [_NAME_SEPARATORS.split(lines[0]), re.split(r"[,;\s]+", lines[0]), lines[0].split("-")]
     readings = [[unguard(name) for name in names if name.strip()] for names in readings]
-    names = max(readings, key=lambda names: (known.count(names), known.count(names) == 0 and len(names)))
+    names = max(readings, key=lambda names: (known.count(names), -len(names) if known.count(names) else len(names)))
     if len(lines) > 1 and 2 * known.count(names) <= len(set(names)) - 1:
         return None
     return Table(place, [Column("", names, 0)], range(len(names)), has_header=False)

@@ -8,6 +8,7 @@ import re
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, Literal
 
 from smsp._errors import InputError
@@ -22,7 +23,7 @@ _OTHER_FORMATS = {
     rb"PAR1": "a Parquet file",
     rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "HTML or XML",
 }
-_JSON_START = re.compile(r'\s*(\{\s*["\'}]|\{\s*\n|\[\s*([\[{"\]]|[-\d.]+\s*(,|\]\s*$)))')
+_JSON_START = re.compile(r'\s*(//.*\n\s*)*+(\{\s*["\'}]|\{\s*\n|\[\s*([\[{"\]]|[-\d.]+\s*(,|\]\s*$)))')
 _CODE_FENCE = re.compile(r"\s*```\w*(?=[\r\n])(.*[\r\n])```\s*", re.DOTALL)
 
 
@@ -123,6 +124,11 @@ def _recognise(content: bytes | str, name: str, options: ReadOptions) -> Source:
     return Source(name, "text", text, notes)
 
 
+def _json_number(text: str) -> float | Decimal:
+    """A float where that keeps every digit."""
+    return float(text) if len(text) <= sys.float_info.dig or "e" in text.lower() else Decimal(text)
+
+
 def _parse_json(text: str, place: str) -> Any:
     """One value, or a list of them if they follow each other as in JSON Lines."""
 
@@ -133,7 +139,7 @@ def _parse_json(text: str, place: str) -> Any:
             raise InputError(f"{place}: one JSON object has the key {show(repeated)} twice")
         return record
 
-    decoder, filled = json.JSONDecoder(object_pairs_hook=unique_keys), re.compile(r"\S")
+    decoder, filled = json.JSONDecoder(object_pairs_hook=unique_keys, parse_float=_json_number), re.compile(r"\S")
     values, end = [], 0
     try:
         while start := filled.search(text, end):

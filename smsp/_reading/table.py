@@ -68,7 +68,9 @@ class Table:
         return f"row {column.position + 1}" if self.transposed else f"column {column_letters(column.position)}"
 
     def entry(self, index: int) -> str:
-        position = self.positions[index]
+        return self.entry_at(self.positions[index])
+
+    def entry_at(self, position: int) -> str:
         return f"column {column_letters(position)}" if self.transposed else f"row {position + 1}"
 
     def error(self, column: Column, index: int, complaint: str) -> InputError:
@@ -80,16 +82,16 @@ class Table:
 
     def convert(self, column: Column, parse: Callable[[Any], Value]) -> list[Value | None]:
         """Parses each cell that is not blank, and names the first that fails."""
-        known: dict[object, Value | None] = {}
+        known: dict[object, Value] = {}
         values: list[Value | None] = []
         try:
             for cell in column.cells:
                 if type(cell) not in (str, float, time, timedelta):
                     values.append(None if is_blank(cell) else parse(cell))
                     continue
-                if cell not in known:
-                    known[cell] = None if is_blank(cell) else parse(cell)
-                values.append(known[cell])
+                if (value := known.get(cell)) is None and not is_blank(cell):
+                    value = known[cell] = parse(cell)
+                values.append(value)
         except CellError as error:
             raise self.error(column, len(values), f"{show(cell)} {error}") from None
         return values

@@ -14,7 +14,7 @@ from smsp._errors import InputError
 from smsp._instance import Calendar
 from smsp._reading.dates import DateReader, is_date, time_of_day
 from smsp._reading.headers import parse_header
-from smsp._reading.numerals import NumberReader, Ratio
+from smsp._reading.numerals import NumberReader, Ratio, Values
 from smsp._reading.options import ReadOptions
 from smsp._reading.spans import MICROSECOND, UNIT_SECONDS, Span, parse_span
 from smsp._reading.table import CellError, Column, Table, is_blank, show
@@ -43,15 +43,20 @@ class TimeReader:
         self._unit = self._stated_unit()
         self.calendar: Calendar | None = None
 
-        durations = self._amounts(self._durations)
-        self._unit = self._unit or self._unit_from_cells(durations)
-        self.values = {"processing_time": self._in_unit(self._durations, durations)}
+        self.values = {"processing_time": numbers.at_once(self._durations) or self._read_durations()}
         if (parse := self._date_parser()) is not None:
             self._read_dates(parse)
         else:
             self._unit = self._unit or self._unit_from_other_headers()
             for field, column in self._moments.items():
-                self.values[field] = self._in_unit(column, self._amounts(column))
+                same_unit = parse_header(column.header).unit in (None, self._unit)
+                plain = numbers.at_once(column) if same_unit else None
+                self.values[field] = plain or self._in_unit(column, self._amounts(column))
+
+    def _read_durations(self) -> Values:
+        durations = self._amounts(self._durations)
+        self._unit = self._unit or self._unit_from_cells(durations)
+        return self._in_unit(self._durations, durations)
 
     def _stated_unit(self) -> str | None:
         header, option = parse_header(self._durations.header), self._options.unit
@@ -122,7 +127,7 @@ class TimeReader:
         columns = list(self._moments.values())
         if any(is_date(cell) for column in columns for cell in sample(column)):
             return DateReader(columns, self._options.date_order).moment
-        if "release_date" not in self._moments:
+        if "release_date" not in self._moments or not sample(columns[0]):
             return None
         if self._all_moments(lambda cell: time_of_day(cell) is not None):
             self._table.notes.append(f"The times of day have no date, so they are shown on {_NOMINAL_DAY}.")
