@@ -72,6 +72,9 @@ def _line_up(line: str, spans: list[tuple[int, int]], place: str, at: int) -> Ro
     narrow = _cells(_NARROW, line)
     if len(narrow) == len(spans):
         return narrow
+    mixed = [part for cell in wide for part in (_cells(_NARROW, cell) if is_figure(cell) else [cell])]
+    if len(mixed) == len(spans):
+        return mixed
     if not any(map(is_figure, narrow)):
         return [line.strip()]
     raise InputError(

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
+from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,10 @@ from smsp._reading.table import CellError, Column
 if TYPE_CHECKING:
     from dateutil.parser import parserinfo
 
+# The years 2000 to 2049, as spreadsheets count days and as pandas counts milliseconds in JSON.
+SERIAL_DAYS = range(36_526, 54_789)
+_EPOCH_MILLISECONDS = range(946_684_800_000, 2_524_608_000_000)
+_COMPACT_DAYS = range(2000_01_01, 2050_01_01)
 _LONGEST_DATE = 80
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)")
 _TIME = re.compile(
@@ -35,6 +41,19 @@ def is_date(cell: object) -> bool:
     if isinstance(cell, str):
         return len(cell) <= _LONGEST_DATE and bool(_DATE_LIKE.search(cell))
     return isinstance(cell, date)
+
+
+def numbered_date(number: Fraction) -> datetime:
+    """The date that a number such as 46097.5 or 20260316 stands for."""
+    whole = int(number)
+    if whole in SERIAL_DAYS:
+        return datetime(1899, 12, 30) + timedelta(seconds=round(number * 86_400))
+    if whole in _EPOCH_MILLISECONDS:
+        return datetime(1970, 1, 1) + timedelta(milliseconds=whole)
+    if whole == number and whole in _COMPACT_DAYS:
+        with suppress(ValueError):
+            return datetime.fromisoformat(str(whole))
+    raise CellError("is not a date")
 
 
 def time_of_day(cell: object) -> time | None:

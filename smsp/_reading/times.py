@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -12,7 +11,7 @@ from typing import Any
 
 from smsp._errors import InputError
 from smsp._instance import Calendar
-from smsp._reading.dates import DateReader, is_date, time_of_day
+from smsp._reading.dates import SERIAL_DAYS, DateReader, is_date, numbered_date, time_of_day
 from smsp._reading.headers import parse_header
 from smsp._reading.numerals import NumberReader, Ratio, Values
 from smsp._reading.options import ReadOptions
@@ -22,10 +21,6 @@ from smsp._reading.table import CellError, Column, Table, is_blank, show
 MOMENT_FIELDS = ("release_date", "due_date", "deadline")
 # Times of day without a date are put on this day.
 _NOMINAL_DAY = date(2000, 1, 1)
-_SERIAL_DAY_ZERO = datetime(1899, 12, 30)
-# The years 2000 to 2049, as a spreadsheet numbers its days.
-_SERIAL_DAYS = range(36_526, 54_789)
-_COMPACT_DATE = re.compile(r"20[0-4]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _NO_DATE = frozenset(("-", "--", "\u2013", "\u2014", "none", "null", "na", "n/a", "nan", "nat", "inf", "infinity"))
 _SAMPLED_CELLS = 50
 _GIVE_UNIT = "give --unit, or put the unit in the header as in 'Duration (hours)'"
@@ -132,17 +127,22 @@ class TimeReader:
         if self._all_moments(lambda cell: time_of_day(cell) is not None):
             self._table.notes.append(f"The times of day have no date, so they are shown on {_NOMINAL_DAY}.")
             return lambda cell: datetime.combine(_NOMINAL_DAY, time_of_day(cell) or time())
-        # Counted in hours or longer units, numbers this large are dates that lost their format.
-        if UNIT_SECONDS.get(self._unit or "", 0) >= 60 and not any(parse_header(c.header).unit for c in columns):
-            for parse in (self._serial_date, self._compact_date):
-                if self._all_moments(parse) and (self._unit != "minutes" or not self._all_moments(self._is_whole_day)):
-                    first = sample(columns[0])[0]
-                    self._table.notes.append(
-                        f"Read {show(first)} as the date {parse(first)}, and others likewise; "
-                        f"if they are {self._unit}, put that in their header."
-                    )
-                    return lambda cell: parse(cell) or datetime.min
-        return None
+        if not self._hold_numbered_dates(columns):
+            return None
+        first = sample(columns[0])[0]
+        self._table.notes.append(
+            f"Read {show(first)} as the date {self._numbered_date(first)}, and others likewise; "
+            f"if they are {self._unit}, put that in their header."
+        )
+        return self._numbered_date
+
+    def _hold_numbered_dates(self, columns: Sequence[Column]) -> bool:
+        """Whether the cells are dates that lost their format, which no schedule in this unit would reach."""
+        if UNIT_SECONDS.get(self._unit or "", 0) < 60 or any(parse_header(column.header).unit for column in columns):
+            return False
+        # 46,000 whole minutes are only a month.
+        could_be_minutes = self._unit == "minutes" and self._all_moments(self._is_whole_serial)
+        return not could_be_minutes and self._all_moments(self._numbered_date)
 
     def _all_moments(self, holds: Callable[[Any], object]) -> bool:
         try:
@@ -150,23 +150,12 @@ class TimeReader:
         except CellError:
             return False
 
-    def _is_whole_day(self, cell: object) -> bool:
-        moment = self._serial_date(cell)
-        return moment is not None and moment.time() == time()
+    def _is_whole_serial(self, cell: object) -> bool:
+        value = Fraction(*self._numbers.number(cell))
+        return value.denominator == 1 and value.numerator in SERIAL_DAYS
 
-    def _serial_date(self, cell: object) -> datetime | None:
-        value = self._numbers.ratio(cell)
-        if value is None or value[0] // value[1] not in _SERIAL_DAYS:
-            return None
-        return _SERIAL_DAY_ZERO + timedelta(seconds=round(Fraction(*value) * UNIT_SECONDS["days"]))
-
-    def _compact_date(self, cell: object) -> datetime | None:
-        value = self._numbers.ratio(cell)
-        try:
-            is_compact = value and value[1] == 1 and _COMPACT_DATE.fullmatch(str(value[0]))
-            return datetime.fromisoformat(str(value[0])) if value and is_compact else None
-        except ValueError:
-            return None
+    def _numbered_date(self, cell: object) -> datetime:
+        return numbered_date(Fraction(*self._numbers.number(cell)))
 
     def _read_dates(self, parse: Callable[[Any], datetime]) -> None:
         table = self._table

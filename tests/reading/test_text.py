@@ -60,6 +60,11 @@ def test_layouts(text):
     assert smsp.read(text.encode()) == JOBS
 
 
+def test_one_space_before_a_date_in_aligned_text():
+    instance = smsp.read(b"Job  p (h)           Release\na b    1.5 2026-03-16 08:20\n")
+    assert (instance.names, instance.processing_times.tolist(), instance._calendar.origin.hour) == (("a b",), [1.5], 8)
+
+
 def test_gap_in_aligned_text_stays_in_its_column():
     instance = smsp.read(b"job    p  due  w\nJob 7  3       2\nB      4  9    5\n")
     assert instance == smsp.Instance([3, 4], None, [2, 5], due_dates=[None, 9], names=["Job 7", "B"])

@@ -34,7 +34,7 @@ def test_columns_are_converted_to_the_unit_of_the_durations():
     [
         *("2026-03-16T14:30", "2026/3/16 14:30:00", "16/03/2026 14:30", "3/16/26 2:30 PM", "16.03.2026, 14:30"),
         *("16 Mar 2026 14:30", "March 16, 2026 2:30pm", "Mon 16-Mar-26 14:30", "16 de março de 2026 às 14h30"),
-        "46097.6041666667",
+        *("46097.6041666667", "1773671400000"),
     ],
 )
 def test_dates(cell):
@@ -55,6 +55,7 @@ def test_times_of_day():
 
 def test_large_plain_releases_are_not_dates():
     assert read("p;r", "1;46097")._calendar is read("p (h);r (h)", "1;46097")._calendar is None
+    assert read("p (min);r", "1;46097")._calendar is None
     assert read("p (days);r", "1;20260316")._calendar.origin == datetime(2026, 3, 16)
 
 
