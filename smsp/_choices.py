@@ -3,7 +3,7 @@
 METHODS = ("auto", "mip", "dp", "heuristic")
 SOLVERS = ("cbc", "gurobi", "highs")
 FORMULATIONS = ("capacity", "flow", "disjunctive")
-DUALS = ("subgradient", "avella", "volume")
+DUALS = ("subgradient", "avella", "volume", "bundle")
 PRESETS = ("classic",)
 LINEAR_OBJECTIVES = ("weighted-start", "weighted-completion", "weighted-flow")
 BOTTLENECK_OBJECTIVES = ("makespan", "max-lateness")

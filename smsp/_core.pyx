@@ -8,7 +8,7 @@ is one bit, and the loops skip every word of 64 whose variables are all fixed.
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from smsp._budget cimport Budget
 from smsp._jobs cimport Job, Jobs
@@ -62,9 +62,13 @@ cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
     return (arcs.late_rate * late + arcs.late_fee if late > 0 else arcs.early_rate * -late) + arcs.multiplier
 
 
+cdef inline bint is_alive(const Arcs* arcs, int start) noexcept nogil:
+    return arcs.alive[start // WORD] >> (start % WORD) & 1
+
+
 cdef inline double length_at(const Arcs* arcs, int start) noexcept nogil:
     """Infinite for a fixed variable."""
-    return length(arcs, start // WORD, start % WORD) if arcs.alive[start // WORD] & BIT[start % WORD] else INFINITY
+    return length(arcs, start // WORD, start % WORD) if is_alive(arcs, start) else INFINITY
 
 
 cdef wide_void lower_to(double* cheapest, Arcs arcs) noexcept nogil:
@@ -293,10 +297,36 @@ cdef class TimeGraph:
                 self.budget.spend(16 * (arcs.end - arcs.begin))
         self.size = 0 if stranded else survivors
 
-    def survivors(self):
-        """A (job, start) matrix that is true for each variable not yet fixed."""
-        words = np.asarray(self.alive).astype("<u8", copy=False)
-        return np.unpackbits(words.view(np.uint8), axis=1, count=self.horizon + 1, bitorder="little").view(bool)
+    def survivors(self, int step=1):
+        """A (job, start) matrix, at every `step`-th time, that is true for each variable not yet fixed."""
+        cdef uint8_t[:, ::1] cells = np.zeros((self.job_count, self.horizon // step + 1), dtype=np.uint8)
+        cdef int index, column
+        cdef const Arcs* arcs
+        with nogil:
+            for index in range(self.job_count):
+                arcs = &self.arcs[index]
+                for column in range(arcs.begin * WORD // step, min(arcs.end * WORD - 1, self.horizon) // step + 1):
+                    cells[self.job_of[index], column] = is_alive(arcs, column * step)
+        return np.asarray(cells).view(bool)
+
+    def nodes(self, const int64_t[::1] jobs):
+        """After `fix`: each survivor's job and end, by end and then as in `jobs`; B there; and B at each time."""
+        cdef const int64_t[::1] index_of = np.argsort(self.job_of).astype(np.int64)
+        cdef int64_t[::1] job = np.empty(self.size, dtype=np.int64), end = np.empty(self.size, dtype=np.int64)
+        cdef int64_t count = 0
+        cdef int time, place, start
+        cdef const Arcs* arcs
+        with nogil:
+            for time in range(self.end + 1 if self.size else 0):
+                for place in range(self.job_count):
+                    arcs = &self.arcs[index_of[jobs[place]]]
+                    start = time - arcs.duration
+                    if start >= 0 and is_alive(arcs, start):
+                        job[count], end[count] = jobs[place], time
+                        count += 1
+                self.budget.spend(self.job_count)
+        after = self.paths()[1]
+        return np.asarray(job), np.asarray(end), after[end], after
 
     def paths(self):
         """H(t) as of the last `shortest_path`, and B(t) as of the last `fix`."""

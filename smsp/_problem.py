@@ -63,6 +63,11 @@ class Problem:
         return self.table is None and not self.bottleneck and bool(sloped.all()) and not self.late_fee.any()
 
     @cached_property
+    def is_ranked(self) -> bool:
+        """Whether the rules that compare jobs by weight / duration alone apply."""
+        return self.is_linear and not self.has_deadlines and bool(self.duration.all())
+
+    @cached_property
     def is_regular(self) -> bool:
         """Whether starting a job earlier never costs more."""
         if self.table is None:
@@ -118,13 +123,36 @@ class Problem:
 
     def earliest_starts(self, order: Ints) -> Ints:
         """Each job's start if the jobs run in this order and never wait on purpose. Deadlines are not checked."""
-        work_before = np.cumsum(self.duration[order]) - self.duration[order]
-        starts = np.empty(len(self), dtype=np.int64)
-        starts[order] = np.maximum.accumulate(self.release[order] - work_before) + work_before
-        return starts
+        return earliest_starts(self.duration, self.release, order)
+
+    def part(self, jobs: Ints) -> tuple[Problem, int]:
+        """Some of the jobs as a problem of their own, with its horizon drawn in, and the time at which its clock starts.
+
+        Needs costs without a table. A job that may wait never gains by starting before all the others could.
+        """
+        chosen = self.select(jobs)
+        work = chosen.duration.sum()
+        ideal = np.where(chosen.early_rate > 0, np.clip(chosen.due, chosen.release, chosen.latest), chosen.release)
+        origin = int(max(chosen.release.min(), ideal.min() - work))
+        natural = ideal.max() + work - chosen.duration
+        shifted = replace(
+            chosen,
+            release=np.maximum(chosen.release, origin) - origin,
+            latest=np.minimum(chosen.latest, natural) - origin,
+            due=chosen.due - origin,
+            has_deadlines=bool((chosen.latest < natural).any()),
+        )
+        return shifted, origin
 
     def select(self, jobs: Ints) -> Problem:
         """The problem on some of the jobs alone, on the same clock."""
         columns = ("duration", "release", "latest", "due", "late_rate", "early_rate", "late_fee")
         chosen = {name: getattr(self, name)[jobs] for name in columns}
         return replace(self, table=None if self.table is None else self.table[jobs], **chosen)
+
+
+def earliest_starts(duration: Ints, release: Ints, order: Ints) -> Ints:
+    work_before = np.cumsum(duration[order]) - duration[order]
+    starts = np.empty(len(order), dtype=np.int64)
+    starts[order] = np.maximum.accumulate(release[order] - work_before) + work_before
+    return starts

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from smsp._instance import Instance
 from smsp._numbers import Numbers
-from smsp._types import Floats, Number
+from smsp._types import Flags, Floats, Number
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "error"]
 
@@ -36,9 +36,9 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SurvivorMap:
-    """`share[j, k]` of job j's start times from `edges[k]` up to `edges[k + 1]` survived fixing."""
+    """`alive[j, k]` tells whether starting job j at `edges[k]` survived fixing. One more edge closes the map."""
 
-    share: Floats
+    alive: Flags
     edges: Floats
 
 

@@ -2,85 +2,162 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
-
-import numpy as np
 
 from smsp._budget import Stop
 from smsp._core import TimeGraph
 from smsp._errors import InputError
+from smsp._exact.pairs import relax
 from smsp._heuristics.construct import offer_classic, offer_dispatched
 from smsp._heuristics.improver import Improver
-from smsp._instance import Instance
+from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.phase import bound_and_fix
 from smsp._lagrangian.survivors import allowed_starts
-from smsp._numbers import Numbers
+from smsp._large.anytime import WHOLE_SEARCH_JOBS
 from smsp._options import Options
-from smsp._preemptive import PreemptiveSchedule
-from smsp._run import NO_SCHEDULE, Run
-from smsp._timing import best_starts
-from smsp._verify import running_order
+from smsp._quick_bounds import quick_bound
+from smsp._run import Run
+from smsp._strategy import solve_by_size
+from smsp._types import Ints
 
-
-def begin_from(run: Run, instance: Instance, starts: Numbers) -> None:
-    run.offer(best_starts(run.problem, running_order(instance, starts)))
+# Fixing seldom leaves less of a large model than this.
+_LEAST_SHARE_KEPT = 0.1
+_TIGHTENING_ITERATIONS = 400
 
 
 def solve(run: Run, options: Options) -> str:
-    run.stats["method"] = options.route
     if run.problem.bottleneck:
-        from smsp._bottleneck import solve_bottleneck
-
-        solve_bottleneck(run, options.method != "heuristic")
-        return "heuristic"
+        return _solve_bottleneck(run, exact=options.method != "heuristic")
+    if options.route == "mip":
+        return _solve_with_mip(run, options)
+    run.stats["method"] = "dp" if options.route == "dp" else "heuristic"
     _first_bounds(run, options)
-    if options.route == "heuristic" or run.closed:
-        return "heuristic"
-    from smsp._milp import close_with_mip
+    if run.closed:
+        return "proof"
+    if options.route != "heuristic":
+        solve_by_size(run, options)
+    elif len(run.problem) <= WHOLE_SEARCH_JOBS:
+        with run.phase("heuristic"):
+            Improver(run).iterate(min(2 * len(run.problem), 500))
+    return "heuristic"
 
-    allowed = None
-    if not options.no_fixing:
-        allowed = allowed_starts(_lagrangian(run, options).survivors())
+
+def bound(run: Run, options: Options) -> str:
+    if run.problem.bottleneck:
+        return _solve_bottleneck(run, exact=False)
+    if options.lp:
+        from smsp._milp import lp_bound, refuse_if_too_large, require_solver
+
+        require_solver(options.solver)
+        refuse_if_too_large(run.problem, None, options.formulation, run.budget)
+        run.stats["lp_bound"] = None
+    if not _time_graph_fits(run):
+        raise InputError(
+            f"the time-indexed model is too large: {run.problem.variables:,} variables need about "
+            f"{TimeGraph.bytes_needed(run.problem) / 1e9:,.2f} GB where the memory limit leaves "
+            f"{run.budget.memory_left / 1e9:,.2f}; solve also gives a bound, at any size"
+        )
+    _first_bounds(run, options)
+    if run.starts is not None:
+        with run.phase("bound"):
+            bound_and_fix(run, TimeGraph(run.problem, run.budget), options)
+    if options.lp:
+        with run.phase("lp"):
+            value = lp_bound(run.problem, run.budget, options.solver, options.formulation)
+        run.stats["lp_bound"] = None if value is None else float(run.scale.offset) + float(run.scale.unit) * value
+    return "iterations"
+
+
+def export(run: Run, options: Options, path: Path, names: Sequence[str]) -> str:
+    from smsp._milp import check_model_path, write_model
+
+    check_model_path(path)
+    fixes = _check_model_size(run, options, export=True)
+    _first_bounds(run, options)
+    allowed = _fix_in_half_the_time(run, options) if fixes and run.starts is not None else None
+    try:
+        with run.phase("export"):
+            write_model(path, run.problem, run.scale, names, allowed, options.formulation, run.budget)
+    except (Stop, MemoryError) as error:
+        if run.budget.interrupted:
+            raise
+        limit = "time" if isinstance(error, Stop) else "memory"
+        raise InputError(f"{path} was not written within the {limit} limit; raise --{limit}-limit") from error
+    return "iterations"
+
+
+def _fix_in_half_the_time(run: Run, options: Options) -> list[Ints]:
+    """Leaves time to write the model. The incumbent stays in it, so that it always holds an optimal schedule."""
+    graph, time_limit = TimeGraph(run.problem, run.budget), run.budget.time_limit
+    run.budget.set_time_limit(time_limit / 2)
+    try:
+        with run.phase("bound"):
+            bound_and_fix(run, graph, options)
+    except Stop:
+        if run.budget.interrupted:
+            raise
+    run.budget.set_time_limit(time_limit)
+    return allowed_starts(graph.survivors(), run.starts)
+
+
+def _solve_with_mip(run: Run, options: Options) -> str:
+    from smsp._milp import close_with_mip, refuse_if_too_large, require_solver
+
+    run.stats["method"] = "mip"
+    require_solver(options.solver)
+    fixes = _check_model_size(run, options, export=False)
+    _first_bounds(run, options)
+    allowed = _fix_for_mip(run, options) if fixes and not run.closed else None
     if not run.closed:
+        refuse_if_too_large(run.problem, allowed, options.formulation, run.budget)
         with run.phase("mip"):
             close_with_mip(run, allowed, options.solver, options.formulation)
     return "proof"
 
 
-def bound(run: Run, options: Options) -> str:
-    _first_bounds(run, options)
-    _lagrangian(run, options)
-    return "iterations"
-
-
-def export(run: Run, options: Options, path: Path, names: Sequence[str]) -> str:
-    from smsp._milp import write_model
-
-    _first_bounds(run, options)
-    allowed = None if options.no_fixing else allowed_starts(_lagrangian(run, options).survivors(), run.starts)
-    write_model(path, run.problem, run.scale, names, allowed, options.formulation, run.budget)
-    return "iterations"
-
-
-def _lagrangian(run: Run, options: Options) -> TimeGraph:
+def _fix_for_mip(run: Run, options: Options) -> list[Ints]:
     with run.phase("bound"):
         graph = TimeGraph(run.problem, run.budget)
-        bound_and_fix(run, graph, options)
-    return graph
+        dual = bound_and_fix(run, graph, options)
+        if options.preset or options.iterations == 0 or run.closed or not run.problem.is_ranked:
+            return allowed_starts(graph.survivors())
+        return allowed_starts(relax(Dual(run, dual.multipliers), graph, "bundle", _TIGHTENING_ITERATIONS).survivors())
+
+
+def _check_model_size(run: Run, options: Options, *, export: bool) -> bool:
+    """Refuses a model with no hope of fitting, before any work. Tells whether to fix variables."""
+    from smsp._milp import refuse_if_too_large
+
+    fixes = not options.no_fixing and _time_graph_fits(run)
+    kept = _LEAST_SHARE_KEPT if fixes and options.formulation != "disjunctive" else 1.0
+    refuse_if_too_large(run.problem, None, options.formulation, run.budget, export=export, kept=kept)
+    return fixes
+
+
+def _time_graph_fits(run: Run) -> bool:
+    return TimeGraph.bytes_needed(run.problem) <= run.budget.memory_left
+
+
+def _solve_bottleneck(run: Run, *, exact: bool) -> str:
+    from smsp._bottleneck import solve_bottleneck
+
+    run.stats["method"] = "branch-and-bound" if exact else "heuristic"
+    with run.phase("search"):
+        solve_bottleneck(run, exact)
+    return "heuristic"
 
 
 def _first_bounds(run: Run, options: Options) -> None:
+    """Ends with a schedule, or with the proof that there is none."""
     with run.phase("heuristic"):
-        if options.preset:
-            offer_classic(run)
-        else:
+        if not options.preset:
             offer_dispatched(run)
-        if run.starts is None:
+            run.raise_bound(quick_bound(run.problem))
+        if run.problem.has_deadlines and run.starts is None:
             from smsp._bottleneck import meet_deadlines
 
             meet_deadlines(run)
-        if not options.preset:
-            Improver(run).iterate(len(run.problem))
+        if options.preset and not run.closed:
+            offer_classic(run)
+    run.checkpoint()

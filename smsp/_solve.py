@@ -22,6 +22,8 @@ from smsp._outcome import verified_result
 from smsp._result import Result
 from smsp._run import Run
 from smsp._scaling import to_problem
+from smsp._timing import best_starts
+from smsp._verify import running_order
 
 # What the interpreter takes. A host program's own memory beyond this is not the solver's to account for.
 _INTERPRETER_BYTES = 60e6
@@ -68,7 +70,7 @@ def _execute(
             from smsp._check import feasible_starts
 
             given = feasible_starts(instance, objective, options.start)
-            _routes.begin_from(run, instance, given)
+            run.offer(best_starts(problem, running_order(instance, given)))
         try:
             reason = route(run, options)
         except Stop as stop:

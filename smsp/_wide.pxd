@@ -16,3 +16,18 @@ cdef inline int count_bits(unsigned long long word) noexcept nogil:
     word -= (word >> 1) & 0x5555555555555555ULL
     word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
     return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
+
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define smsp_lowest_bit __builtin_ctzll
+    #else
+    static int smsp_lowest_bit(unsigned long long word) {
+        int bit = 0;
+        while (!(word >> bit & 1)) bit++;
+        return bit;
+    }
+    #endif
+    """
+    int lowest_bit "smsp_lowest_bit"(unsigned long long word) noexcept nogil

@@ -28,6 +28,7 @@ _REASONS = {
     "memory-limit": "at the memory limit (see --memory-limit)",
     "iterations": "the Lagrangian phase ended",
     "heuristic": "the heuristic ended",
+    "solver-limit": "the MIP solver gave no proof",
     "interrupted": "interrupted",
 }
 

@@ -37,6 +37,7 @@ cdef class Graph:
     cdef int sweep_backward(self) except -1 nogil
     cdef int keep_within(self, double limit, int* renamed) except -1 nogil
     cdef void trace_path(self) noexcept nogil
+    cdef void visit(self, int node) noexcept nogil
 
 
 cdef inline double length(Graph graph, int node) noexcept nogil:

@@ -8,7 +8,8 @@ after it, under the multipliers in `price`.
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+
+from smsp._jobs cimport cost_at
 
 import numpy as np
 
@@ -34,16 +35,6 @@ cdef class Graph:
     cdef Graph empty_like(self):
         cdef Graph graph = Graph(self.problem, self.budget, self.jobs)
         graph.price[:] = self.price
-        return graph
-
-    def copy(self):
-        cdef Graph graph = self.empty_like()
-        graph.resize(self.node_count, self.arc_count)
-        graph.node_count, graph.arc_count = self.node_count, self.arc_count
-        with nogil:
-            memcpy(graph.node, self.node, (self.node_count + 1) * sizeof(Node))
-            memcpy(graph.end, self.end, self.node_count * sizeof(int))
-            memcpy(graph.tail, self.tail, self.arc_count * sizeof(int))
         return graph
 
     cdef int make_room(self, int64_t nodes, int64_t arcs) except -1 nogil:
@@ -83,6 +74,28 @@ cdef class Graph:
                 self.sweep_backward()
                 self.keep_within(limit, <int*>scratch.reserve(self.node_count * sizeof(int)))
 
+    def exact_bound(self, const int64_t[::1] multipliers):
+        """The bound at whole multipliers, without rounding error. Sets `counts` and `starts` as `shortest_path` does.
+
+        Python integers make this slow, so it is only for costs too large for floats to settle.
+        """
+        cdef int node, job
+        shortest, parent = [0], [0]
+        for node in range(1, self.node_count):
+            tails = [self.tail[arc] for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc)]
+            parent.append(min(tails, key=shortest.__getitem__))
+            shortest.append(shortest[parent[node]])
+            job = self.node[node].job
+            if job != self.idle:
+                shortest[node] += int(cost_at(&self.jobs.job[job], start_of(self, node))) + int(multipliers[job])
+            self.budget.spend(256)
+        self.count_of[:] = 0
+        node = self.node_count - 1
+        while node:
+            node = parent[node]
+            self.visit(node)
+        return shortest[self.node_count - 1] - sum(np.asarray(multipliers).tolist())
+
     def windows(self):
         """Each job's first and last end, or an empty range; and the number of nodes that end before each time."""
         cdef int64_t[::1] first = np.full(self.idle + 1, self.problem.horizon + 1, dtype=np.int64)
@@ -95,16 +108,6 @@ cdef class Graph:
                 first[job], last[job] = min(first[job], self.end[node]), self.end[node]
                 ending[self.end[node] + 1] += 1
         return np.asarray(first)[:self.idle], np.asarray(last)[:self.idle], np.cumsum(ending)
-
-    def survivors(self):
-        """A (job, start) matrix that is true where a node is left."""
-        alive = np.zeros((self.idle, self.problem.horizon + 1), dtype=np.uint8)
-        cdef unsigned char[:, ::1] cells = alive
-        cdef int node
-        for node in range(self.node_count):
-            if self.node[node].job != self.idle:
-                cells[self.node[node].job, start_of(self, node)] = 1
-        return alive.view(bool)
 
     cdef int sweep_forward(self) except -1 nogil:
         cdef const Node* node = self.node
@@ -173,6 +176,9 @@ cdef class Graph:
                 if self.forward[self.tail[arc]] < self.forward[best]:
                     best = self.tail[arc]
             node = best
-            if self.node[node].job != self.idle:
-                self.count_of[self.node[node].job] += 1
-                self.start_of[self.node[node].job] = start_of(self, node)
+            self.visit(node)
+
+    cdef void visit(self, int node) noexcept nogil:
+        if self.node[node].job != self.idle:
+            self.count_of[self.node[node].job] += 1
+            self.start_of[self.node[node].job] = start_of(self, node)

@@ -61,7 +61,7 @@ cdef class RankedGraph:
         self.job_count, self.job_of = len(problem), problem.by_rank
         self.longest, self.earliest_end = problem.duration.max(), problem.earliest_end
         used = np.flatnonzero(np.asarray(alive).any(axis=0))
-        self.horizon = min(problem.horizon, used.max(initial=0) + self.longest)
+        self.horizon = min(alive.shape[1] - 1, used.max(initial=0) + self.longest)
         self.size = np.count_nonzero(alive)
         if self.size >= 2**31:
             raise MemoryError
@@ -262,6 +262,15 @@ cdef class RankedGraph:
                 begin, self.first_starting[time + 1] = self.first_starting[time + 1], count
             self.size = count
             self.count_better()
+
+    def survivors(self, int step=1):
+        """A (job, start) matrix, at every `step`-th time, that is true for each variable not yet fixed."""
+        cdef uint8_t[:, ::1] alive = np.zeros((self.job_count, self.horizon // step + 1), dtype=np.uint8)
+        cdef int time, index
+        for time in range(0, self.horizon + 1, step):
+            for index in range(self.first_starting[time], self.first_starting[time + 1]):
+                alive[self.job_of[self.node[index].rank], time // step] = 1
+        return np.asarray(alive).view(bool)
 
     def nodes(self):
         """After `fix`: each node's job and start, by end; the shortest path after each; and after idling to each time."""

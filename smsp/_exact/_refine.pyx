@@ -1,33 +1,38 @@
-"""Sublimation (Ibaraki and Nakamura, 1994): splits nodes so that every path runs some chosen jobs exactly once.
+"""Sublimation (Ibaraki and Nakamura, 1994): splits nodes by which of some chosen jobs are done.
 
-A copy of a node knows which of the chosen jobs are done. Outside a job's surviving window that is the same for all
-paths, so nodes there do not split, and jobs with windows apart cost no more together than each alone.
+Paths that repeat or skip a chosen job then fall away. Outside a job's surviving window all paths agree about it, so
+nodes there do not split. Only the copies on the shortest paths hold the bound down, so only they are kept apart: the
+other copies of a node merge into one that remembers what they have in common, as in a relaxed decision diagram
+(Andersen, Hadzic, Hooker and Tiedemann, 2007). No schedule is lost either way.
 """
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from smsp._budget cimport Block
+from smsp._exact._exchange cimport Exchanges
 from smsp._exact._graph cimport Graph, close_node, length
+from smsp._exact._jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, only, scramble, without
 
-import numpy as np
+from smsp._exact._quota cimport Quota
 
-MAX_TRACKED = 64
+MAX_TRACKED = CAPACITY
 
 
-# What the paths after a node do with the tracked jobs: some path runs those in `may`, all run those in `must`.
-cdef struct Future:
-    uint64_t may
-    uint64_t must
+# The tracked jobs that all paths run, and that some path runs, on one side of a node.
+cdef struct Seen:
+    JobSet by_all
+    JobSet by_some
 
 
 cdef struct Copy:
-    uint64_t done
+    Seen past
     double shortest
     int arcs
     int cell
+    int merged_into
 
 
 cdef struct Arc:
@@ -35,17 +40,14 @@ cdef struct Arc:
     int copy
 
 
-def track(Graph graph, const int64_t[::1] jobs, double limit, int64_t max_size):
-    """The refined graph within `limit`, or None once it passes `max_size`. `graph` must have just been fixed."""
-    cdef Splitter splitter = Splitter(graph, jobs, limit)
+def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes):
+    """The refined graph within `limit`, with about `extra_nodes` more nodes. `graph` must have just been fixed."""
+    cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes)
     cdef int node
     with nogil:
         splitter.find_futures()
         for node in range(1, graph.node_count):
             splitter.split(node)
-            if splitter.new.node_count + <int64_t>splitter.new.arc_count > max_size:
-                with gil:
-                    return None
     if splitter.first_copy[graph.node_count - 1] == splitter.new.node_count:
         return graph.empty_like()
     return splitter.new
@@ -53,55 +55,75 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, int64_t max_size):
 
 @cython.final
 cdef class Splitter:
+    cdef Exchanges exchanges
     cdef Graph old, new
+    cdef Quota quota
     cdef double limit
-    cdef uint64_t tracked
-    cdef uint64_t[::1] bit
-    cdef Block future_block, first_block, done_block, copy_block, arc_block, cell_block
-    cdef Future* future
+    cdef JobSet tracked
+    # By job: the set of it alone if it is tracked, or else the empty set.
+    cdef JobSet* own
+    cdef Block own_block, future_block, first_block, past_block, copy_block, arc_block, cell_block
+    cdef Seen* future
+    cdef Seen* past
     # The copies of old node v are the new nodes first_copy[v] up to first_copy[v + 1].
     cdef int* first_copy
-    cdef uint64_t* done
-    # A hash table from `done` to a copy of the node in hand, plus one. Empty between nodes.
+    # The node in hand: its copies, their arcs, and a hash table from a past to its copy plus one.
+    cdef Copy* copies
+    cdef Arc* arcs
+    cdef int copy_count, arc_count
     cdef int* cell
     cdef size_t cell_count
 
-    def __init__(self, Graph graph, const int64_t[::1] jobs, double limit):
+    def __init__(self, Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes):
         cdef int index
         if len(jobs) > MAX_TRACKED:
             raise ValueError("too many jobs to track at once")
         self.old, self.new, self.limit = graph, graph.empty_like(), limit
-        self.bit = np.zeros(graph.idle + 1, dtype=np.uint64)
+        self.quota = Quota(graph, limit, extra_nodes)
+        self.exchanges = Exchanges(graph, jobs)
+        self.own_block = Block(graph.budget)
+        self.own = <JobSet*>self.own_block.reserve((graph.idle + 1) * sizeof(JobSet))
+        for index in range(graph.idle + 1):
+            self.own[index] = nobody()
         for index in range(len(jobs)):
-            self.bit[jobs[index]] = <uint64_t>1 << index
-            self.tracked |= self.bit[jobs[index]]
-        self.future_block, self.first_block, self.done_block, self.copy_block, self.arc_block, self.cell_block = [
+            self.own[jobs[index]] = only(index)
+            self.tracked = either(self.tracked, only(index))
+        self.future_block, self.first_block, self.past_block, self.copy_block, self.arc_block, self.cell_block = [
             Block(graph.budget) for _ in range(6)
         ]
-        self.future = <Future*>self.future_block.reserve(graph.node_count * sizeof(Future))
+        self.future = <Seen*>self.future_block.reserve(graph.node_count * sizeof(Seen))
         self.first_copy = <int*>self.first_block.reserve((graph.node_count + 1) * sizeof(int))
-        self.done = <uint64_t*>self.done_block.reserve(sizeof(uint64_t))
+        self.past = <Seen*>self.past_block.reserve(sizeof(Seen))
         self.new.make_room(1, 0)
         close_node(self.new, graph.idle, 0, 0, 0)
-        self.first_copy[0], self.first_copy[1], self.done[0] = 0, 1, 0
+        self.first_copy[0], self.first_copy[1] = 0, 1
+        self.past[0] = seen(nobody(), nobody())
 
     cdef int find_futures(self) except -1 nogil:
-        cdef Future* future = self.future
-        cdef uint64_t bit
+        cdef Seen* future = self.future
+        cdef Seen onward
         cdef int node, arc, tail
         for node in range(self.old.node_count):
-            future[node] = Future(0, self.tracked)
-        future[self.old.node_count - 1].must = 0
+            future[node] = seen(self.tracked, nobody())
+        future[self.old.node_count - 1].by_all = nobody()
         for node in range(self.old.node_count - 1, 0, -1):
-            bit = self.bit[self.old.node[node].job]
+            onward = adding(future[node], self.own[self.old.node[node].job])
             for arc in range(self.old.node[node].first_arc, self.old.node[node + 1].first_arc):
                 tail = self.old.tail[arc]
-                future[tail].may |= future[node].may | bit
-                future[tail].must &= future[node].must | bit
-            self.old.budget.spend(4)
+                future[tail] = merging(future[tail], onward)
+            self.old.budget.spend(16)
         return 0
 
     cdef int split(self, int node) except -1 nogil:
+        cdef double rest = length(self.old, node) + self.old.backward[node]
+        self.quota.advance(self.old.end[node])
+        self.find_copies(node, rest)
+        if self.copy_count > 1:
+            self.merge_long_copies(rest)
+        self.append(node)
+        return self.old.budget.spend(8 * self.arc_count + 8)
+
+    cdef int find_copies(self, int node, double rest) except -1 nogil:
         cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
         cdef int arc, tail, copy, copy_count = 0, arc_count = 0
         cdef size_t most = 0
@@ -110,19 +132,28 @@ cdef class Splitter:
         cdef Copy* copies = <Copy*>self.copy_block.reserve(most * sizeof(Copy))
         cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
-        cdef uint64_t done, bit = self.bit[self.old.node[node].job]
-        cdef uint64_t barred = self.future[node].must, needed = self.tracked & ~self.future[node].may
-        cdef double through = length(self.old, node) + self.old.backward[node]
+        cdef JobSet own = self.own[self.old.node[node].job]
+        # A schedule through here has not yet run a job that every future runs, and has run one that none does.
+        cdef JobSet barred = self.future[node].by_all, needed = without(self.tracked, self.future[node].by_some)
+        cdef Seen past
+        cdef JobSet needed_here
+        cdef int job = self.old.node[node].job, end = self.old.end[node]
+        needed = either(needed, self.exchanges.before_job(job, end))
         for arc in range(first_arc, end_arc):
+            needed_here = either(needed, self.exchanges.before_pair(self.old.node[self.old.tail[arc]].job, job, end))
             for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
-                done = self.done[tail] | bit
-                if self.new.forward[tail] + through > self.limit or self.done[tail] & bit | done & barred | needed & ~done:
+                if self.new.forward[tail] + rest > self.limit or not is_empty(both(self.past[tail].by_all, own)):
                     continue
-                cell = (done * 0x9E3779B97F4A7C15ULL >> 32) & cell_mask
-                while self.cell[cell] and copies[self.cell[cell] - 1].done != done:
+                past = adding(self.past[tail], own)
+                past = seen(either(past.by_all, needed_here), without(past.by_some, barred))
+                if not is_empty(without(past.by_all, past.by_some)):
+                    continue
+                cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask
+                while self.cell[cell] and not same(copies[self.cell[cell] - 1].past, past):
                     cell = (cell + 1) & cell_mask
                 if not self.cell[cell]:
-                    copies[copy_count] = Copy(done, INFINITY, 0, cell)
+                    copies[copy_count].past, copies[copy_count].shortest = past, INFINITY
+                    copies[copy_count].arcs, copies[copy_count].cell, copies[copy_count].merged_into = 0, cell, copy_count
                     copy_count += 1
                     self.cell[cell] = copy_count
                 copy = self.cell[cell] - 1
@@ -130,8 +161,8 @@ cdef class Splitter:
                 copies[copy].arcs += 1
                 arcs[arc_count] = Arc(tail, copy)
                 arc_count += 1
-        self.append(node, copies, copy_count, arcs, arc_count)
-        return self.old.budget.spend(4 * most + 8)
+        self.copies, self.copy_count, self.arcs, self.arc_count = copies, copy_count, arcs, arc_count
+        return 0
 
     cdef size_t cells_for(self, size_t entries) except 0 nogil:
         """A power of two that leaves the table at most half full."""
@@ -143,23 +174,60 @@ cdef class Splitter:
             memset(self.cell, 0, count * sizeof(int))
         return count
 
-    cdef int append(self, int node, Copy* copies, int copy_count, const Arc* arcs, int arc_count) except -1 nogil:
+    cdef void merge_long_copies(self, double rest) noexcept nogil:
+        cdef Copy* copy
+        cdef Copy* merged = NULL
+        cdef int index, apart = 0
+        for index in range(self.copy_count):
+            copy = &self.copies[index]
+            self.quota.record(copy.shortest + rest)
+            if copy.shortest + rest <= self.quota.threshold and apart < self.quota.most_per_node:
+                apart += 1
+            elif merged == NULL:
+                merged = copy
+            else:
+                merged.past = merging(merged.past, copy.past)
+                merged.shortest = min(merged.shortest, copy.shortest)
+                merged.arcs += copy.arcs
+                copy.merged_into = merged.merged_into
+
+    cdef int append(self, int node) except -1 nogil:
         cdef int index
         cdef Copy* copy
-        self.new.make_room(copy_count, arc_count)
-        self.done = <uint64_t*>self.done_block.reserve(self.new.node_room * sizeof(uint64_t))
-        for index in range(copy_count):
-            copy = &copies[index]
-            self.cell[copy.cell], self.done[self.new.node_count] = 0, copy.done
-            # From here on `arcs` is where the copy's next arc goes.
-            copy.arcs, self.new.arc_count = self.new.arc_count, self.new.arc_count + copy.arcs
-            close_node(
-                self.new, self.old.node[node].job, self.old.end[node], self.old.node[node].cost,
-                copy.shortest + length(self.old, node),
-            )
-        for index in range(arc_count):
-            copy = &copies[arcs[index].copy]
-            self.new.tail[copy.arcs] = arcs[index].tail
+        self.new.make_room(self.copy_count, self.arc_count)
+        self.past = <Seen*>self.past_block.reserve(self.new.node_room * sizeof(Seen))
+        for index in range(self.copy_count):
+            copy = &self.copies[index]
+            self.cell[copy.cell] = 0
+            if copy.merged_into == index:
+                self.past[self.new.node_count] = copy.past
+                # From here on `arcs` is where the copy's next arc goes.
+                copy.arcs, self.new.arc_count = self.new.arc_count, self.new.arc_count + copy.arcs
+                close_node(
+                    self.new, self.old.node[node].job, self.old.end[node], self.old.node[node].cost,
+                    copy.shortest + length(self.old, node),
+                )
+        for index in range(self.arc_count):
+            copy = &self.copies[self.copies[self.arcs[index].copy].merged_into]
+            self.new.tail[copy.arcs] = self.arcs[index].tail
             copy.arcs += 1
         self.first_copy[node + 1] = self.new.node_count
         return 0
+
+
+cdef inline Seen seen(JobSet by_all, JobSet by_some) noexcept nogil:
+    cdef Seen both_sets
+    both_sets.by_all, both_sets.by_some = by_all, by_some
+    return both_sets
+
+
+cdef inline Seen adding(Seen before, JobSet jobs) noexcept nogil:
+    return seen(either(before.by_all, jobs), either(before.by_some, jobs))
+
+
+cdef inline Seen merging(Seen one, Seen other) noexcept nogil:
+    return seen(both(one.by_all, other.by_all), either(one.by_some, other.by_some))
+
+
+cdef inline bint same(Seen one, Seen other) noexcept nogil:
+    return is_empty(either(differing(one.by_all, other.by_all), differing(one.by_some, other.by_some)))

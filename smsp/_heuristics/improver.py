@@ -19,9 +19,9 @@ _MAX_RETIMINGS = 5
 class Improver:
     """Every outcome is offered to the run, also when a limit interrupts the search."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, seed: int | None = None) -> None:
         self._run, self._problem = run, run.problem
-        self._search = LocalSearch(run.problem, run.budget, run.seed, _REACH)
+        self._search = LocalSearch(run.problem, run.budget, run.seed if seed is None else seed, _REACH)
         rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
         # A fraction of what it costs to make a typical job wait for another.
         self._temperature = 0.3 * float(rates.mean())

@@ -40,11 +40,13 @@ def bound_and_fix(run: Run, graph: TimeGraph, options: Options) -> Dual:
 
     iterations = DEFAULT_ITERATIONS if options.iterations is None else options.iterations
     try:
+        if not classic:
+            improver.iterate(_KICKS_PER_JOB * len(problem))
         ascend(dual, graph, rule, iterations, fix_every=None if options.no_fixing else 1, on_path=on_path)
         if not classic:
             improver.iterate(5 * _KICKS_PER_JOB * len(problem))
         if iterations and not options.no_fixing:
             dual.fix(graph)
     finally:
-        record_survivors(run, graph.survivors())
+        record_survivors(run, graph)
     return dual

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from smsp._lagrangian._bundle import Bundle
 from smsp._problem import Problem
 from smsp._types import Floats
 
@@ -25,8 +26,8 @@ class Subgradient:
 
     _PATIENCE = 50
 
-    def __init__(self, scale: Floats, *, cured: bool = True, alpha: float = 2.0) -> None:
-        self._scale, self._cured, self.alpha = scale, cured, alpha
+    def __init__(self, scale: Floats, *, cured: bool = True) -> None:
+        self._scale, self._cured, self.alpha = scale, cured, 2.0
         self._directions: list[Floats] = []
         self._best: tuple[Floats, Floats, float] = (scale, scale, -math.inf)
         self._stalled = 0
@@ -62,11 +63,11 @@ class Avella(Subgradient):
 class Volume:
     """Barahona and Anbil (2000): steps from the best multipliers along a running average of the subgradients."""
 
-    def __init__(
-        self, scale: Floats, *, alpha: float = 0.1, memory: float = 0.1, patience: int = 10, grow=1.1, shrink=0.66
-    ) -> None:
-        self._scale, self.alpha, self._memory, self._patience = scale, alpha, memory, patience
-        self._grow, self._shrink = grow, shrink
+    _PATIENCE = 10
+    _MOST_SHARE, _LEAST_SHARE = 0.3, 0.03
+
+    def __init__(self, scale: Floats) -> None:
+        self._scale, self.alpha = scale, 0.1
         self._centre, self._direction, self._best = scale, scale, -math.inf
         self._stalled = 0
 
@@ -78,16 +79,16 @@ class Volume:
         scaled = difference * self._scale
         spread = scaled @ difference
         # The share of the new subgradient that makes the average shortest, kept within limits.
-        share = min(max(-(scaled @ self._direction) / spread, self._memory / 10), self._memory) if spread else 0.0
+        share = min(max(-(scaled @ self._direction) / spread, self._LEAST_SHARE), self._MOST_SHARE) if spread else 0.0
         self._direction = self._direction + share * difference
         if bound > self._best:
             self._centre, self._best, self._stalled = multipliers, bound, 0
             if agrees:
-                self.alpha = min(self.alpha * self._grow, 2.0)
+                self.alpha = min(self.alpha * 1.1, 2.0)
         else:
             self._stalled += 1
-            if self._stalled == self._patience:
-                self.alpha, self._stalled = self.alpha * self._shrink, 0
+            if self._stalled == self._PATIENCE:
+                self.alpha, self._stalled = self.alpha * 0.66, 0
         return _polyak_step(self._centre, self._direction, self._scale, self.alpha * (target - self._best))
 
 
@@ -98,7 +99,13 @@ def _polyak_step(multipliers: Floats, direction: Floats, scale: Floats, rise: fl
     return multipliers + (rise / norm) * scaled if norm > 1e-12 else multipliers
 
 
-def step_rule(name: str, problem: Problem) -> StepRule:
-    """A job's multiplier is the price of the time that it takes, so its steps are scaled by its duration."""
+def step_rule(name: str, problem: Problem, *, with_pairs: bool = False) -> StepRule:
+    """A job's multiplier is the price of the time that it takes, so longer jobs get longer steps.
+
+    The bundle rule does best with less of that, and with none where pair dominance keeps short jobs from repeating.
+    """
     scale = np.maximum(problem.duration, 1).astype(float)
-    return {"subgradient": Subgradient, "avella": Avella, "volume": Volume}[name](scale / scale.mean())
+    scale /= scale.mean()
+    if name == "bundle":
+        return Bundle(np.ones_like(scale), 0.3) if with_pairs else Bundle(np.sqrt(scale))
+    return Volume(scale) if name == "volume" else Avella(scale) if name == "avella" else Subgradient(scale)

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
 from smsp._result import SurvivorMap
 from smsp._run import Run
 from smsp._types import Flags, Ints
 
-_MAP_COLUMNS = 600
+_MAP_COLUMNS = 1000
 
 
-def record_survivors(run: Run, alive: Flags) -> None:
+class Reduced(Protocol):
+    @property
+    def size(self) -> int: ...
+    def survivors(self, step: int = 1) -> Flags: ...
+
+
+def record_survivors(run: Run, graph: Reduced) -> None:
     """Notes the number fixed, and a coarse map of the rest for plots."""
-    run.fixed = run.problem.variables - int(np.count_nonzero(alive))
-    width = alive.shape[1]
-    edges = np.append(np.arange(0, width, -(-width // _MAP_COLUMNS)), width)
-    share = np.array([np.add.reduceat(row, edges[:-1], dtype=np.float32) for row in alive]) / np.diff(edges)
-    run.survivors = SurvivorMap(share, (run.scale.origin + run.scale.step * edges.astype(float)) / run.scale.ticks)
+    run.fixed = run.problem.variables - graph.size
+    step = run.problem.horizon // _MAP_COLUMNS + 1
+    alive = graph.survivors(step)
+    edges = step * np.arange(alive.shape[1] + 1.0)
+    run.survivors = SurvivorMap(alive, (run.scale.origin + run.scale.step * edges) / run.scale.ticks)
 
 
 def allowed_starts(alive: Flags, keep: Ints | None = None) -> list[Ints]:

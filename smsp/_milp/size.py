@@ -43,15 +43,24 @@ def model_size(problem: Problem, allowed: Allowed, formulation: str) -> ModelSiz
 
 
 def refuse_if_too_large(
-    problem: Problem, allowed: Allowed, formulation: str | None, budget: Budget, *, export: bool = False
+    problem: Problem,
+    allowed: Allowed,
+    formulation: str | None,
+    budget: Budget,
+    *,
+    export: bool = False,
+    kept: float = 1.0,
 ) -> None:
-    """Raises InputError if the model is too large to solve, or with `export` to write."""
+    """Raises InputError if the model is too large to solve, or with `export` to write.
+
+    Before fixing, `kept` is the least share of the model that can be expected to survive it.
+    """
     formulation = formulation or DEFAULT_FORMULATION
     size = model_size(problem, allowed, formulation)
     needed = _bytes(size, export)
-    if size.nonzeros > _MAX_NONZEROS:
+    if kept * size.nonzeros > _MAX_NONZEROS:
         excess = "more than a MIP solver can index"
-    elif needed > budget.memory_left:
+    elif kept * needed > budget.memory_left:
         excess = (
             f"which need about {needed / 1e9:,.2f} GB where the memory limit leaves {budget.memory_left / 1e9:,.2f}"
         )

@@ -13,8 +13,7 @@ from smsp._result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Even a single survivor in a wide cell must stand out from the white of none.
-_FAINTEST, _FULLEST = "#d3e8f6", "#6db3de"
+_SURVIVING = "#9ccbea"
 
 
 def plot_variables(result: Result, ax: Axes | None = None) -> Axes:
@@ -24,19 +23,16 @@ def plot_variables(result: Result, ax: Axes | None = None) -> Axes:
     instance, starts, survivors = result.instance, result._starts, result._survivors
     if instance is None or starts is None or survivors is None:
         return canvas.show_note(ax, "This solve fixed no variables.")
-    from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
     timeline = Timeline(ax, instance, starts)
     edges, start = timeline.x(survivors.edges), timeline.x(starts.to_array())
-    share = np.ma.masked_less_equal(survivors.share[timeline.shown], 0)
-    shades = LinearSegmentedColormap.from_list("survivors", [_FAINTEST, _FULLEST])
-    ax.pcolormesh(
-        edges, np.append(timeline.rows, len(instance)) - 0.5, share, cmap=shades, vmin=0, vmax=1, rasterized=True
-    )
+    alive = np.ma.masked_equal(survivors.alive[timeline.shown].astype(np.uint8), 0)
+    rows = np.append(timeline.rows, len(instance)) - 0.5
+    ax.pcolormesh(edges, rows, alive, cmap=ListedColormap([_SURVIVING]), rasterized=True)
     size = timeline.marker_points
     dots = ax.plot(start[timeline.shown], timeline.rows, "o", color=canvas.RED, ms=size, mew=0, label="scheduled start")
     timeline.frame(min(edges[0], start.min()), max(edges[-1], start.max()))
-    key = [Patch(color=_FULLEST, label="all survive"), Patch(color=_FAINTEST, label="a few survive")]
-    canvas.add_legend(ax, [*key, *dots])
+    canvas.add_legend(ax, [Patch(color=_SURVIVING, label="surviving starts"), *dots])
     return ax

@@ -16,8 +16,8 @@ from smsp._reading.headers import UNITS_BY_WORD, Vocabulary
 from smsp._reading.layout import to_table
 from smsp._reading.options import check_cell_count
 from smsp._reading.table import Column, Grid, Table, as_text, listing, show
+from smsp._version import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 _SAVED_FORMATS = ("smsp-instance", "smsp-result")
 _PLAIN_TYPES = {str, int, float, Decimal, datetime, dict, type(None)}
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from smsp._instance import Instance
 from smsp._result import Result
+from smsp._version import FORMAT_VERSION
 from smsp._writing.cells import Cell, encodable, number_text
 from smsp._writing.tables import Table, instance_table, schedule_table, unit_name
 
-FORMAT_VERSION = 1
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 

@@ -1,0 +1,68 @@
+# Sets of the jobs that one refinement tracks, as bits.
+
+from libc.stdint cimport uint64_t
+
+cdef enum:
+    WORDS = 3
+    CAPACITY = 64 * WORDS
+
+
+cdef struct JobSet:
+    uint64_t word[WORDS]
+
+
+cdef inline JobSet nobody() noexcept nogil:
+    cdef JobSet jobs
+    cdef int index
+    for index in range(WORDS):
+        jobs.word[index] = 0
+    return jobs
+
+
+cdef inline JobSet only(int bit) noexcept nogil:
+    cdef JobSet jobs = nobody()
+    jobs.word[bit // 64] = <uint64_t>1 << (bit % 64)
+    return jobs
+
+
+cdef inline JobSet either(JobSet one, JobSet other) noexcept nogil:
+    cdef int index
+    for index in range(WORDS):
+        one.word[index] |= other.word[index]
+    return one
+
+
+cdef inline JobSet both(JobSet one, JobSet other) noexcept nogil:
+    cdef int index
+    for index in range(WORDS):
+        one.word[index] &= other.word[index]
+    return one
+
+
+cdef inline JobSet without(JobSet one, JobSet other) noexcept nogil:
+    cdef int index
+    for index in range(WORDS):
+        one.word[index] &= ~other.word[index]
+    return one
+
+
+cdef inline JobSet differing(JobSet one, JobSet other) noexcept nogil:
+    cdef int index
+    for index in range(WORDS):
+        one.word[index] ^= other.word[index]
+    return one
+
+
+cdef inline bint is_empty(JobSet jobs) noexcept nogil:
+    cdef uint64_t bits = 0
+    cdef int index
+    for index in range(WORDS):
+        bits |= jobs.word[index]
+    return bits == 0
+
+
+cdef inline uint64_t scramble(JobSet jobs, uint64_t bits) noexcept nogil:
+    cdef int index
+    for index in range(WORDS):
+        bits = (bits ^ (bits >> 29) ^ jobs.word[index]) * 0x9E3779B97F4A7C15ULL
+    return bits

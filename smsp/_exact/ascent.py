@@ -1,0 +1,39 @@
+"""Runs the shared multiplier loop on one graph of the exact solver, for as long as that pays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smsp._lagrangian.loop import Dual, Relaxation, ascend
+from smsp._lagrangian.steps import StepRule
+from smsp._types import Floats
+
+_FIX_EVERY = 10
+
+
+@dataclass(frozen=True)
+class Patience:
+    """Stop once `iterations` in a row have closed less than `share` of the gap."""
+
+    iterations: int
+    share: float
+
+
+def ascend_while_it_pays(dual: Dual, graph: Relaxation, rule: StepRule, most: int, patience: Patience) -> Floats:
+    """Ends with the graph fixed at the best multipliers. Returns how often each job was skipped or repeated."""
+    violations = np.zeros(len(dual.multipliers))
+    bounds: list[float] = []
+
+    def has_stalled(iteration: int) -> bool:
+        violations[:] += np.abs(graph.counts - 1)
+        bounds.append(dual.bound)
+        if iteration < 2 * patience.iterations:
+            return False
+        return dual.bound - bounds[-patience.iterations] < patience.share * (dual.ceiling + 1 - dual.bound)
+
+    ascend(dual, graph, rule, most, fix_every=_FIX_EVERY, on_path=has_stalled)
+    if not dual.settled:
+        dual.fix(graph)
+    return violations + np.abs(graph.counts - 1)

@@ -1,0 +1,71 @@
+"""The first exact stages: from all (job, start) pairs to a graph of neighbouring pairs that are not dominated."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from smsp._core import TimeGraph
+from smsp._exact._beam import beam_search
+from smsp._exact._graph import Graph
+from smsp._exact._link import link
+from smsp._exact._ranked import RankedGraph
+from smsp._exact.ascent import Patience, ascend_while_it_pays
+from smsp._heuristics.improver import Improver
+from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.steps import step_rule
+from smsp._lagrangian.survivors import record_survivors
+
+_PATIENCE = Patience(15, 0.03)
+_ITERATIONS_BEFORE_SCOUTING = 40
+# The scout sees the paths within this share of the gap from the shortest.
+_SCOUT_SHARE = 0.2
+_SCOUT_LABELS_PER_JOB = 300
+
+
+def relax(dual: Dual, graph: TimeGraph, rule: str, iterations: int) -> TimeGraph | RankedGraph:
+    """Raises the bound and fixes nodes, with pair dominance where that is as cheap as the plain recursion."""
+    run, problem = dual.run, dual.run.problem
+    nodes: TimeGraph | RankedGraph = graph
+    steps = step_rule(rule, problem, with_pairs=problem.is_ranked)
+    try:
+        dual.fix(graph)
+        if problem.is_ranked and not dual.settled:
+            nodes = RankedGraph(problem, graph.survivors().view(np.uint8), run.budget)
+        elif iterations > _ITERATIONS_BEFORE_SCOUTING:
+            ascend_while_it_pays(dual, graph, steps, _ITERATIONS_BEFORE_SCOUTING, _PATIENCE)
+            iterations -= _ITERATIONS_BEFORE_SCOUTING
+            _scout(dual, graph)
+        ascend_while_it_pays(dual, nodes, steps, iterations, _PATIENCE)
+    except BaseException:
+        # A limit can leave the ranked graph half compacted.
+        record_survivors(run, graph)
+        raise
+    record_survivors(run, nodes)
+    return nodes
+
+
+def _scout(dual: Dual, nodes: TimeGraph) -> None:
+    """Looks for a better incumbent among the arcs on short paths. That shrinks everything after it."""
+    if dual.settled:
+        return
+    run = dual.run
+    limit = dual.limit(dual.multipliers) - (1 - _SCOUT_SHARE) * (dual.ceiling - dual.bound)
+    graph = link_survivors(dual, nodes, limit)
+    graph.shortest_path(dual.multipliers)
+    graph.fix(limit)
+    if graph.size:
+        improver = Improver(run)
+        improver.repair(graph.counts, graph.starts)
+        starts = beam_search(graph, dual.limit(dual.multipliers), _SCOUT_LABELS_PER_JOB * len(run.problem))
+        if starts is not None:
+            improver.polish(starts)
+
+
+def link_survivors(dual: Dual, nodes: TimeGraph | RankedGraph, limit: float) -> Graph:
+    """`nodes` must have just been fixed at the best multipliers."""
+    problem = dual.run.problem
+    if isinstance(nodes, RankedGraph):
+        listed = nodes.nodes()
+    else:
+        listed = nodes.nodes(problem.by_rank[np.argsort(problem.duration[problem.by_rank] == 0, kind="stable")])
+    return link(problem, dual.run.budget, *listed, dual.multipliers, limit)

@@ -1,0 +1,45 @@
+"""Wires the exact stages together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from smsp._choices import DEFAULT_ITERATIONS
+from smsp._core import TimeGraph
+from smsp._exact.pairs import link_survivors, relax
+from smsp._exact.sublimation import sublimate
+from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.warm import warm_multipliers
+from smsp._options import Options
+from smsp._problem import Problem
+from smsp._run import Run
+
+
+def close_exactly(run: Run, options: Options) -> None:
+    """Returns with `run.closed`, unless a limit raises Stop or MemoryError."""
+    rule = options.dual or "bundle"
+    iterations = DEFAULT_ITERATIONS if options.iterations is None else options.iterations
+    with run.phase("bound"):
+        dual = Dual(run, warm_multipliers(run.problem, run.starts))
+        nodes = relax(dual, TimeGraph(narrowed(run.problem), run.budget), rule, iterations)
+    if not dual.settled:
+        with run.phase("dp"):
+            graphs = [link_survivors(dual, nodes, dual.limit(dual.multipliers))]
+            del nodes
+            # Handed over without a name here, so that each graph is freed when the next replaces it.
+            sublimate(dual, graphs.pop(), rule)
+
+
+def narrowed(problem: Problem) -> Problem:
+    """Drops the starts that are too late to matter.
+
+    With linear costs and no deadlines, the jobs that start after the last release run by rank without a break.
+    """
+    if not problem.is_ranked:
+        return problem
+    duration = problem.duration[problem.by_rank]
+    latest = np.empty_like(duration)
+    latest[problem.by_rank] = problem.release.max() + duration.max() + np.cumsum(duration) - duration
+    return replace(problem, latest=np.minimum(problem.latest, latest))

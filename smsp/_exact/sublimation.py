@@ -1,0 +1,81 @@
+"""The last exact stage: splits nodes round by round, with new multipliers, incumbents and fixing in between."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from smsp._exact._beam import beam_search
+from smsp._exact._graph import Graph
+from smsp._exact._refine import MAX_TRACKED, track
+from smsp._exact._runs import drop_dominated_runs
+from smsp._exact.ascent import Patience, ascend_while_it_pays
+from smsp._heuristics.improver import Improver
+from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.steps import step_rule
+from smsp._types import Floats, Ints
+
+_PATIENCE = Patience(10, 0.02)
+_MOST_ITERATIONS = 200
+_RUN_LENGTH = 3
+# A round may double the nodes. Small graphs get this many more besides, and more each round, so that none stalls.
+_SPARE_NODES, _SPARE_GROWTH = 3000.0, 1.25
+# Beam labels for each node and arc. The first beam is the widest, as a better incumbent pays most then.
+_FIRST_BEAM, _LATER_BEAMS = 0.15, 0.03
+# While a graph is split: bytes for each of its nodes, and for each node and arc of the next.
+_OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 52, 110, 5
+
+
+def sublimate(dual: Dual, graph: Graph, rule: str) -> None:
+    """Returns once nothing within the ceiling is left to find."""
+    run, problem = dual.run, dual.run.problem
+    improver = Improver(run)
+    violations, spare, beam = np.zeros(len(problem)), _SPARE_NODES, _FIRST_BEAM
+    dual.fix(graph)
+    while not dual.settled:
+        drop_dominated_runs(graph, _RUN_LENGTH, dual.limit(dual.multipliers))
+        dual.fix(graph)
+        steps = step_rule(rule, problem, with_pairs=True)
+        violations = violations / 2 + ascend_while_it_pays(dual, graph, steps, _MOST_ITERATIONS, _PATIENCE)
+        if not dual.settled:
+            _improve_incumbent(dual, graph, improver, beam * graph.size + spare)
+        if not dual.settled and (graph.counts == 1).all():
+            violations += _settle_exactly(dual, graph)
+        if not dual.settled:
+            extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
+            graph = track(graph, _jobs_to_track(dual, graph, violations), dual.limit(dual.multipliers), extra_nodes)
+            dual.fix(graph)
+        spare, beam = spare * _SPARE_GROWTH, _LATER_BEAMS
+
+
+def _improve_incumbent(dual: Dual, graph: Graph, improver: Improver, labels: float) -> None:
+    ceiling = dual.ceiling
+    improver.repair(graph.counts, graph.starts)
+    starts = beam_search(graph, dual.limit(dual.multipliers), labels)
+    if starts is not None:
+        improver.polish(starts)
+    if dual.ceiling < ceiling:
+        dual.fix(graph)
+
+
+def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
+    """For a shortest path that is a schedule, at costs so large that the rounding margin hides the proof."""
+    bound = graph.exact_bound(np.round(dual.multipliers).astype(np.int64))
+    if (graph.counts == 1).all():
+        dual.run.offer(graph.starts)
+    dual.run.raise_bound(min(bound, dual.ceiling + 1))
+    return np.abs(graph.counts - 1)
+
+
+def _within_memory(graph: Graph, wanted: float, memory_left: float) -> float:
+    """Near the limit, smaller rounds still raise the bound, and fixing may then make room."""
+    per_node = _NEW_NODE_BYTES + _NEW_ARC_BYTES * graph.arc_count / graph.node_count
+    room = (memory_left - _OLD_NODE_BYTES * graph.node_count) / per_node - graph.node_count
+    return min(wanted, max(room, wanted / 8))
+
+
+def _jobs_to_track(dual: Dual, graph: Graph, violations: Floats) -> Ints:
+    """All if they fit. Otherwise those that paths skip or repeat, whose windows hold few nodes, and that come early."""
+    first, last, nodes_before = graph.windows()
+    share = (nodes_before[last + 1] - nodes_before[first]).clip(0) / graph.node_count + 1e-3
+    promise = (violations + 0.1) / share / (first + 5 * dual.run.problem.duration.mean() + 1)
+    return np.argsort(-promise, kind="stable")[:MAX_TRACKED].astype(np.int64)

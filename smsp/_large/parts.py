@@ -1,0 +1,165 @@
+"""Splits an instance where the machine falls idle, and solves the parts one by one.
+
+Whatever the split, the parts' optima add up to a lower bound. Where their schedules do not overlap, they also form a
+schedule, which proves the split right. Parts whose schedules do overlap are joined and solved again.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from smsp._budget import Stop
+from smsp._large._subsets import MAX_JOBS, SubsetSearch
+from smsp._large.rows import job_rows, starts_in_order, suits_subset_search
+from smsp._quick_bounds import least_costs
+from smsp._run import Run
+from smsp._timing import best_starts
+from smsp._types import Ints
+
+_QUICK_WIDTH = 200
+_SECONDS_BETWEEN_OFFERS = 0.5
+
+
+@dataclass(eq=False, slots=True)
+class _Part:
+    jobs: Ints
+    lower: int
+    upper: int
+    fixed: int = 0
+    # Set once more time would not help.
+    exhausted: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return self.lower < self.upper and not self.exhausted
+
+
+def idle_cuts(run: Run) -> Ints:
+    """The places in the incumbent's order that follow a gap long enough to be likely to last."""
+    problem = run.problem
+    assert run.starts is not None
+    order = problem.order(run.starts)
+    gaps = np.diff(run.starts[order]) - problem.duration[order[:-1]]
+    return np.flatnonzero(gaps > problem.duration.mean()).astype(np.int64) + 1
+
+
+class Parts:
+    """`_starts` is a feasible schedule at all times."""
+
+    def __init__(self, run: Run, cuts: Ints) -> None:
+        problem = run.problem
+        assert run.starts is not None
+        self._run, self._starts, self._offered_at = run, run.starts.copy(), run.budget.elapsed
+        order, firsts = problem.order(run.starts), np.append(0, cuts)
+        lowers = np.add.reduceat(least_costs(problem)[order], firsts).tolist()
+        uppers = np.add.reduceat(problem.costs(order, run.starts[order]), firsts).tolist()
+        self._parts = list(map(_Part, np.split(order, cuts), lowers, uppers))
+        self._lower = sum(lowers)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def solve(self, solve_whole: Callable[[Run], object]) -> None:
+        """First the small parts, quickly. Then the others by `solve_whole`, each within its share of the time."""
+        run = self._run
+        try:
+            if suits_subset_search(run.problem):
+                with run.phase("dp"):
+                    self._search_small_parts()
+            while any(part.is_open for part in self._parts):
+                self._share_out(solve_whole)
+        finally:
+            run.fixed = sum(part.fixed for part in self._parts)
+            run.offer(self._starts)
+            run.raise_bound(self._lower)
+
+    def _search_small_parts(self) -> None:
+        problem, search = self._run.problem, SubsetSearch(self._run.budget)
+        rows, rank = job_rows(problem), np.argsort(problem.by_ratio)
+        at = 0
+        while at < len(self._parts):
+            part = self._parts[at]
+            if part.is_open and len(part.jobs) <= MAX_JOBS:
+                part.jobs = part.jobs[np.argsort(rank[part.jobs])]
+                lower, order, _ = search.solve(rows[part.jobs], part.upper, _QUICK_WIDTH)
+                at = self._record(at, lower, None if order is None else starts_in_order(rows[part.jobs], order))
+                self._report()
+            else:
+                at += 1
+
+    def _share_out(self, solve_whole: Callable[[Run], object]) -> None:
+        jobs_left = sum(len(part.jobs) for part in self._parts if part.is_open)
+        at = 0
+        while at < len(self._parts):
+            part = self._parts[at]
+            if part.is_open:
+                at = self._attempt(at, solve_whole, len(part.jobs) / max(jobs_left, len(part.jobs)))
+                jobs_left -= len(part.jobs)
+                self._report()
+            else:
+                at += 1
+
+    def _attempt(self, at: int, solve_whole: Callable[[Run], object], share: float) -> int:
+        run, part, budget = self._run, self._parts[at], self._run.budget
+        problem, origin = run.problem.part(part.jobs)
+        child = Run(problem, budget, seed=run.seed, progress=lambda _: self._report(child.lower - part.lower))
+        child.stats, child.phase_seconds = run.stats, run.phase_seconds
+        child.offer(best_starts(problem, problem.order(self._starts[part.jobs])))
+        child.raise_bound(part.lower)
+        time_limit = budget.time_limit
+        if math.isfinite(time_limit):
+            budget.set_time_limit(budget.elapsed + share * budget.remaining)
+        try:
+            solve_whole(child)
+            part.exhausted = True
+        except Stop as stop:
+            if stop.args[0] != "time-limit":
+                raise
+        finally:
+            budget.set_time_limit(time_limit)
+            assert child.starts is not None
+            whole = run.problem.select(part.jobs).variables
+            part.fixed = whole - (problem.variables - child.fixed)
+            at = self._record(at, child.lower, child.starts + origin if child.upper < part.upper else None)
+        return at
+
+    def _record(self, at: int, lower: int, starts: Ints | None) -> int:
+        """Takes a part's new bound and better start times. Returns the part to look at next."""
+        problem, part = self._run.problem, self._parts[at]
+        self._lower += max(lower - part.lower, 0)
+        part.lower = max(lower, part.lower)
+        if starts is None:
+            return at + 1
+        if at and starts.min() < self._end(self._parts[at - 1]):
+            return self._join(at - 1)
+        if at + 1 < len(self._parts) and (starts + problem.duration[part.jobs]).max() > self._begin(
+            self._parts[at + 1]
+        ):
+            return self._join(at)
+        self._starts[part.jobs], part.upper = starts, int(problem.costs(part.jobs, starts).sum())
+        return at + 1
+
+    def _join(self, at: int) -> int:
+        one, other = self._parts[at : at + 2]
+        self._parts[at : at + 2] = [
+            _Part(np.append(one.jobs, other.jobs), one.lower + other.lower, one.upper + other.upper)
+        ]
+        return at
+
+    def _begin(self, part: _Part) -> int:
+        return int(self._starts[part.jobs].min())
+
+    def _end(self, part: _Part) -> int:
+        return int((self._starts[part.jobs] + self._run.problem.duration[part.jobs]).max())
+
+    def _report(self, pending: int = 0) -> None:
+        run = self._run
+        if run.budget.elapsed - self._offered_at >= _SECONDS_BETWEEN_OFFERS:
+            run.offer(self._starts)
+            self._offered_at = run.budget.elapsed
+        run.raise_bound(self._lower + pending)
+        run.checkpoint()

@@ -1,0 +1,132 @@
+"""How `auto` and `dp` choose their tools, from an estimate of the work."""
+
+from __future__ import annotations
+
+from smsp._core import TimeGraph
+from smsp._exact.solver import close_exactly, narrowed
+from smsp._heuristics.construct import offer_dispatched
+from smsp._heuristics.improver import Improver
+from smsp._large._subsets import MAX_JOBS
+from smsp._large.anytime import WHOLE_SEARCH_JOBS, improve_linear, improve_schedule, search_sets
+from smsp._large.opening import solve_opening
+from smsp._large.parts import Parts, idle_cuts
+from smsp._large.rows import suits_subset_search
+from smsp._options import Options
+from smsp._preemptive import PreemptiveSchedule
+from smsp._quick_bounds import quick_bound
+from smsp._run import Run
+
+# Below this many variables the time-indexed solver is too quick for anything else to pay.
+_SMALL_MODEL = 100_000
+# The time-indexed solver is chosen if the time limit allows this pace, and the memory this much a variable.
+_VARIABLES_PER_SECOND = 500_000
+_BYTES_PER_VARIABLE = 30
+_MOST_VARIABLES = 100_000_000
+# With durations this long, trying sets of jobs is cheaper than one stage over times.
+_FINE_CLOCK = 200
+_QUICK_WIDTH, _FULL_WIDTH = 2_000, 20_000_000
+_DISJUNCTIVE_JOBS = 15
+_KICKS_PER_JOB = 0.3
+_OPENING_JOBS, _OPENING_WIDTH = 48, 300
+
+
+def solve_by_size(run: Run, options: Options) -> None:
+    """`run` must have a schedule. Says in its stats what was done."""
+    problem = run.problem
+    if problem.table is not None or problem.variables <= _SMALL_MODEL or not len(cuts := idle_cuts(run)):
+        _solve_whole(run, options)
+        return
+
+    def solve_part(part: Run) -> None:
+        with part.phase("heuristic"):
+            offer_dispatched(part)
+            part.raise_bound(quick_bound(part.problem))
+        _solve_whole(part, options)
+
+    parts = Parts(run, cuts)
+    try:
+        parts.solve(solve_part)
+    finally:
+        if len(parts) > 1:
+            _describe(run, "dp", f"split at idle time into {len(parts):,} parts, each solved alone")
+
+
+def _solve_whole(run: Run, options: Options) -> None:
+    problem = run.problem
+    has_few_jobs = len(problem) <= MAX_JOBS and suits_subset_search(problem)
+    sets_may_win = problem.is_ranked or problem.duration.mean() > _FINE_CLOCK
+    if has_few_jobs and sets_may_win and problem.variables > _SMALL_MODEL:
+        _search_sets(run, _QUICK_WIDTH)
+    if run.closed:
+        return
+    if options.method == "dp" or _is_affordable(run):
+        try:
+            _close_over_time(run, options)
+            return
+        except MemoryError:
+            if options.method == "dp":
+                raise
+    if has_few_jobs:
+        _search_locally(run)
+        _search_sets(run, _FULL_WIDTH)
+    elif len(problem) <= _DISJUNCTIVE_JOBS and problem.table is None:
+        _solve_disjunctive(run)
+    else:
+        _improve_at_scale(run)
+
+
+def _is_affordable(run: Run) -> bool:
+    problem = narrowed(run.problem)
+    work = max(problem.variables, problem.horizon)
+    if work <= _SMALL_MODEL:
+        return True
+    memory = TimeGraph.bytes_needed(problem) + _BYTES_PER_VARIABLE * work
+    return (
+        work <= min(_VARIABLES_PER_SECOND * run.budget.remaining, _MOST_VARIABLES) and memory <= run.budget.memory_left
+    )
+
+
+def _close_over_time(run: Run, options: Options) -> None:
+    _describe(run, "dp", "time-indexed relaxation, fixing and sublimation")
+    if run.problem.is_ranked and len(run.problem) > _OPENING_JOBS:
+        with run.phase("heuristic"):
+            solve_opening(run, PreemptiveSchedule(run.problem), _OPENING_JOBS, _OPENING_WIDTH)
+    _search_locally(run)
+    if not run.closed:
+        close_exactly(run, options)
+
+
+def _search_locally(run: Run) -> None:
+    if len(run.problem) <= WHOLE_SEARCH_JOBS:
+        with run.phase("heuristic"):
+            Improver(run).iterate(int(_KICKS_PER_JOB * len(run.problem)))
+
+
+def _search_sets(run: Run, widest: int) -> None:
+    _describe(run, "dp", "search over sets of jobs")
+    with run.phase("dp"):
+        search_sets(run, widest)
+
+
+def _solve_disjunctive(run: Run) -> None:
+    """A few jobs that may wait on purpose, on a clock too fine for the time-indexed model."""
+    from smsp._milp import close_with_mip
+
+    _describe(run, "mip", "the disjunctive model, as the clock is too fine for a time-indexed one")
+    _search_locally(run)
+    with run.phase("mip"):
+        close_with_mip(run, None, None, "disjunctive")
+
+
+def _improve_at_scale(run: Run) -> None:
+    with run.phase("windows"):
+        if run.problem.is_linear:
+            _describe(run, "heuristic", "exact solves of windows for the schedule, and of clusters for the bound")
+            improve_linear(run)
+        else:
+            _describe(run, "heuristic", "local search for the schedule, and a preemptive bound")
+            improve_schedule(run)
+
+
+def _describe(run: Run, method: str, approach: str) -> None:
+    run.stats.update(method=method, approach=approach)

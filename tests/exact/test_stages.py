@@ -1,0 +1,133 @@
+"""Each stage alone, with the ceiling at the optimum or far above it, must keep an optimal schedule."""
+
+import math
+
+import numpy as np
+import pytest
+from cases import KINDS, cases
+
+from smsp._budget import Budget
+from smsp._core import TimeGraph
+from smsp._exact._beam import beam_search
+from smsp._exact._ranked import RankedGraph
+from smsp._exact._refine import track
+from smsp._exact._runs import drop_dominated_runs
+from smsp._exact.pairs import link_survivors
+from smsp._exact.solver import close_exactly, narrowed
+from smsp._exact.sublimation import sublimate
+from smsp._lagrangian.loop import Dual
+from smsp._options import Options
+from smsp._run import Run
+
+PLENTY = 1e7
+
+
+def fixed(graph, dual):
+    dual.bound = graph.shortest_path(dual.multipliers) - dual.multipliers.sum()
+    graph.fix(dual.limit(dual.multipliers))
+    return graph
+
+
+def pair_graph(case, ranked=False):
+    """Random multipliers, and a ceiling that is as tight as it can be or very loose."""
+    run = Run(case.problem)
+    run.upper = int(case.best) + case.rng.choice([1, 1, 4, 10_000])
+    dual = Dual(run, case.any_multipliers())
+    nodes = fixed(TimeGraph(narrowed(case.problem), Budget()), dual)
+    if ranked:
+        nodes = fixed(RankedGraph(case.problem, nodes.survivors().view(np.uint8), Budget()), dual)
+    return dual, fixed(link_survivors(dual, nodes, dual.limit(dual.multipliers)), dual)
+
+
+def assert_holds_an_optimum(case, dual, graph):
+    graph = track(graph, np.arange(len(case.problem)), dual.limit(dual.multipliers), PLENTY)
+    assert graph.shortest_path(dual.multipliers) - dual.multipliers.sum() == pytest.approx(case.best, abs=1e-6)
+    assert (graph.counts == 1).all()
+    assert case.problem.is_feasible(graph.starts)
+    assert case.problem.value(graph.starts) == case.best
+    assert graph.exact_bound(np.round(dual.multipliers).astype(np.int64)) == case.best
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_pair_and_idle_rules_and_full_tracking(objective, deadlines):
+    for case in cases(100, objective, deadlines):
+        assert_holds_an_optimum(case, *pair_graph(case))
+
+
+def test_ranked_fixing():
+    for case in cases(200, jobs=(2, 8), zero_durations=False):
+        assert_holds_an_optimum(case, *pair_graph(case, ranked=True))
+
+
+def test_the_ranked_recursion_equals_the_graph_of_all_allowed_pairs():
+    for case in cases(150, jobs=(2, 8), zero_durations=False):
+        run = Run(case.problem)
+        run.upper = 10**9
+        dual = Dual(run, case.any_multipliers())
+        times = fixed(TimeGraph(case.problem, Budget()), dual)
+        pairs = link_survivors(dual, times, math.inf)
+        ranked = RankedGraph(case.problem, times.survivors().view(np.uint8), Budget())
+        for _ in range(3):
+            multipliers = np.round(case.any_multipliers())
+            shortest = ranked.shortest_path(multipliers)
+            assert shortest == pairs.shortest_path(multipliers)
+            if ranked.counts.max() == 1:
+                jobs = np.flatnonzero(ranked.counts)
+                assert (case.problem.costs(jobs, ranked.starts[jobs]) + multipliers[jobs]).sum() == shortest
+        ranked.fix(shortest + 30)
+        pairs.fix(shortest + 30)
+        jobs, ends, _, _ = ranked.nodes()
+        assert [ends[jobs == job].max(initial=-1) for job in range(len(case.problem))] == pairs.windows()[1].tolist()
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_dominance_over_runs(objective, deadlines):
+    removed = 0
+    for case in cases(60, objective, deadlines, jobs=(3, 7)):
+        dual, graph = pair_graph(case)
+        before = graph.size
+        drop_dominated_runs(graph, case.rng.randint(3, 6), dual.limit(dual.multipliers))
+        removed += before - fixed(graph, dual).size
+        assert_holds_an_optimum(case, dual, graph)
+    assert removed
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_merged_copies_lose_no_optimum(objective, deadlines):
+    for case in cases(60, objective, deadlines, jobs=(3, 7)):
+        dual, graph = pair_graph(case)
+        for _ in range(3):
+            jobs = np.array(case.rng.sample(range(len(case.problem)), case.rng.randint(1, len(case.problem))))
+            before = dual.bound
+            graph = fixed(track(graph, jobs, dual.limit(dual.multipliers), case.rng.choice([0, 5, 50])), dual)
+            assert before - 1e-6 <= dual.bound <= case.best + 1e-6
+        assert_holds_an_optimum(case, dual, graph)
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_a_wide_beam_finds_the_optimum(objective, deadlines):
+    for case in cases(30, objective, deadlines):
+        dual, graph = pair_graph(case)
+        starts = beam_search(graph, dual.limit(dual.multipliers), 1e5)
+        assert case.problem.is_feasible(starts)
+        assert case.problem.value(starts) == case.best
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_sublimation_closes_from_a_poor_incumbent_with_no_help_from_heuristics(objective, deadlines, monkeypatch):
+    monkeypatch.setattr("smsp._exact.sublimation._improve_incumbent", lambda *_: None)
+    for case in cases(25, objective, deadlines, jobs=(3, 7)):
+        run = case.poor_run()
+        dual = Dual(run, np.zeros(len(case.problem)))
+        nodes = fixed(TimeGraph(case.problem, Budget()), dual)
+        sublimate(dual, link_survivors(dual, nodes, dual.limit(dual.multipliers)), "bundle")
+        assert run.lower == run.upper == case.best
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_all_stages_from_a_poor_incumbent(objective, deadlines):
+    for case in cases(40, objective, deadlines, jobs=(2, 8)):
+        run = case.poor_run()
+        dual = case.rng.choice(["bundle", "volume", "subgradient", "avella"])
+        close_exactly(run, Options(dual=dual, iterations=case.rng.choice([0, 3, None])))
+        assert run.lower == run.upper == case.best

@@ -1,0 +1,102 @@
+import itertools
+
+import numpy as np
+import pytest
+from cases import KINDS, cases, problem_of
+
+import smsp
+from smsp._budget import Budget
+from smsp._heuristics._dispatch import dispatch, preempt
+from smsp._heuristics._search import LocalSearch
+from smsp._heuristics.construct import greedy_order, offer_classic
+from smsp._heuristics.improver import Improver
+from smsp._run import Run
+from smsp._timing import best_starts
+
+
+def cost(problem, order):
+    return problem.value(problem.earliest_starts(np.array(order)))
+
+
+def later_moves(order):
+    for source, target in itertools.combinations(range(len(order)), 2):
+        yield [*order[:source], *order[source + 1 : target + 1], order[source], *order[target + 1 :]]
+
+
+def test_the_dissertations_example_goes_from_67_to_47():
+    problem = problem_of(smsp.Instance([1, 6, 10, 1], [1, 0, 7, 2], [4, 8, 1, 5]))
+    assert cost(problem, greedy_order(problem)) == 67
+    run = Run(problem)
+    offer_classic(run)
+    assert run.upper == 47
+
+
+def test_the_classic_search_equals_its_description():
+    for case in cases(100):
+        problem, order = case.problem, greedy_order(case.problem).tolist()
+        while better := next((move for move in later_moves(order) if cost(problem, move) < cost(problem, order)), None):
+            order = better
+        run = Run(problem)
+        offer_classic(run)
+        assert run.starts.tolist() == problem.earliest_starts(np.array(order)).tolist()
+
+
+def test_dispatching_and_preemption_equal_a_simulation():
+    for case in cases(80, zero_durations=False):
+        duration, release = case.problem.duration, case.problem.release
+        left, order, now = list(range(len(duration))), [], 0
+        while left:
+            now = max(now, release[left].min())
+            order.append(next(job for job in left if release[job] <= now))
+            left.remove(order[-1])
+            now += duration[order[-1]]
+        assert dispatch(duration, release).tolist() == order
+
+        units = [[] for _ in duration]
+        for now in range(case.problem.horizon):
+            ready = [job for job in range(len(duration)) if release[job] <= now and len(units[job]) < duration[job]]
+            if ready:
+                units[ready[0]].append(now)
+        first, delay, end, _ = preempt(duration, release)
+        assert (first.tolist(), end.tolist()) == ([run[0] for run in units], [run[-1] + 1 for run in units])
+        assert first + delay + (duration - 1) / 2 == pytest.approx([np.mean(run) for run in units])
+
+
+@pytest.mark.parametrize("objective", ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs"])
+def test_incremental_costs_stay_true_and_no_later_move_is_missed(objective):
+    for case in cases(60, objective):
+        problem, search = case.problem, LocalSearch(case.problem, Budget(), seed=1)
+        search.load(problem.order(case.poor_run().starts), problem.release)
+        search.iterate(5, 1.0)
+        assert search.total == cost(problem, search.order())
+        before = None
+        while search.total != before:
+            before = search.total
+            search.load(search.order(), problem.release)
+            search.descend()
+        assert all(cost(problem, move) >= search.total for move in later_moves(search.order().tolist()))
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_the_best_timing_of_the_best_order_is_the_optimum(objective, deadlines):
+    for case in cases(40, objective, deadlines, jobs=(1, 4)):
+        problem = case.problem
+        timed = [best_starts(problem, np.array(order)) for order in itertools.permutations(range(len(problem)))]
+        assert min(problem.value(starts) for starts in timed if problem.is_feasible(starts)) == case.best
+
+
+def test_repair_keeps_first_visits_and_inserts_missing_jobs():
+    problem = problem_of(smsp.Instance([2, 2, 2, 3]))
+    search = LocalSearch(problem, Budget())
+    search.load(np.arange(4), problem.release)
+    search.repair(np.array([1, 0, 2, 1]), np.array([7, 0, 0, 4]))
+    assert search.order().tolist() == [2, 1, 3, 0]
+
+
+def test_iterated_search_mostly_reaches_the_optimum():
+    reached = []
+    for case in cases(60, jobs=(5, 8)):
+        run = case.poor_run()
+        Improver(run).iterate(50)
+        reached.append(run.upper == case.best)
+    assert np.mean(reached) > 0.95
