@@ -20,6 +20,8 @@ cdef enum:
     WORD = 64
     # Arcs at least this long are relaxed several times at once, as none of them starts and ends among those times.
     BLOCK = 8
+    # The recursions look at the limits after this many times.
+    STRETCH = 4096
 
 cdef uint64_t BIT[WORD]
 cdef double LANE[WORD]
@@ -51,6 +53,16 @@ cdef struct Group:
     int begin
     int end
     double* cheapest
+
+
+# What both recursions read. The groups come by duration, and the first `short_count` are shorter than BLOCK.
+# `instant` is what the jobs of no duration add to a path through each time, up to `end`.
+cdef struct Sweep:
+    Group* groups
+    int short_count
+    int count
+    int end
+    double* instant
 
 
 cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
@@ -110,54 +122,48 @@ cdef inline void relax(double* target, const double* source, const Group* group,
         target[start] = min(target[start], source[start] + cheapest[start])
 
 
-cdef wide_void sweep_forward(
-    double* shortest, const double* instant, int end, const Group* groups, int short_count, int count
-) noexcept nogil:
-    """H(t) for t up to `end`. The groups come by duration, and the first `short_count` are shorter than BLOCK."""
+cdef wide_void sweep_forward(Sweep sweep, double* shortest, int first, int last) noexcept nogil:
+    """H(t) for t from `first` to `last`. Later cells must start out infinite."""
     cdef const Group* group
-    cdef double best, value = 0
+    cdef double best, value = shortest[first - 1] if first else 0
     cdef int time, index, start
-    for time in range(end + 1):
-        shortest[time] = INFINITY
-    for time in range(end + 1):
+    for time in range(first, last + 1):
         if time % BLOCK == 0:
-            for index in range(short_count, count):
-                group = &groups[index]
+            for index in range(sweep.short_count, sweep.count):
+                group = &sweep.groups[index]
                 if time & (group.stride - 1):
                     break
                 start = time - group.duration
-                relax(shortest + group.duration, shortest, group, start, min(time + group.stride, end + 1) - group.duration)
+                relax(shortest + group.duration, shortest, group, start, start + group.stride)
         best = shortest[time]
-        for index in range(short_count - 1, -1, -1):
-            start = time - groups[index].duration
-            if groups[index].begin <= start < groups[index].end:
-                best = min(best, shortest[start] + groups[index].cheapest[start])
-        value = min(value, best) + instant[time]
+        for index in range(sweep.short_count - 1, -1, -1):
+            group = &sweep.groups[index]
+            start = time - group.duration
+            if group.begin <= start < group.end:
+                best = min(best, shortest[start] + group.cheapest[start])
+        value = min(value, best) + sweep.instant[time]
         shortest[time] = value
 
 
-cdef wide_void sweep_backward(
-    double* shortest, double* onward, const double* instant, int end, const Group* groups, int short_count, int count
-) noexcept nogil:
-    """B(t) for t up to `end`. `onward` is B(t) without the jobs of no duration at t."""
+cdef wide_void sweep_backward(Sweep sweep, double* shortest, double* onward, int first, int last) noexcept nogil:
+    """B(t) for t from `last` down to `first`. `onward` starts out infinite, and becomes B(t) less `instant[t]`."""
     cdef const Group* group
-    cdef double best, value = 0
+    cdef double best, value = shortest[last + 1] if last < sweep.end else 0
     cdef int time, index
-    for time in range(end + 1):
-        onward[time] = INFINITY
-    for time in range(end, -1, -1):
-        if (end - time) % BLOCK == 0:
-            for index in range(short_count, count):
-                group = &groups[index]
-                if (end - time) & (group.stride - 1):
+    for time in range(last, first - 1, -1):
+        if (time + 1) % BLOCK == 0:
+            for index in range(sweep.short_count, sweep.count):
+                group = &sweep.groups[index]
+                if (time + 1) & (group.stride - 1):
                     break
                 relax(onward, shortest + group.duration, group, time + 1 - group.stride, time + 1)
         best = onward[time]
-        for index in range(short_count - 1, -1, -1):
-            if groups[index].begin <= time < groups[index].end:
-                best = min(best, shortest[time + groups[index].duration] + groups[index].cheapest[time])
+        for index in range(sweep.short_count - 1, -1, -1):
+            group = &sweep.groups[index]
+            if group.begin <= time < group.end:
+                best = min(best, shortest[time + group.duration] + group.cheapest[time])
         onward[time] = min(value, best)
-        value = onward[time] + instant[time]
+        value = onward[time] + sweep.instant[time]
         shortest[time] = value
 
 
@@ -175,13 +181,11 @@ cdef class TimeGraph:
     cdef int64_t[::1] count_of, start_of
     cdef const int64_t[::1] job_of
     cdef Arcs* arcs
-    cdef Group* groups
-    cdef int job_count, instant_count, group_count, short_count, horizon, end
+    cdef Sweep sweep
+    cdef int job_count, instant_count, horizon
     cdef double* forward
     cdef double* backward
     cdef double* onward
-    # What the jobs of no duration add to a path through each time.
-    cdef double* instant
 
     @staticmethod
     def bytes_needed(problem):
@@ -200,10 +204,10 @@ cdef class TimeGraph:
         self.start_of = self.starts = np.zeros(self.job_count, dtype=np.int64)
         self.job_of = np.argsort(problem.duration, kind="stable").astype(np.int64)
         self.forward, self.backward = self.new_row(), self.new_row()
-        self.onward, self.instant = self.new_row(), self.new_row()
+        self.onward, self.sweep.instant = self.new_row(), self.new_row()
         self.alive = np.zeros((self.job_count, self.horizon // WORD + 1), dtype=np.uint64)
         self.arcs = <Arcs*>self.allocate(self.job_count * sizeof(Arcs))
-        self.groups = <Group*>self.allocate(self.job_count * sizeof(Group))
+        self.sweep.groups = <Group*>self.allocate(self.job_count * sizeof(Group))
         self.add_arcs(Jobs(problem))
         self.add_groups()
 
@@ -251,30 +255,30 @@ cdef class TimeGraph:
             duration = self.arcs[index].duration
             if duration == 0:
                 self.instant_count += 1
-            elif self.group_count and self.groups[self.group_count - 1].duration == duration:
-                self.groups[self.group_count - 1].job_count += 1
+            elif self.sweep.count and self.sweep.groups[self.sweep.count - 1].duration == duration:
+                self.sweep.groups[self.sweep.count - 1].job_count += 1
             else:
                 stride = 1 << (int(duration).bit_length() - 1)
-                self.groups[self.group_count] = Group(index, 1, duration, stride, 0, 0, self.new_row())
-                self.group_count += 1
-                self.short_count += duration < BLOCK
+                self.sweep.groups[self.sweep.count] = Group(index, 1, duration, stride, 0, 0, self.new_row())
+                self.sweep.count += 1
+                self.sweep.short_count += duration < BLOCK
         return 0
 
     def shortest_path(self, const double[::1] multipliers):
         """Returns H(T). Sets `counts` to how often each job is on the path, and `starts` to its first start there."""
         cdef int index
         with nogil:
-            self.end = 0
+            self.sweep.end = 0
             for index in range(self.job_count):
                 self.arcs[index].multiplier = multipliers[self.job_of[index]]
-                self.end = max(self.end, self.arcs[index].end * WORD + self.arcs[index].duration)
-            self.end = min(self.end, self.horizon)
-            for index in range(self.group_count):
-                self.price_group(&self.groups[index])
+                self.sweep.end = max(self.sweep.end, self.arcs[index].end * WORD + self.arcs[index].duration)
+            self.sweep.end = min(self.sweep.end, self.horizon)
+            for index in range(self.sweep.count):
+                self.price_group(&self.sweep.groups[index])
             self.price_instants()
-            sweep_forward(self.forward, self.instant, self.end, self.groups, self.short_count, self.group_count)
+            self.find_forward()
             self.trace_path()
-        return self.forward[self.end] if self.size else INFINITY
+        return self.forward[self.sweep.end] if self.size else INFINITY
 
     def fix(self, double limit):
         """Removes each arc on no path within `limit`, under the last multipliers. `size` is 0 once a job has none."""
@@ -283,9 +287,7 @@ cdef class TimeGraph:
         cdef bint stranded = False
         cdef Arcs* arcs
         with nogil:
-            sweep_backward(
-                self.backward, self.onward, self.instant, self.end, self.groups, self.short_count, self.group_count
-            )
+            self.find_backward()
             for index in range(self.job_count):
                 arcs = &self.arcs[index]
                 if arcs.duration:
@@ -317,7 +319,7 @@ cdef class TimeGraph:
         cdef int time, place, start
         cdef const Arcs* arcs
         with nogil:
-            for time in range(self.end + 1 if self.size else 0):
+            for time in range(self.sweep.end + 1 if self.size else 0):
                 for place in range(self.job_count):
                     arcs = &self.arcs[index_of[jobs[place]]]
                     start = time - arcs.duration
@@ -330,11 +332,30 @@ cdef class TimeGraph:
 
     def paths(self):
         """H(t) as of the last `shortest_path`, and B(t) as of the last `fix`."""
-        return np.array(<double[:self.end + 1]>self.forward), np.array(<double[:self.end + 1]>self.backward)
+        return np.array(<double[:self.sweep.end + 1]>self.forward), np.array(<double[:self.sweep.end + 1]>self.backward)
+
+    cdef int find_forward(self) except -1 nogil:
+        cdef int time, stretch
+        for time in range(self.sweep.end + 1):
+            self.forward[time] = INFINITY
+        for stretch in range(self.sweep.end // STRETCH + 1):
+            sweep_forward(self.sweep, self.forward, stretch * STRETCH, min((stretch + 1) * STRETCH - 1, self.sweep.end))
+            self.budget.spend(<int64_t>STRETCH * self.sweep.count // 4)
+        return 0
+
+    cdef int find_backward(self) except -1 nogil:
+        cdef int time, stretch
+        for time in range(self.sweep.end + 1):
+            self.onward[time] = INFINITY
+        for stretch in range(self.sweep.end // STRETCH, -1, -1):
+            time = min((stretch + 1) * STRETCH - 1, self.sweep.end)
+            sweep_backward(self.sweep, self.backward, self.onward, stretch * STRETCH, time)
+            self.budget.spend(<int64_t>STRETCH * self.sweep.count // 4)
+        return 0
 
     cdef int price_group(self, Group* group) except -1 nogil:
         cdef Arcs* arcs = self.arcs + group.first_job
-        cdef int index, start, begin = self.end, end = 0
+        cdef int index, start, begin = self.sweep.end, end = 0
         for index in range(group.job_count):
             if arcs[index].begin < arcs[index].end:
                 begin, end = min(begin, arcs[index].begin * WORD), max(end, arcs[index].end * WORD)
@@ -343,46 +364,46 @@ cdef class TimeGraph:
         for index in range(group.job_count):
             lower_to(group.cheapest, arcs[index])
             self.budget.spend(16 * (arcs[index].end - arcs[index].begin))
-        group.begin, group.end = begin, min(end, self.end + 1 - group.duration)
+        group.begin, group.end = begin, min(end, self.sweep.end + 1 - group.duration)
         return 0
 
     cdef void price_instants(self) noexcept nogil:
         cdef int index, start
         if self.instant_count:
-            for start in range(self.end + 1):
-                self.instant[start] = 0
+            for start in range(self.sweep.end + 1):
+                self.sweep.instant[start] = 0
                 for index in range(self.instant_count):
-                    self.instant[start] += min(length_at(&self.arcs[index], start), 0.0)
+                    self.sweep.instant[start] += min(length_at(&self.arcs[index], start), 0.0)
 
     cdef void keep_instants_within(self, double limit, Arcs* arcs) noexcept nogil:
         cdef int start
-        for start in range(self.end + 1):
+        for start in range(self.sweep.end + 1):
             # A negative length is already part of H.
             if not self.forward[start] + max(length_at(arcs, start), 0.0) + self.onward[start] <= limit:
                 arcs.alive[start // WORD] &= ~BIT[start % WORD]
 
     cdef void trace_path(self) noexcept nogil:
         """Walks back from the end, repeating the forward sums to see which arc gave each H(t)."""
-        cdef int index, time = self.end
+        cdef int index, time = self.sweep.end
         self.count_of[:] = 0
         while time >= 0:
             for index in range(self.instant_count):
                 if length_at(&self.arcs[index], time) < 0:
                     self.visit(index, time)
-            if time == 0 or self.forward[time - 1] + self.instant[time] == self.forward[time]:
+            if time == 0 or self.forward[time - 1] + self.sweep.instant[time] == self.forward[time]:
                 time -= 1
             else:
                 time = self.visit_job_ending_at(time)
 
     cdef int visit_job_ending_at(self, int time) noexcept nogil:
-        cdef const Group* group = self.groups
+        cdef const Group* group = self.sweep.groups
         cdef int index, start = 0
-        for index in range(self.group_count):
-            group = &self.groups[index]
+        for index in range(self.sweep.count):
+            group = &self.sweep.groups[index]
             start = time - group.duration
             if (
                 group.begin <= start < group.end
-                and self.forward[start] + group.cheapest[start] + self.instant[time] == self.forward[time]
+                and self.forward[start] + group.cheapest[start] + self.sweep.instant[time] == self.forward[time]
             ):
                 break
         for index in range(group.first_job, group.first_job + group.job_count):

@@ -39,7 +39,7 @@ def _container_rooms(root: Path) -> list[float]:
     """A limit on any control group from the process's own up to the top applies."""
     groups = [Path(line.split(":", 2)[-1].lstrip("/")) for line in _read(root / "proc/self/cgroup").splitlines()]
     rooms = [float("inf")]
-    for group in {Path(), *groups, *(parent for group in groups for parent in group.parents)}:
+    for group in {Path(), *groups, *(parent for own in groups for parent in own.parents)}:
         for controller, limit_file, usage_file in _CGROUP_FILES:
             folder = root / "sys/fs/cgroup" / controller / group
             if (limit := _read(folder / limit_file).strip()).isdigit():

@@ -98,7 +98,7 @@ class Problem:
     def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting each of `jobs` at the matching time."""
         if self.table is not None:
-            return self.table[jobs, starts]
+            return np.asarray(self.table[jobs, starts])
         late = starts - self.due[jobs]
         return np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
 
@@ -126,7 +126,7 @@ class Problem:
         return earliest_starts(self.duration, self.release, order)
 
     def part(self, jobs: Ints) -> tuple[Problem, int]:
-        """Some of the jobs as a problem of their own, with its horizon drawn in, and the time at which its clock starts.
+        """Some of the jobs as a problem of their own, on a shorter clock, and the time at which that starts.
 
         Needs costs without a table. A job that may wait never gains by starting before all the others could.
         """

@@ -68,7 +68,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
-        record = {
+        record: dict[str, Any] = {
             "instance": self.instance_name,
             "status": self.status,
             "objective_name": self.objective_name,

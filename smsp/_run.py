@@ -69,7 +69,7 @@ class Run:
             return None
         objective = self.scale.user_cost(self.upper)
         if self.closed or objective:
-            return float(self.scale.unit * (self.upper - self.lower) / abs(objective or 1))
+            return float(self.scale.unit * (self.upper - self.lower) / (abs(objective) or 1))
         return None
 
     def offer(self, starts: Ints) -> bool:

@@ -66,7 +66,15 @@ def to_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale
         )
     has_deadlines = bool(horizon < natural_horizon or (latest < horizon - duration).any())
 
-    grid = [*duration, *release, *due, *(latest if may_wait else ())]
+    if objective.name in ("weighted-tardiness", "weighted-tardy-jobs"):
+        due = np.minimum(due, natural_horizon)
+    # A limit that only says yes or no can be rounded down to the grid, as long as no job waits for it.
+    grid = [
+        *duration,
+        *release,
+        *(() if objective.name == "weighted-tardy-jobs" else due),
+        *(latest if may_wait else ()),
+    ]
     step = 1 if objective.function else math.gcd(*grid) or 1
     if max(abs(origin) + max(horizon, natural_horizon), np.abs(due).max()) >= MAX_TOTAL:
         raise InputError(
@@ -143,6 +151,5 @@ def _with_table(problem: Problem, scale: Scale, objective: Objective) -> tuple[P
             if worst >= MAX_TOTAL:
                 raise InputError("the custom costs are too large or have too many decimals: their sum would overflow")
             table[job, problem.window(job)] = costs - costs.min()
-    # A later end may be cheaper, so the horizon itself acts as a deadline.
     problem = replace(problem, table=table)
     return problem, replace(scale, offset=Fraction(offset, denominator), unit=Fraction(1, denominator))

@@ -33,14 +33,20 @@ class BatchReport:
 
     def __enter__(self) -> None:
         if console.is_terminal(sys.stderr):
-            from tqdm import tqdm  # type: ignore[import-untyped, unused-ignore]
+            from tqdm import tqdm
 
             # The monitor is a thread, and workers may be forked.
             tqdm.monitor_interval = 0
             # tqdm draws nothing on a terminal that reports no size.
-            size = {"ncols": line_width(), "nrows": 2}
             self._bar = tqdm(
-                total=self._total, initial=self._done, unit="instance", leave=False, mininterval=0, miniters=1, **size
+                total=self._total,
+                initial=self._done,
+                unit="instance",
+                leave=False,
+                mininterval=0,
+                miniters=1,
+                ncols=line_width(),
+                nrows=2,
             )
 
     def __exit__(self, *_: object) -> None:

@@ -18,6 +18,8 @@ import numpy as np
 
 cdef enum:
     PERIODS = 1024
+    # The quota also sees the labels this many of its bins beyond the threshold, so that the threshold can rise.
+    LOOKAHEAD = 16
 
 
 # `key` is a hash of the label's jobs. The jobs themselves are a row of `Beam.done`.
@@ -99,6 +101,7 @@ cdef class Beam:
         cdef int arc, tail, parent, room_ends = self.label_count + self.quota.most_per_node
         cdef double step = length(self.graph, node), rest = step + self.graph.backward[node], promise
         cdef int64_t work = 1
+        cdef uint64_t key
         self.quota.advance(self.graph.end[node])
         self.make_room()
         for arc in range(self.graph.node[node].first_arc, self.graph.node[node + 1].first_arc):
@@ -106,7 +109,7 @@ cdef class Beam:
             work += 1 + 4 * (self.first_label[tail + 1] - self.first_label[tail])
             for parent in range(self.first_label[tail], self.first_label[tail + 1]):
                 promise = self.label[parent].forward + rest
-                if promise > min(self.limit, self.quota.threshold + 16 * self.quota.bin_width):
+                if promise > min(self.limit, self.quota.threshold + LOOKAHEAD * self.quota.bin_width):
                     continue
                 if self.jobs_of(parent)[job // 64] >> (job % 64) & 1:
                     continue
@@ -114,7 +117,8 @@ cdef class Beam:
                 if promise < INFINITY:
                     self.quota.record(promise)
                     if promise <= self.quota.threshold and self.label_count < room_ends:
-                        self.add(Label(self.label[parent].forward + step, self.label[parent].key ^ self.key_of[job], node, parent))
+                        key = self.label[parent].key ^ self.key_of[job]
+                        self.add(Label(self.label[parent].forward + step, key, node, parent))
         self.first_label[node + 1] = self.label_count
         return self.graph.budget.spend(work)
 
@@ -131,7 +135,7 @@ cdef class Beam:
         return total
 
     cdef void add(self, Label label) noexcept nogil:
-        """Of two labels with the same jobs and end, only the shorter goes on."""
+        """Of two labels with the same jobs and end, only the shorter goes on. They differ by a whole cost or tie."""
         cdef int end = self.graph.end[label.node], job = self.graph.node[label.node].job, index = self.label_count
         cdef int* seen = &self.last_seen[(label.key + end) & (self.last_seen.shape[0] - 1)]
         cdef Label* rival = &self.label[seen[0]]
@@ -150,11 +154,12 @@ cdef class Beam:
 
     cdef object best_schedule(self):
         cdef int sink = self.graph.node_count - 1, arc, index, node, best = -1
+        cdef double shortest = INFINITY
         cdef uint64_t everyone = np.bitwise_xor.reduce(self.key_of)
         for arc in range(self.graph.node[sink].first_arc, self.graph.node[sink + 1].first_arc):
             for index in range(self.first_label[self.graph.tail[arc]], self.first_label[self.graph.tail[arc] + 1]):
-                if self.label[index].key == everyone and (best < 0 or self.label[index].forward < self.label[best].forward):
-                    best = index
+                if self.label[index].key == everyone and self.label[index].forward < shortest:
+                    best, shortest = index, self.label[index].forward
         if best < 0:
             return None
         starts = np.zeros(self.graph.idle, dtype=np.int64)

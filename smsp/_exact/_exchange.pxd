@@ -5,13 +5,31 @@ from smsp._exact._graph cimport Graph
 from smsp._exact._jobset cimport JobSet
 
 
+# Tracked jobs that a schedule must have run before some point, and ones that it must not have.
+cdef struct Demands:
+    JobSet done
+    JobSet not_done
+
+
+# A tracked job.
+cdef struct Rival:
+    int64_t weight
+    int rank
+    int bit
+    int release
+    int earliest_start
+
+
 @cython.final
 cdef class Exchanges:
     cdef Graph graph
     cdef bint applies
-    cdef const int64_t[::1] jobs
-    cdef int[::1] first, following
+    cdef object storage
+    cdef Rival* rivals
+    cdef int[::1] first_rival
 
-    cdef JobSet before_job(self, int job, int end) noexcept nogil
-    cdef JobSet before_pair(self, int leader, int follower, int end) noexcept nogil
-    cdef JobSet before_block(self, int leader, int64_t duration, int64_t weight, int end) noexcept nogil
+    cdef void add_for_job(self, Demands* demands, int job, int end) noexcept nogil
+    cdef void add_for_pair(self, Demands* demands, int leader, int follower, int end) noexcept nogil
+    cdef void add_for_block(
+        self, Demands* demands, int leader, int duration, int64_t weight, int release, int end
+    ) noexcept nogil

@@ -1,13 +1,13 @@
-"""Which tracked jobs must come before a block of one or two jobs. For linear costs without deadlines only.
+"""Which side of a block of one or two jobs a tracked job must be on. For linear costs without deadlines only.
 
-Take a job as long as the block, heavier, and released by the time the block starts. If it came later, the two could
-trade places, move nothing else and save cost. Equal weights go by rank, as in every other rule.
+A job as long as the block can trade places with it and move nothing else, if the later of the two is released by the
+time the earlier starts. The heavier must then be first. Equal weights go by rank, as in every other rule.
 """
 
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._exact._jobset cimport either, nobody, only
+from smsp._exact._jobset cimport put
 from smsp._jobs cimport Job
 
 import numpy as np
@@ -15,39 +15,50 @@ import numpy as np
 
 @cython.final
 cdef class Exchanges:
-    """`first` and `following` link the positions in `jobs` into one list for each duration, best rank first."""
+    """The rivals of duration d are `rivals[first_rival[d]:first_rival[d + 1]]`."""
 
     def __init__(self, Graph graph, const int64_t[::1] jobs):
-        cdef int64_t index, duration
-        self.graph, self.jobs, self.applies = graph, jobs, graph.problem.is_ranked
-        self.first = np.full(2 * graph.problem.duration.max() + 1, -1, dtype=np.intc)
-        self.following = np.empty(len(jobs), dtype=np.intc)
-        for index in np.argsort(np.asarray(graph.rank)[jobs])[::-1]:
-            duration = graph.jobs.job[jobs[index]].duration
-            self.following[index], self.first[duration] = self.first[duration], index
+        self.graph, self.applies = graph, graph.problem.is_ranked
+        if not self.applies:
+            return
+        cdef int64_t[::1] storage = np.empty(len(jobs) * sizeof(Rival) // 8 + 1, dtype=np.int64)
+        cdef const int64_t[::1] first_end = graph.windows()[0]
+        cdef const Job* job
+        cdef int place, bit
+        durations = graph.problem.duration[jobs]
+        self.storage, self.rivals = storage, <Rival*>&storage[0]
+        for place, bit in enumerate(np.argsort(durations)):
+            job = &graph.jobs.job[jobs[bit]]
+            self.rivals[place] = Rival(
+                job.late_rate, graph.rank[jobs[bit]], bit, job.release, first_end[jobs[bit]] - job.duration
+            )
+        lengths = np.arange(2 * graph.problem.duration.max() + 2)
+        self.first_rival = np.searchsorted(np.sort(durations), lengths).astype(np.intc)
 
-    cdef JobSet before_job(self, int job, int end) noexcept nogil:
-        if not self.applies or job == self.graph.idle:
-            return nobody()
-        return self.before_block(job, self.graph.jobs.job[job].duration, self.graph.jobs.job[job].late_rate, end)
+    cdef void add_for_job(self, Demands* demands, int job, int end) noexcept nogil:
+        cdef const Job* only = self.graph.jobs.job + job
+        if self.applies and job != self.graph.idle:
+            self.add_for_block(demands, job, only.duration, only.late_rate, only.release, end)
 
-    cdef JobSet before_pair(self, int leader, int follower, int end) noexcept nogil:
-        cdef const Job* job = self.graph.jobs.job
-        if not self.applies or leader == self.graph.idle or follower == self.graph.idle:
-            return nobody()
-        return self.before_block(
-            leader, job[leader].duration + job[follower].duration, job[leader].late_rate + job[follower].late_rate, end
-        )
+    cdef void add_for_pair(self, Demands* demands, int leader, int follower, int end) noexcept nogil:
+        cdef const Job* one = self.graph.jobs.job + leader
+        cdef const Job* other = self.graph.jobs.job + follower
+        if self.applies and leader != self.graph.idle and follower != self.graph.idle:
+            self.add_for_block(
+                demands, leader, one.duration + other.duration, one.late_rate + other.late_rate,
+                max(one.release, other.release - one.duration), end,
+            )
 
-    cdef JobSet before_block(self, int leader, int64_t duration, int64_t weight, int end) noexcept nogil:
-        cdef const Job* job = self.graph.jobs.job
-        cdef JobSet before = nobody()
-        cdef int other, index = self.first[duration]
-        while index >= 0:
-            other = self.jobs[index]
-            if job[other].late_rate + (self.graph.rank[other] < self.graph.rank[leader]) <= weight:
-                break
-            if job[other].release <= end - duration:
-                before = either(before, only(index))
-            index = self.following[index]
-        return before
+    cdef void add_for_block(
+        self, Demands* demands, int leader, int duration, int64_t weight, int release, int end
+    ) noexcept nogil:
+        cdef const Rival* rival
+        cdef int place, rank = self.graph.rank[leader]
+        cdef bint goes_first
+        for place in range(self.first_rival[duration], self.first_rival[duration + 1]):
+            rival = &self.rivals[place]
+            goes_first = rival.weight + (rival.rank < rank) > weight
+            put(&demands.done, rival.bit, goes_first & (rival.release <= end - duration))
+            put(
+                &demands.not_done, rival.bit, (not goes_first) & (rival.rank != rank) & (release <= rival.earliest_start)
+            )

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint64_t
 
 cdef enum:
-    WORDS = 3
+    WORDS = 4
     CAPACITY = 64 * WORDS
 
 
@@ -19,10 +19,8 @@ cdef inline JobSet nobody() noexcept nogil:
     return jobs
 
 
-cdef inline JobSet only(int bit) noexcept nogil:
-    cdef JobSet jobs = nobody()
-    jobs.word[bit // 64] = <uint64_t>1 << (bit % 64)
-    return jobs
+cdef inline void put(JobSet* jobs, unsigned int bit, bint wanted) noexcept nogil:
+    jobs.word[bit // 64] |= <uint64_t>wanted << (bit % 64)
 
 
 cdef inline JobSet either(JobSet one, JobSet other) noexcept nogil:

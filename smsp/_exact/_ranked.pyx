@@ -24,9 +24,11 @@ cdef struct Node:
     int better
 
 
+# A job by rank. Its arc at a time has the length `rate * (time - due) + multiplier`.
 cdef struct Line:
     double rate
-    double offset
+    double due
+    double multiplier
     int release
     int duration
 
@@ -91,7 +93,7 @@ cdef class RankedGraph:
         cdef int rank, time, count = 0
         for rank in range(self.job_count):
             job = &self.jobs.job[self.job_of[rank]]
-            self.line[rank] = Line(job.late_rate, 0, job.release, job.duration)
+            self.line[rank] = Line(job.late_rate, job.due, 0, job.release, job.duration)
         for time in range(self.horizon + 1):
             self.first_starting[time] = count
             for rank in range(self.job_count):
@@ -152,7 +154,7 @@ cdef class RankedGraph:
         cdef int rank, slot, last = -1
         with nogil:
             for rank in range(self.job_count):
-                self.line[rank].offset = multipliers[self.job_of[rank]]
+                self.line[rank].multiplier = multipliers[self.job_of[rank]]
             self.sweep_forward()
             for slot in range(self.first_ending[min(self.earliest_end, self.horizon + 1)], self.size):
                 if self.forward[slot] < shortest:
@@ -161,7 +163,7 @@ cdef class RankedGraph:
         return shortest
 
     cdef inline double length(self, int rank, int time) noexcept nogil:
-        return self.line[rank].rate * (time - self.jobs.job[self.job_of[rank]].due) + self.line[rank].offset
+        return self.line[rank].rate * (time - self.line[rank].due) + self.line[rank].multiplier
 
     cdef int sweep_forward(self) except -1 nogil:
         cdef double* forward = self.forward
@@ -202,7 +204,8 @@ cdef class RankedGraph:
                 backward[slot] = running[slot - begin + 1] = INFINITY
             for index in range(self.first_starting[time], self.first_starting[time + 1]):
                 node = self.node[index]
-                through, waited = self.length(node.rank, time) + backward[node.slot], time - self.line[node.rank].release
+                through = self.length(node.rank, time) + backward[node.slot]
+                waited = time - self.line[node.rank].release
                 running[node.better] = min(running[node.better], through)
                 if waited == 0:
                     at_release = min(at_release, through)
@@ -273,7 +276,7 @@ cdef class RankedGraph:
         return np.asarray(alive).view(bool)
 
     def nodes(self):
-        """After `fix`: each node's job and start, by end; the shortest path after each; and after idling to each time."""
+        """After `fix`: each node's job and end, by end; the shortest path after it; and after idling to each time."""
         ranks = np.asarray(<int[:self.size + 1]>self.rank_at)[:self.size]
         counts = np.diff(np.asarray(<int[:self.horizon + 2]>self.first_ending))
         jobs = np.asarray(self.job_of)[ranks]

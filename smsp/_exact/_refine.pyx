@@ -12,9 +12,9 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from smsp._budget cimport Block
-from smsp._exact._exchange cimport Exchanges
+from smsp._exact._exchange cimport Demands, Exchanges
 from smsp._exact._graph cimport Graph, close_node, length
-from smsp._exact._jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, only, scramble, without
+from smsp._exact._jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
 
 from smsp._exact._quota cimport Quota
 
@@ -86,8 +86,8 @@ cdef class Splitter:
         for index in range(graph.idle + 1):
             self.own[index] = nobody()
         for index in range(len(jobs)):
-            self.own[jobs[index]] = only(index)
-            self.tracked = either(self.tracked, only(index))
+            put(&self.own[jobs[index]], index, True)
+            put(&self.tracked, index, True)
         self.future_block, self.first_block, self.past_block, self.copy_block, self.arc_block, self.cell_block = [
             Block(graph.budget) for _ in range(6)
         ]
@@ -133,27 +133,28 @@ cdef class Splitter:
         cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
         cdef JobSet own = self.own[self.old.node[node].job]
-        # A schedule through here has not yet run a job that every future runs, and has run one that none does.
-        cdef JobSet barred = self.future[node].by_all, needed = without(self.tracked, self.future[node].by_some)
-        cdef Seen past
-        cdef JobSet needed_here
         cdef int job = self.old.node[node].job, end = self.old.end[node]
-        needed = either(needed, self.exchanges.before_job(job, end))
+        cdef Seen past
+        cdef Demands on_node, on_arc
+        # A schedule through here has run each job that no future runs, and none that every future runs.
+        on_node.done, on_node.not_done = without(self.tracked, self.future[node].by_some), self.future[node].by_all
+        self.exchanges.add_for_job(&on_node, job, end)
         for arc in range(first_arc, end_arc):
-            needed_here = either(needed, self.exchanges.before_pair(self.old.node[self.old.tail[arc]].job, job, end))
+            on_arc = on_node
+            self.exchanges.add_for_pair(&on_arc, self.old.node[self.old.tail[arc]].job, job, end)
             for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
                 if self.new.forward[tail] + rest > self.limit or not is_empty(both(self.past[tail].by_all, own)):
                     continue
                 past = adding(self.past[tail], own)
-                past = seen(either(past.by_all, needed_here), without(past.by_some, barred))
+                past = seen(either(past.by_all, on_arc.done), without(past.by_some, on_arc.not_done))
                 if not is_empty(without(past.by_all, past.by_some)):
                     continue
                 cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask
                 while self.cell[cell] and not same(copies[self.cell[cell] - 1].past, past):
                     cell = (cell + 1) & cell_mask
                 if not self.cell[cell]:
-                    copies[copy_count].past, copies[copy_count].shortest = past, INFINITY
-                    copies[copy_count].arcs, copies[copy_count].cell, copies[copy_count].merged_into = 0, cell, copy_count
+                    copies[copy_count].past, copies[copy_count].shortest, copies[copy_count].arcs = past, INFINITY, 0
+                    copies[copy_count].cell, copies[copy_count].merged_into = cell, copy_count
                     copy_count += 1
                     self.cell[cell] = copy_count
                 copy = self.cell[cell] - 1

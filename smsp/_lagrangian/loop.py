@@ -98,7 +98,7 @@ def ascend(
         bound = dual.evaluate(graph, multipliers)
         if bound == math.inf:
             return
-        subgradient = graph.counts - 1.0
+        subgradient = np.subtract(graph.counts, 1, dtype=np.float64)
         if not subgradient.any():
             # The path is a schedule, and no other in the graph is cheaper.
             run.offer(graph.starts)

@@ -77,9 +77,11 @@ class Volume:
         agrees = (subgradient * self._scale) @ self._direction >= 0
         difference = subgradient - self._direction
         scaled = difference * self._scale
-        spread = scaled @ difference
+        spread = float(scaled @ difference)
         # The share of the new subgradient that makes the average shortest, kept within limits.
-        share = min(max(-(scaled @ self._direction) / spread, self._LEAST_SHARE), self._MOST_SHARE) if spread else 0.0
+        share = (
+            min(max(-float(scaled @ self._direction) / spread, self._LEAST_SHARE), self._MOST_SHARE) if spread else 0.0
+        )
         self._direction = self._direction + share * difference
         if bound > self._best:
             self._centre, self._best, self._stalled = multipliers, bound, 0

@@ -104,6 +104,7 @@ cdef class SubsetSearch:
 
     cdef int load(self, const int64_t[:, :] jobs, cutoff, overdue_prices) except -1:
         cdef int job, other, at
+        cdef Job row
         if len(jobs) > MOST:
             raise ValueError("too many jobs for a search over sets")
         self.cutoff = INT64_MAX if cutoff is None else cutoff
@@ -111,16 +112,16 @@ cdef class SubsetSearch:
             self.overdue_price[job] = overdue_prices[job]
         self.count, self.ranked, self.last_end = jobs.shape[0], True, 0
         for job in range(self.count):
-            self.job[job] = Job(jobs[job, 0], jobs[job, 1], jobs[job, 2], jobs[job, 3], jobs[job, 4], 0, jobs[job, 5], NULL)
-            self.last_end = max(self.last_end, jobs[job, 2] + jobs[job, 0])
-            self.ratio[job] = <double>jobs[job, 4] / max(jobs[job, 0], 1)
+            row = Job(jobs[job, 0], jobs[job, 1], jobs[job, 2], jobs[job, 3], jobs[job, 4], 0, jobs[job, 5], NULL)
+            self.job[job], self.ratio[job] = row, <double>row.late_rate / max(row.duration, 1)
+            self.last_end = max(self.last_end, row.latest + row.duration)
             at, self.twins[job] = job, 0
-            while at and self.job[self.by_release[at - 1]].release > jobs[job, 1]:
+            while at and self.job[self.by_release[at - 1]].release > row.release:
                 self.by_release[at] = self.by_release[at - 1]
                 at -= 1
             self.by_release[at] = job
             for other in range(job):
-                if jobs[other, 0] == jobs[job, 0]:
+                if self.job[other].duration == row.duration:
                     self.twins[job] |= bit(other)
         for job in range(self.count):
             self.ranked &= (

@@ -117,8 +117,9 @@ class Parts:
             solve_whole(child)
             part.exhausted = True
         except Stop as stop:
-            if stop.args[0] != "time-limit":
+            if stop.args[0] not in ("time-limit", "solver-limit"):
                 raise
+            part.exhausted = stop.args[0] == "solver-limit"
         finally:
             budget.set_time_limit(time_limit)
             assert child.starts is not None

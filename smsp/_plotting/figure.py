@@ -38,7 +38,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     from matplotlib.figure import Figure
 
     panels = {plot_gantt: timeline_inches(len(result.schedule))}
-    if result._survivors is not None and result._survivors.share.any():
+    if result._survivors is not None and result._survivors.alive.any():
         panels[plot_variables] = min(panels[plot_gantt], _TALLEST_MAP_INCHES)
     if bounds_moved(result):
         panels[plot_bounds] = canvas.PANEL_INCHES
