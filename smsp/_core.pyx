@@ -1,9 +1,9 @@
 """The time-indexed relaxation: H(t) with its path, the backward pass and the fixing test.
 
 With a price on each job's "starts once", what remains is a shortest path over time, whose arcs are idle units and
-(job, start) pairs. Among jobs of one duration the cheapest arc at a time does not depend on H, so that minimum and
-the fixing test are flat vector loops, and the recursion itself sees one arc for each distinct duration. A variable
-is one bit, and the loops skip every word of 64 whose variables are all fixed.
+(job, start) pairs. A variable is one bit, and the passes take time a word of 64 starts at a time, skipping each job
+whose word is all fixed. Among jobs of one duration the cheapest arc at a time does not depend on H, so that minimum
+and the fixing test are flat vector loops, and the recursion itself sees one arc for each distinct duration.
 """
 
 cimport cython
@@ -18,10 +18,11 @@ import numpy as np
 
 cdef enum:
     WORD = 64
-    # Arcs at least this long are relaxed several times at once, as none of them starts and ends among those times.
+    # Arcs at least this long are relaxed several starts at once, as none of them starts and ends among those.
     BLOCK = 8
-    # The recursions look at the limits after this many times.
-    STRETCH = 4096
+
+# Times are C integers, with room for a duration on top.
+MAX_HORIZON = 2**30
 
 cdef uint64_t BIT[WORD]
 cdef double LANE[WORD]
@@ -29,12 +30,12 @@ BIT[:] = [2 ** int(lane) for lane in range(WORD)]
 LANE[:] = list(range(WORD))
 
 
-# A job's surviving starts, all in the words begin..end-1 of `alive`, and their costs.
+# What a job's arcs cost. `stride` is the largest power of two within its duration and a word.
 cdef struct Arcs:
-    int begin
-    int end
+    int job
     int duration
-    uint64_t* alive
+    int stride
+    int64_t survivors
     const double* table
     double due
     double late_rate
@@ -43,173 +44,260 @@ cdef struct Arcs:
     double multiplier
 
 
-# The jobs of one duration and their cheapest arc at each start in begin..end-1.
-# `stride` is the largest power of two within the duration.
+# The cheapest arc of one duration at each start of the word in hand.
+# `first` and `last` are the ends of one job's arcs, which are all alive and on a line.
 cdef struct Group:
-    int first_job
-    int job_count
     int duration
     int stride
-    int begin
-    int end
-    double* cheapest
+    double first
+    double last
+    double cheapest[WORD]
 
 
-# What both recursions read. The groups come by duration, and the first `short_count` are shorter than BLOCK.
-# `instant` is what the jobs of no duration add to a path through each time, up to `end`.
-cdef struct Sweep:
-    Group* groups
-    int short_count
-    int count
+# `arcs` is sorted by duration, and `alive[word * job_count + index]` holds the bits of `arcs[index]`. A word's row
+# of `listed` holds the indexes with any bit left, and its row of `useful` those that may be cheapest. -1 ends a row.
+# Arrays over time have spare cells for the arcs of a last word that reach past the horizon.
+cdef struct Network:
+    int job_count
+    # No surviving arc ends after this.
     int end
+    Arcs* arcs
+    uint64_t* alive
+    int* listed
+    int* useful
+    double* forward
+    double* backward
+    # What the jobs of no duration add to a path through each time, and B(t) without that.
     double* instant
+    double* onward
+    # Of the word in hand. The first `short_count` groups are shorter than BLOCK.
+    Group* groups
+    int group_count
+    int short_count
 
 
-cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
+cdef inline bint is_straight(const Arcs* arcs, int word) noexcept nogil:
+    """The fast case: the job is late throughout the word, as it always is with linear costs."""
+    return arcs.table == NULL and word * WORD >= arcs.due + (arcs.late_fee != 0)
+
+
+cdef inline double straight_base(const Arcs* arcs, int word) noexcept nogil:
+    return arcs.late_rate * (word * WORD - arcs.due) + arcs.late_fee + arcs.multiplier
+
+
+cdef inline double bent_length(const Arcs* arcs, int word, int lane) noexcept nogil:
     if arcs.table != NULL:
         return arcs.table[word * WORD + lane] + arcs.multiplier
     cdef double late = (word * WORD - arcs.due) + LANE[lane]
-    if arcs.early_rate == 0 and arcs.late_fee == 0:
-        return arcs.late_rate * (late if late > 0 else 0.0) + arcs.multiplier
     return (arcs.late_rate * late + arcs.late_fee if late > 0 else arcs.early_rate * -late) + arcs.multiplier
 
 
-cdef inline bint is_alive(const Arcs* arcs, int start) noexcept nogil:
-    return arcs.alive[start // WORD] >> (start % WORD) & 1
+cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
+    if is_straight(arcs, word):
+        return straight_base(arcs, word) + arcs.late_rate * LANE[lane]
+    return bent_length(arcs, word, lane)
 
 
-cdef inline double length_at(const Arcs* arcs, int start) noexcept nogil:
-    """Infinite for a fixed variable."""
-    return length(arcs, start // WORD, start % WORD) if is_alive(arcs, start) else INFINITY
-
-
-cdef wide_void lower_to(double* cheapest, Arcs arcs) noexcept nogil:
-    cdef int word, lane
-    cdef uint64_t alive
+cdef wide_void lower_to(double* cheapest, const Arcs* source, int word, uint64_t alive) noexcept nogil:
+    cdef Arcs arcs = source[0]
     cdef double arc
-    cdef double* cell
-    for word in range(arcs.begin, arcs.end):
-        alive, cell = arcs.alive[word], cheapest + word * WORD
-        if ~alive == 0:
-            for lane in range(WORD):
-                cell[lane] = min(cell[lane], length(&arcs, word, lane))
-        elif alive:
-            for lane in range(WORD):
-                arc = length(&arcs, word, lane)
-                cell[lane] = min(cell[lane], arc + (0.0 if alive & BIT[lane] else INFINITY))
+    cdef int lane
+    for lane in range(WORD):
+        arc = length(&arcs, word, lane)
+        cheapest[lane] = min(cheapest[lane], arc + (0.0 if alive & BIT[lane] else INFINITY))
 
 
-cdef wide_void keep_within(double limit, Arcs arcs, const double* before, const double* after) noexcept nogil:
+cdef inline bint offer_word(Group* group, const Arcs* arcs, int word, uint64_t alive) noexcept nogil:
+    """Returns false for a line that is above another at both ends of the word, and so throughout."""
+    cdef double rate = arcs.late_rate, first, last
+    cdef int lane
+    if not is_straight(arcs, word):
+        lower_to(group.cheapest, arcs, word, alive)
+        return True
+    first = straight_base(arcs, word)
+    last = first + rate * (WORD - 1)
+    if (first > group.first) & (last > group.last):
+        return False
+    if ~alive:
+        lower_to(group.cheapest, arcs, word, alive)
+        return True
+    group.first, group.last = first, last
+    for lane in range(WORD):
+        group.cheapest[lane] = min(group.cheapest[lane], first + rate * LANE[lane])
+    return True
+
+
+cdef inline int* row_of(int* rows, const Network* net, int word) noexcept nogil:
+    return rows + <int64_t>word * (net.job_count + 1)
+
+
+cdef wide_void price_word(Network* net, int word, int* rows) noexcept nogil:
+    """Fills `groups`, `instant` and `useful` for one word, from its row of `listed` or `useful`."""
+    cdef const int* source = row_of(rows, net, word)
+    cdef int* useful = row_of(net.useful, net, word)
+    cdef const uint64_t* alive = net.alive + <int64_t>word * net.job_count
+    cdef double* instant = net.instant + word * WORD
+    cdef Group* group = NULL
+    cdef const Arcs* arcs
+    cdef int index, lane
+    net.group_count = net.short_count = 0
+    for lane in range(0 if net.arcs[0].duration else WORD):
+        instant[lane] = 0
+    while source[0] >= 0:
+        index = useful[0] = source[0]
+        arcs = &net.arcs[index]
+        source += 1
+        if arcs.duration == 0:
+            useful += 1
+            for lane in range(WORD):
+                instant[lane] += min(length(arcs, word, lane), 0.0) if alive[index] & BIT[lane] else 0.0
+            continue
+        if group == NULL or group.duration != arcs.duration:
+            group = &net.groups[net.group_count]
+            group.duration, group.stride = arcs.duration, arcs.stride
+            group.first = group.last = INFINITY
+            net.group_count += 1
+            net.short_count += arcs.duration < BLOCK
+            for lane in range(WORD):
+                group.cheapest[lane] = INFINITY
+        useful += offer_word(group, arcs, word, alive[index])
+    useful[0] = -1
+
+
+cdef inline void relax(double* target, const double* source, const double* arc, int count) noexcept nogil:
+    cdef int lane
+    for lane in range(count):
+        target[lane] = min(target[lane], source[lane] + arc[lane])
+
+
+cdef wide_void forward_word(const Network* net, int word) noexcept nogil:
+    """Settles H(t) in one word, and lowers the later H that its arcs reach. Those must start out infinite."""
+    cdef double* shortest = net.forward + word * WORD
+    cdef const Group* group
+    cdef double value = net.forward[word * WORD - 1] if word else 0
+    cdef int lane, index, first
+    for lane in range(WORD):
+        value = min(value, shortest[lane]) + net.instant[word * WORD + lane]
+        shortest[lane] = value
+        for index in range(net.short_count):
+            group = &net.groups[index]
+            shortest[lane + group.duration] = min(shortest[lane + group.duration], value + group.cheapest[lane])
+        if (lane + 1) % BLOCK == 0:
+            for index in range(net.short_count, net.group_count):
+                group = &net.groups[index]
+                if (lane + 1) & (group.stride - 1):
+                    break
+                first = lane + 1 - group.stride
+                relax(shortest + first + group.duration, shortest + first, group.cheapest + first, group.stride)
+
+
+cdef wide_void backward_word(const Network* net, int word) noexcept nogil:
+    """Settles B(t) in one word, given all later B."""
+    cdef double* shortest = net.backward + word * WORD
+    cdef double* onward = net.onward + word * WORD
+    cdef const Group* group
+    cdef double best, value = shortest[WORD]
+    cdef int lane, index, first
+    for lane in range(WORD):
+        onward[lane] = INFINITY
+    for lane in range(WORD - 1, -1, -1):
+        if (lane + 1) % BLOCK == 0:
+            for index in range(net.short_count, net.group_count):
+                group = &net.groups[index]
+                if (lane + 1) & (group.stride - 1):
+                    break
+                first = lane + 1 - group.stride
+                relax(onward + first, shortest + first + group.duration, group.cheapest + first, group.stride)
+        best = onward[lane]
+        for index in range(net.short_count - 1, -1, -1):
+            best = min(best, shortest[lane + net.groups[index].duration] + net.groups[index].cheapest[lane])
+        onward[lane] = min(value, best)
+        value = onward[lane] + net.instant[word * WORD + lane]
+        shortest[lane] = value
+
+
+cdef inline uint64_t within(double limit, const Network* net, const Arcs* source, int word) noexcept nogil:
     """The fixing test: an arc survives if the shortest path through it is within the limit."""
-    cdef int word, lane
-    cdef uint64_t keep, bit
-    for word in range(arcs.begin, arcs.end):
-        if arcs.alive[word]:
-            keep = 0
-            for lane in range(WORD):
-                bit = BIT[lane]
-                keep |= (
-                    bit if before[word * WORD + lane] + length(&arcs, word, lane) + after[word * WORD + lane] <= limit
-                    else 0
-                )
-            arcs.alive[word] &= keep
+    cdef Arcs arcs = source[0]
+    cdef const double* before = net.forward + word * WORD
+    cdef const double* after = net.backward + word * WORD + arcs.duration
+    cdef double first = straight_base(&arcs, word)
+    cdef uint64_t bit, keep = 0
+    cdef int lane
+    if arcs.duration == 0:
+        # A negative length is already part of H.
+        for lane in range(WORD):
+            if before[lane] + max(length(&arcs, word, lane), 0.0) + net.onward[word * WORD + lane] <= limit:
+                keep |= BIT[lane]
+    elif is_straight(&arcs, word):
+        for lane in range(WORD):
+            bit = BIT[lane]
+            keep |= bit if before[lane] + (first + arcs.late_rate * LANE[lane]) + after[lane] <= limit else 0
+    else:
+        for lane in range(WORD):
+            bit = BIT[lane]
+            keep |= bit if before[lane] + bent_length(&arcs, word, lane) + after[lane] <= limit else 0
+    return keep
 
 
-cdef inline void relax(double* target, const double* source, const Group* group, int begin, int end) noexcept nogil:
-    cdef const double* cheapest = group.cheapest
-    cdef int start
-    for start in range(max(begin, group.begin), min(end, group.end)):
-        target[start] = min(target[start], source[start] + cheapest[start])
-
-
-cdef wide_void sweep_forward(Sweep sweep, double* shortest, int first, int last) noexcept nogil:
-    """H(t) for t from `first` to `last`. Later cells must start out infinite."""
-    cdef const Group* group
-    cdef double best, value = shortest[first - 1] if first else 0
-    cdef int time, index, start
-    for time in range(first, last + 1):
-        if time % BLOCK == 0:
-            for index in range(sweep.short_count, sweep.count):
-                group = &sweep.groups[index]
-                if time & (group.stride - 1):
-                    break
-                start = time - group.duration
-                relax(shortest + group.duration, shortest, group, start, start + group.stride)
-        best = shortest[time]
-        for index in range(sweep.short_count - 1, -1, -1):
-            group = &sweep.groups[index]
-            start = time - group.duration
-            if group.begin <= start < group.end:
-                best = min(best, shortest[start] + group.cheapest[start])
-        value = min(value, best) + sweep.instant[time]
-        shortest[time] = value
-
-
-cdef wide_void sweep_backward(Sweep sweep, double* shortest, double* onward, int first, int last) noexcept nogil:
-    """B(t) for t from `last` down to `first`. `onward` starts out infinite, and becomes B(t) less `instant[t]`."""
-    cdef const Group* group
-    cdef double best, value = shortest[last + 1] if last < sweep.end else 0
-    cdef int time, index
-    for time in range(last, first - 1, -1):
-        if (time + 1) % BLOCK == 0:
-            for index in range(sweep.short_count, sweep.count):
-                group = &sweep.groups[index]
-                if (time + 1) & (group.stride - 1):
-                    break
-                relax(onward, shortest + group.duration, group, time + 1 - group.stride, time + 1)
-        best = onward[time]
-        for index in range(sweep.short_count - 1, -1, -1):
-            group = &sweep.groups[index]
-            if group.begin <= time < group.end:
-                best = min(best, shortest[time + group.duration] + group.cheapest[time])
-        onward[time] = min(value, best)
-        value = onward[time] + sweep.instant[time]
-        shortest[time] = value
+cdef wide_void fix_word(Network* net, int word, double limit) noexcept nogil:
+    cdef uint64_t* alive = net.alive + <int64_t>word * net.job_count
+    cdef int* kept = row_of(net.listed, net, word)
+    cdef const int* source = kept
+    cdef int index
+    while source[0] >= 0:
+        index = kept[0] = source[0]
+        source += 1
+        alive[index] &= within(limit, net, &net.arcs[index], word)
+        net.arcs[index].survivors += count_bits(alive[index])
+        kept += alive[index] != 0
+    kept[0] = -1
+    if kept != row_of(net.listed, net, word):
+        net.end = max(net.end, (word + 1) * WORD + net.arcs[(kept - 1)[0]].duration)
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class TimeGraph:
-    """All buffers are allocated here, once. A pass takes O(surviving variables + horizon x distinct durations)."""
+    """All buffers are allocated here, once. A pass takes O(horizon + surviving variables)."""
 
     cdef readonly object counts, starts
     cdef readonly int64_t size
     cdef Budget budget
     cdef double claimed
-    cdef object buffers
-    cdef uint64_t[:, ::1] alive
+    cdef list buffers
     cdef int64_t[::1] count_of, start_of
-    cdef const int64_t[::1] job_of
-    cdef Arcs* arcs
-    cdef Sweep sweep
-    cdef int job_count, instant_count, horizon
-    cdef double* forward
-    cdef double* backward
-    cdef double* onward
+    cdef Network net
+    cdef int horizon
 
     @staticmethod
     def bytes_needed(problem):
-        """Includes the matrix that `survivors` returns."""
-        rows = len(np.unique(problem.duration)) + 4 + (0 if problem.table is None else len(problem))
-        return (problem.horizon + 2.0 * WORD) * (8 * rows + 1.25 * len(problem))
+        if problem.horizon >= MAX_HORIZON:
+            return INFINITY
+        cells = problem.horizon + problem.duration.max() + 2.0 * WORD
+        rows = 4 + (0 if problem.table is None else len(problem))
+        return cells * (8 * rows + (len(problem) + 1) / 4) + len(problem) * (sizeof(Arcs) + sizeof(Group))
 
     def __init__(self, problem, Budget budget):
         cdef double needed = TimeGraph.bytes_needed(problem)
-        if problem.horizon >= 2**30:
+        if needed == INFINITY:
             raise MemoryError
         budget.claim(needed)
         self.budget, self.claimed, self.buffers = budget, needed, []
-        self.job_count, self.size, self.horizon = len(problem), problem.variables, problem.horizon
-        self.count_of = self.counts = np.zeros(self.job_count, dtype=np.int64)
-        self.start_of = self.starts = np.zeros(self.job_count, dtype=np.int64)
-        self.job_of = np.argsort(problem.duration, kind="stable").astype(np.int64)
-        self.forward, self.backward = self.new_row(), self.new_row()
-        self.onward, self.sweep.instant = self.new_row(), self.new_row()
-        self.alive = np.zeros((self.job_count, self.horizon // WORD + 1), dtype=np.uint64)
-        self.arcs = <Arcs*>self.allocate(self.job_count * sizeof(Arcs))
-        self.sweep.groups = <Group*>self.allocate(self.job_count * sizeof(Group))
-        self.add_arcs(Jobs(problem))
-        self.add_groups()
+        self.size, self.horizon, self.net.end = problem.variables, problem.horizon, problem.horizon
+        self.count_of = self.counts = np.zeros(len(problem), dtype=np.int64)
+        self.start_of = self.starts = np.zeros(len(problem), dtype=np.int64)
+        row = (problem.horizon + problem.duration.max() + 2 * WORD) * sizeof(double)
+        self.net.job_count = len(problem)
+        self.net.forward, self.net.backward = <double*>self.allocate(row), <double*>self.allocate(row)
+        self.net.instant, self.net.onward = <double*>self.allocate(row), <double*>self.allocate(row)
+        self.net.alive = <uint64_t*>self.allocate(len(problem) * (problem.horizon // WORD + 1) * sizeof(uint64_t))
+        self.net.arcs = <Arcs*>self.allocate(len(problem) * sizeof(Arcs))
+        self.net.groups = <Group*>self.allocate(len(problem) * sizeof(Group))
+        jobs = Jobs(problem)
+        for index, job in enumerate(np.argsort(problem.duration, kind="stable")):
+            self.add_arcs(index, job, jobs)
+        self.list_words()
 
     def __dealloc__(self):
         if self.budget is not None:
@@ -220,211 +308,140 @@ cdef class TimeGraph:
         self.buffers.append(cells)
         return &cells[0]
 
-    cdef double* new_row(self) except NULL:
-        return <double*>self.allocate((self.horizon + 2 * WORD) * sizeof(double))
-
-    cdef int add_arcs(self, Jobs jobs) except -1:
-        cdef const Job* job
+    cdef int add_arcs(self, int index, int number, Jobs jobs) except -1:
+        cdef const Job* job = &jobs.job[number]
         cdef double* table = NULL
-        cdef uint64_t* alive
-        cdef int index, start
-        for index in range(self.job_count):
-            job, alive = &jobs.job[self.job_of[index]], &self.alive[self.job_of[index], 0]
-            start = job.release
-            while start <= job.latest:
-                if start % WORD == 0 and start + WORD <= job.latest:
-                    alive[start // WORD] = ~(<uint64_t>0)
-                    start += WORD
-                else:
-                    alive[start // WORD] |= BIT[start % WORD]
-                    start += 1
-            if job.table != NULL:
-                table = self.new_row()
-                for start in range(job.release, job.latest + 1):
-                    table[start] = job.table[start]
-            self.arcs[index] = Arcs(
-                job.release // WORD, job.latest // WORD + 1, job.duration, alive, table,
-                job.due, job.late_rate, job.early_rate, job.late_fee, 0
+        cdef uint64_t everything = ~(<uint64_t>0)
+        cdef int word, start, stride = 1
+        for word in range(job.release // WORD, job.latest // WORD + 1):
+            self.word_of(index, word)[0] = (everything << max(job.release - word * WORD, 0)) & (
+                everything >> max(word * WORD + WORD - 1 - job.latest, 0)
             )
-            self.budget.spend(self.horizon // WORD)
+        if job.table != NULL:
+            table = <double*>self.allocate((self.horizon + WORD) * sizeof(double))
+            for start in range(job.release, job.latest + 1):
+                table[start] = job.table[start]
+        while 2 * stride <= min(job.duration, WORD):
+            stride *= 2
+        self.net.arcs[index] = Arcs(
+            number, job.duration, stride, 0, table, job.due, job.late_rate, job.early_rate, job.late_fee, 0
+        )
+        return self.budget.spend(self.horizon // 16)
+
+    cdef int list_words(self) except -1:
+        cdef int word, index, words = self.horizon // WORD + 1
+        cdef int* row
+        self.net.listed = <int*>self.allocate(<int64_t>words * (self.net.job_count + 1) * sizeof(int))
+        self.net.useful = <int*>self.allocate(<int64_t>words * (self.net.job_count + 1) * sizeof(int))
+        for word in range(words):
+            row = row_of(self.net.listed, &self.net, word)
+            for index in range(self.net.job_count):
+                row[0] = index
+                row += self.word_of(index, word)[0] != 0
+            row[0] = row_of(self.net.useful, &self.net, word)[0] = -1
+            self.budget.spend(self.net.job_count)
         return 0
 
-    cdef int add_groups(self) except -1:
-        cdef int index, duration
-        for index in range(self.job_count):
-            duration = self.arcs[index].duration
-            if duration == 0:
-                self.instant_count += 1
-            elif self.sweep.count and self.sweep.groups[self.sweep.count - 1].duration == duration:
-                self.sweep.groups[self.sweep.count - 1].job_count += 1
-            else:
-                stride = 1 << (int(duration).bit_length() - 1)
-                self.sweep.groups[self.sweep.count] = Group(index, 1, duration, stride, 0, 0, self.new_row())
-                self.sweep.count += 1
-                self.sweep.short_count += duration < BLOCK
-        return 0
+    cdef inline uint64_t* word_of(self, int index, int word) noexcept nogil:
+        return self.net.alive + <int64_t>word * self.net.job_count + index
+
+    cdef inline bint is_alive(self, int index, int start) noexcept nogil:
+        return start >= 0 and self.word_of(index, <unsigned int>start // WORD)[0] >> (<unsigned int>start % WORD) & 1
 
     def shortest_path(self, const double[::1] multipliers):
         """Returns H(T). Sets `counts` to how often each job is on the path, and `starts` to its first start there."""
-        cdef int index
+        cdef int index, time, word, words = self.net.end // WORD + 1
         with nogil:
-            self.sweep.end = 0
-            for index in range(self.job_count):
-                self.arcs[index].multiplier = multipliers[self.job_of[index]]
-                self.sweep.end = max(self.sweep.end, self.arcs[index].end * WORD + self.arcs[index].duration)
-            self.sweep.end = min(self.sweep.end, self.horizon)
-            for index in range(self.sweep.count):
-                self.price_group(&self.sweep.groups[index])
-            self.price_instants()
-            self.find_forward()
+            for index in range(self.net.job_count):
+                self.net.arcs[index].multiplier = multipliers[self.net.arcs[index].job]
+            for time in range(words * WORD):
+                self.net.forward[time] = INFINITY
+            for word in range(words):
+                price_word(&self.net, word, self.net.listed)
+                forward_word(&self.net, word)
+                self.budget.spend(4 * self.net.job_count + WORD)
             self.trace_path()
-        return self.forward[self.sweep.end] if self.size else INFINITY
+        return self.net.forward[self.net.end] if self.size else INFINITY
 
     def fix(self, double limit):
         """Removes each arc on no path within `limit`, under the last multipliers. `size` is 0 once a job has none."""
-        cdef int index
-        cdef int64_t survivors = 0
+        cdef int index, word, end = self.net.end, words = self.net.end // WORD + 1
+        cdef int64_t size = 0
         cdef bint stranded = False
-        cdef Arcs* arcs
         with nogil:
-            self.find_backward()
-            for index in range(self.job_count):
-                arcs = &self.arcs[index]
-                if arcs.duration:
-                    keep_within(limit, arcs[0], self.forward, self.backward + arcs.duration)
-                else:
-                    self.keep_instants_within(limit, arcs)
-                survivors += trim(arcs)
-                stranded |= arcs.begin >= arcs.end
-                self.budget.spend(16 * (arcs.end - arcs.begin))
-        self.size = 0 if stranded else survivors
+            for index in range(self.net.job_count):
+                self.net.arcs[index].survivors = 0
+            self.net.backward[words * WORD] = self.net.end = 0
+            for word in range(words - 1, -1, -1):
+                price_word(&self.net, word, self.net.useful)
+                backward_word(&self.net, word)
+                fix_word(&self.net, word, limit)
+                self.budget.spend(8 * self.net.job_count + WORD)
+            for index in range(self.net.job_count):
+                size += self.net.arcs[index].survivors
+                stranded |= self.net.arcs[index].survivors == 0
+        self.size, self.net.end = 0 if stranded else size, min(end, self.net.end)
 
     def survivors(self, int step=1):
         """A (job, start) matrix, at every `step`-th time, that is true for each variable not yet fixed."""
-        cdef uint8_t[:, ::1] cells = np.zeros((self.job_count, self.horizon // step + 1), dtype=np.uint8)
+        cdef uint8_t[:, ::1] cells = np.zeros((self.net.job_count, self.horizon // step + 1), dtype=np.uint8)
         cdef int index, column
-        cdef const Arcs* arcs
         with nogil:
-            for index in range(self.job_count):
-                arcs = &self.arcs[index]
-                for column in range(arcs.begin * WORD // step, min(arcs.end * WORD - 1, self.horizon) // step + 1):
-                    cells[self.job_of[index], column] = is_alive(arcs, column * step)
+            for index in range(self.net.job_count):
+                for column in range(self.net.end // step + 1):
+                    cells[self.net.arcs[index].job, column] = self.is_alive(index, column * step)
         return np.asarray(cells).view(bool)
 
     def nodes(self, const int64_t[::1] jobs):
         """After `fix`: each survivor's job and end, by end and then as in `jobs`; B there; and B at each time."""
-        cdef const int64_t[::1] index_of = np.argsort(self.job_of).astype(np.int64)
+        cdef int64_t[::1] index_of = np.empty(self.net.job_count, dtype=np.int64)
         cdef int64_t[::1] job = np.empty(self.size, dtype=np.int64), end = np.empty(self.size, dtype=np.int64)
         cdef int64_t count = 0
-        cdef int time, place, start
-        cdef const Arcs* arcs
+        cdef int time, place, index
         with nogil:
-            for time in range(self.sweep.end + 1 if self.size else 0):
-                for place in range(self.job_count):
-                    arcs = &self.arcs[index_of[jobs[place]]]
-                    start = time - arcs.duration
-                    if start >= 0 and is_alive(arcs, start):
+            for index in range(self.net.job_count):
+                index_of[self.net.arcs[index].job] = index
+            for time in range(self.net.end + 1 if self.size else 0):
+                for place in range(self.net.job_count):
+                    index = index_of[jobs[place]]
+                    if self.is_alive(index, time - self.net.arcs[index].duration):
                         job[count], end[count] = jobs[place], time
                         count += 1
-                self.budget.spend(self.job_count)
+                self.budget.spend(self.net.job_count)
         after = self.paths()[1]
         return np.asarray(job), np.asarray(end), after[end], after
 
     def paths(self):
         """H(t) as of the last `shortest_path`, and B(t) as of the last `fix`."""
-        return np.array(<double[:self.sweep.end + 1]>self.forward), np.array(<double[:self.sweep.end + 1]>self.backward)
+        return np.array(<double[:self.net.end + 1]>self.net.forward), np.array(<double[:self.net.end + 1]>self.net.backward)
 
-    cdef int find_forward(self) except -1 nogil:
-        cdef int time, stretch
-        for time in range(self.sweep.end + 1):
-            self.forward[time] = INFINITY
-        for stretch in range(self.sweep.end // STRETCH + 1):
-            sweep_forward(self.sweep, self.forward, stretch * STRETCH, min((stretch + 1) * STRETCH - 1, self.sweep.end))
-            self.budget.spend(<int64_t>STRETCH * self.sweep.count // 4)
-        return 0
-
-    cdef int find_backward(self) except -1 nogil:
-        cdef int time, stretch
-        for time in range(self.sweep.end + 1):
-            self.onward[time] = INFINITY
-        for stretch in range(self.sweep.end // STRETCH, -1, -1):
-            time = min((stretch + 1) * STRETCH - 1, self.sweep.end)
-            sweep_backward(self.sweep, self.backward, self.onward, stretch * STRETCH, time)
-            self.budget.spend(<int64_t>STRETCH * self.sweep.count // 4)
-        return 0
-
-    cdef int price_group(self, Group* group) except -1 nogil:
-        cdef Arcs* arcs = self.arcs + group.first_job
-        cdef int index, start, begin = self.sweep.end, end = 0
-        for index in range(group.job_count):
-            if arcs[index].begin < arcs[index].end:
-                begin, end = min(begin, arcs[index].begin * WORD), max(end, arcs[index].end * WORD)
-        for start in range(begin, end):
-            group.cheapest[start] = INFINITY
-        for index in range(group.job_count):
-            lower_to(group.cheapest, arcs[index])
-            self.budget.spend(16 * (arcs[index].end - arcs[index].begin))
-        group.begin, group.end = begin, min(end, self.sweep.end + 1 - group.duration)
-        return 0
-
-    cdef void price_instants(self) noexcept nogil:
-        cdef int index, start
-        if self.instant_count:
-            for start in range(self.sweep.end + 1):
-                self.sweep.instant[start] = 0
-                for index in range(self.instant_count):
-                    self.sweep.instant[start] += min(length_at(&self.arcs[index], start), 0.0)
-
-    cdef void keep_instants_within(self, double limit, Arcs* arcs) noexcept nogil:
-        cdef int start
-        for start in range(self.sweep.end + 1):
-            # A negative length is already part of H.
-            if not self.forward[start] + max(length_at(arcs, start), 0.0) + self.onward[start] <= limit:
-                arcs.alive[start // WORD] &= ~BIT[start % WORD]
-
-    cdef void trace_path(self) noexcept nogil:
+    cdef int trace_path(self) except -1 nogil:
         """Walks back from the end, repeating the forward sums to see which arc gave each H(t)."""
-        cdef int index, time = self.sweep.end
+        cdef const double* forward = self.net.forward
+        cdef const Arcs* arcs
+        cdef int index, start, time = self.net.end
+        cdef double instant, arc
         self.count_of[:] = 0
         while time >= 0:
-            for index in range(self.instant_count):
-                if length_at(&self.arcs[index], time) < 0:
-                    self.visit(index, time)
-            if time == 0 or self.forward[time - 1] + self.sweep.instant[time] == self.forward[time]:
+            instant, start = self.net.instant[time], time - 1
+            if instant == 0 and (time == 0 or forward[time - 1] == forward[time]):
                 time -= 1
-            else:
-                time = self.visit_job_ending_at(time)
+                continue
+            for index in range(self.net.job_count):
+                arcs = &self.net.arcs[index]
+                if not self.is_alive(index, time - arcs.duration):
+                    continue
+                arc = length(arcs, (time - arcs.duration) // WORD, (time - arcs.duration) % WORD)
+                if arcs.duration == 0 and arc < 0:
+                    self.visit(arcs.job, time)
+                elif arcs.duration and forward[time - arcs.duration] + arc + instant == forward[time]:
+                    start = time - arcs.duration
+                    self.visit(arcs.job, start)
+                    break
+            time = start
+            self.budget.spend(self.net.job_count)
+        return 0
 
-    cdef int visit_job_ending_at(self, int time) noexcept nogil:
-        cdef const Group* group = self.sweep.groups
-        cdef int index, start = 0
-        for index in range(self.sweep.count):
-            group = &self.sweep.groups[index]
-            start = time - group.duration
-            if (
-                group.begin <= start < group.end
-                and self.forward[start] + group.cheapest[start] + self.sweep.instant[time] == self.forward[time]
-            ):
-                break
-        for index in range(group.first_job, group.first_job + group.job_count):
-            if length_at(&self.arcs[index], start) == group.cheapest[start]:
-                self.visit(index, start)
-                break
-        return start
-
-    cdef inline void visit(self, int index, int start) noexcept nogil:
-        self.count_of[self.job_of[index]] += 1
-        self.start_of[self.job_of[index]] = start
-
-
-cdef inline int64_t trim(Arcs* arcs) noexcept nogil:
-    """Drops empty words from both ends, and counts the survivors."""
-    cdef int64_t count = 0
-    cdef int word
-    while arcs.begin < arcs.end and not arcs.alive[arcs.begin]:
-        arcs.begin += 1
-    while arcs.begin < arcs.end and not arcs.alive[arcs.end - 1]:
-        arcs.end -= 1
-    for word in range(arcs.begin, arcs.end):
-        count += count_bits(arcs.alive[word])
-    return count
+    cdef inline void visit(self, int job, int start) noexcept nogil:
+        self.count_of[job] += 1
+        self.start_of[job] = start
