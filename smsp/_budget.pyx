@@ -4,6 +4,7 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
+from contextlib import contextmanager
 from time import perf_counter
 
 # A few milliseconds of kernel steps.
@@ -64,6 +65,15 @@ cdef class Budget:
             raise MemoryError
         self.memory_used += size
         return 0
+
+    @contextmanager
+    def holding(self, double size):
+        """Books `size` bytes of NumPy arrays for the length of a block."""
+        self.claim(size)
+        try:
+            yield
+        finally:
+            self.release(size)
 
     cpdef void release(self, double size) noexcept:
         self.memory_used -= size

@@ -413,7 +413,8 @@ cdef class TimeGraph:
 
     def paths(self):
         """H(t) as of the last `shortest_path`, and B(t) as of the last `fix`."""
-        return np.array(<double[:self.net.end + 1]>self.net.forward), np.array(<double[:self.net.end + 1]>self.net.backward)
+        cdef int times = self.net.end + 1
+        return np.array(<double[:times]>self.net.forward), np.array(<double[:times]>self.net.backward)
 
     cdef int trace_path(self) except -1 nogil:
         """Walks back from the end, repeating the forward sums to see which arc gave each H(t)."""

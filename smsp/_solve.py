@@ -15,7 +15,7 @@ from smsp import _routes
 from smsp._budget import Budget, Stop
 from smsp._errors import InputError
 from smsp._instance import Instance
-from smsp._memory import GIGABYTE, default_limit_gb, resident_bytes
+from smsp._memory import GIGABYTE, available_bytes, default_limit_gb, resident_bytes
 from smsp._objective import choose_objective
 from smsp._options import OptionKeywords, Options
 from smsp._outcome import verified_result
@@ -27,6 +27,8 @@ from smsp._verify import running_order
 
 # What the interpreter takes. A host program's own memory beyond this is not the solver's to account for.
 _INTERPRETER_BYTES = 60e6
+# The rest is for the allocator's own overhead and for small arrays that nobody books.
+_BOOKED_SHARE = 0.9
 # Set aside for checking the schedule and building the result.
 _RESULT_BYTES_PER_JOB = 700
 _RESULT_SECONDS_PER_JOB = 4e-6
@@ -85,8 +87,8 @@ def _budget(options: Options, jobs: int) -> Budget:
     if options.memory_limit is None:
         memory = default_limit_gb() * GIGABYTE
     else:
-        memory = options.memory_limit * GIGABYTE - min(resident_bytes(), _INTERPRETER_BYTES)
-    return Budget(seconds, max(memory - _RESULT_BYTES_PER_JOB * jobs, 0))
+        memory = min(options.memory_limit * GIGABYTE - min(resident_bytes(), _INTERPRETER_BYTES), available_bytes())
+    return Budget(seconds, max(_BOOKED_SHARE * memory - _RESULT_BYTES_PER_JOB * jobs, 0))
 
 
 @contextmanager

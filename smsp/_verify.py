@@ -42,15 +42,13 @@ def find_violations(instance: Instance, starts: Numbers) -> list[str]:
             f"{names[job]} ends at {at(end[job])}, after its deadline at {at(deadline[job])}"
             for job in np.flatnonzero(starts.present & jobs.deadline.present & (end > deadline))
         ]
-    running = None
-    for job in running_order(instance, starts).tolist():
-        if running is not None and start[job] < end[running]:
-            found.append(
-                f"{names[job]} starts at {at(start[job])} and overlaps {names[running]}, "
-                f"which runs until {at(end[running])}"
-            )
-        if running is None or end[job] > end[running]:
-            running = job
+    order = running_order(instance, starts)
+    busy_until = np.maximum.accumulate(end[order])
+    for place in np.flatnonzero(start[order[1:]] < busy_until[:-1]):
+        job, running = order[place + 1], order[np.searchsorted(busy_until, busy_until[place])]
+        found.append(
+            f"{names[job]} starts at {at(start[job])} and overlaps {names[running]}, which runs until {at(end[running])}"
+        )
     return found
 
 
@@ -65,10 +63,10 @@ def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[S
         return [calendar.date(Fraction(value, ticks)) for value in values] if calendar else plain_list(values, ticks)
 
     columns = (
-        [instance.names[job] for job in order.tolist()],
+        np.array(instance.names, dtype=object)[order].tolist(),
         times(start),
         times(start + jobs.processing_time.over(ticks)[order]),
         plain_list(start - jobs.release_date.over(ticks)[order], ticks),
         plain_list(costs.costs[order], costs.denominator),
     )
-    return tuple(map(Slot._make, zip(*columns, strict=True)))
+    return tuple(map(Slot, *columns))

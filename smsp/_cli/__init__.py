@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import signal
@@ -44,6 +45,8 @@ def _run(argv: Sequence[str] | None) -> int:
 def _load(module: str) -> Callable[..., int]:
     # Nothing here uses BLAS, whose threads cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A long table is millions of small objects with no cycles, which the collector would scan again and again.
+    gc.set_threshold(1_000_000)
     # Extension modules turn a KeyboardInterrupt into an ImportError, and there is nothing to lose yet.
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:

@@ -32,12 +32,14 @@ cdef struct Label:
 
 def beam_search(Graph graph, double limit, double labels):
     """Start times by job of a schedule within `limit`, or None. `graph` must have just been fixed."""
-    cdef Beam beam = Beam(graph, limit, labels)
+    cdef Beam beam
     cdef int node
-    with nogil:
-        for node in range(1, graph.node_count - 1):
-            beam.extend_to(node)
-    return beam.best_schedule()
+    with graph.budget.holding(4.0 * sizeof(float) * PERIODS * graph.idle):
+        beam = Beam(graph, limit, labels)
+        with nogil:
+            for node in range(1, graph.node_count - 1):
+                beam.extend_to(node)
+        return beam.best_schedule()
 
 
 @cython.final

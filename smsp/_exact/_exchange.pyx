@@ -54,11 +54,10 @@ cdef class Exchanges:
     ) noexcept nogil:
         cdef const Rival* rival
         cdef int place, rank = self.graph.rank[leader]
-        cdef bint goes_first
+        cdef bint goes_first, goes_last
         for place in range(self.first_rival[duration], self.first_rival[duration + 1]):
             rival = &self.rivals[place]
             goes_first = rival.weight + (rival.rank < rank) > weight
             put(&demands.done, rival.bit, goes_first & (rival.release <= end - duration))
-            put(
-                &demands.not_done, rival.bit, (not goes_first) & (rival.rank != rank) & (release <= rival.earliest_start)
-            )
+            goes_last = (not goes_first) & (rival.rank != rank)
+            put(&demands.not_done, rival.bit, goes_last & (release <= rival.earliest_start))

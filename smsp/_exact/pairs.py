@@ -20,6 +20,7 @@ _ITERATIONS_BEFORE_SCOUTING = 40
 # The scout sees the paths within this share of the gap from the shortest.
 _SCOUT_SHARE = 0.2
 _SCOUT_LABELS_PER_JOB = 300
+_LISTED_NODE_BYTES = 32
 
 
 def relax(dual: Dual, graph: TimeGraph, rule: str, iterations: int) -> TimeGraph | RankedGraph:
@@ -30,7 +31,8 @@ def relax(dual: Dual, graph: TimeGraph, rule: str, iterations: int) -> TimeGraph
     try:
         dual.fix(graph)
         if problem.is_ranked and not dual.settled:
-            nodes = RankedGraph(problem, graph.survivors().view(np.uint8), run.budget)
+            with run.budget.holding(len(problem) * problem.horizon):
+                nodes = RankedGraph(problem, graph.survivors().view(np.uint8), run.budget)
         elif iterations > _ITERATIONS_BEFORE_SCOUTING:
             ascend_while_it_pays(dual, graph, steps, _ITERATIONS_BEFORE_SCOUTING, _PATIENCE)
             iterations -= _ITERATIONS_BEFORE_SCOUTING
@@ -63,9 +65,10 @@ def _scout(dual: Dual, nodes: TimeGraph) -> None:
 
 def link_survivors(dual: Dual, nodes: TimeGraph | RankedGraph, limit: float) -> Graph:
     """`nodes` must have just been fixed at the best multipliers."""
-    problem = dual.run.problem
-    if isinstance(nodes, RankedGraph):
-        listed = nodes.nodes()
-    else:
-        listed = nodes.nodes(problem.by_rank[np.argsort(problem.duration[problem.by_rank] == 0, kind="stable")])
-    return link(problem, dual.run.budget, *listed, dual.multipliers, limit)
+    problem, budget = dual.run.problem, dual.run.budget
+    with budget.holding(_LISTED_NODE_BYTES * (nodes.size + problem.horizon)):
+        if isinstance(nodes, RankedGraph):
+            listed = nodes.nodes()
+        else:
+            listed = nodes.nodes(problem.by_rank[np.argsort(problem.duration[problem.by_rank] == 0, kind="stable")])
+        return link(problem, budget, *listed, dual.multipliers, limit)
