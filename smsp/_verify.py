@@ -46,9 +46,8 @@ def find_violations(instance: Instance, starts: Numbers) -> list[str]:
     busy_until = np.maximum.accumulate(end[order])
     for place in np.flatnonzero(start[order[1:]] < busy_until[:-1]):
         job, running = order[place + 1], order[np.searchsorted(busy_until, busy_until[place])]
-        found.append(
-            f"{names[job]} starts at {at(start[job])} and overlaps {names[running]}, which runs until {at(end[running])}"
-        )
+        until = at(end[running])
+        found.append(f"{names[job]} starts at {at(start[job])} and overlaps {names[running]}, which runs until {until}")
     return found
 
 

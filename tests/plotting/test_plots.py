@@ -92,10 +92,10 @@ def test_bounds_follow_the_history():
 
 
 def test_the_map_has_its_rows_in_running_order():
-    survivors = SurvivorMap(np.array([[0, 0.5], [1, 0]]), np.array([0.0, 3, 6]))
+    survivors = SurvivorMap(np.array([[False, True], [True, False]]), np.array([0.0, 3, 6]))
     ax = drawn(smsp.plot_variables, replace(solved([1, 1], [4, 0]), _survivors=survivors))
     assert row_names(ax) == ["J2", "J1"]
-    assert ax.collections[0].get_array().tolist() == [[1, None], [None, 0.5]]
+    assert ax.collections[0].get_array().tolist() == [[1, None], [None, 1]]
     assert ax.lines[0].get_xdata().tolist() == [0, 4]
 
 
