@@ -1,5 +1,6 @@
 """Compiles the Cython modules. Everything else is declared in pyproject.toml."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -34,6 +35,8 @@ setup(
     cmdclass={"build_ext": PortableBuild},
     ext_modules=cythonize(
         extensions,
+        # Workers that are not forked would run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/checked" if CHECK_BOUNDS else "build/cython",
         compiler_directives={
             "language_level": 3,

@@ -41,6 +41,19 @@ cdef class Budget:
     def set_time_limit(self, double time_limit):
         self.time_limit = time_limit
 
+    @contextmanager
+    def share_of_time(self, double share):
+        """Ends the block quietly once it has used `share` of the time left."""
+        whole = self.time_limit
+        self.time_limit = min(whole, self.elapsed + share * self.remaining)
+        try:
+            yield
+        except Stop as stop:
+            if stop.args[0] != "time-limit":
+                raise
+        finally:
+            self.time_limit = whole
+
     cpdef int check(self) except -1:
         """Raises Stop after Ctrl-C or the time limit."""
         PyErr_CheckSignals()

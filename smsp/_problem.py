@@ -144,6 +144,11 @@ class Problem:
         )
         return shifted, origin
 
+    def between(self, begin: int, end: int) -> Problem:
+        """The same jobs, all kept inside one span of time."""
+        latest = np.minimum(self.latest, end - self.duration)
+        return replace(self, release=np.maximum(self.release, begin), latest=latest, has_deadlines=True)
+
     def select(self, jobs: Ints) -> Problem:
         """The problem on some of the jobs alone, on the same clock."""
         columns = ("duration", "release", "latest", "due", "late_rate", "early_rate", "late_fee")

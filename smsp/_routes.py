@@ -9,7 +9,7 @@ from smsp._budget import Stop
 from smsp._core import TimeGraph
 from smsp._errors import InputError
 from smsp._exact.pairs import relax
-from smsp._heuristics.construct import offer_classic, offer_dispatched
+from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.phase import bound_and_fix
@@ -89,15 +89,13 @@ def export(run: Run, options: Options, path: Path, names: Sequence[str]) -> str:
 
 def _fix_in_half_the_time(run: Run, options: Options) -> list[Ints]:
     """Leaves time to write the model. The incumbent stays in it, so that it always holds an optimal schedule."""
-    graph, time_limit = TimeGraph(run.problem, run.budget), run.budget.time_limit
-    run.budget.set_time_limit(time_limit / 2)
+    graph = TimeGraph(run.problem, run.budget)
     try:
-        with run.phase("bound"):
+        with run.budget.share_of_time(0.5), run.phase("bound"):
             bound_and_fix(run, graph, options)
-    except Stop:
-        if run.budget.interrupted:
+    except Stop as stop:
+        if stop.args[0] != "gap":
             raise
-    run.budget.set_time_limit(time_limit)
     return allowed_starts(graph.survivors(), run.starts)
 
 
@@ -158,6 +156,8 @@ def _first_bounds(run: Run, options: Options) -> None:
             from smsp._bottleneck import meet_deadlines
 
             meet_deadlines(run)
+        if run.problem.has_deadlines and not options.preset and not run.closed:
+            offer_around_deadlines(run)
         if options.preset and not run.closed:
             offer_classic(run)
     run.checkpoint()

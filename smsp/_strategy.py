@@ -8,6 +8,7 @@ from smsp._heuristics.construct import offer_dispatched
 from smsp._heuristics.improver import Improver
 from smsp._large._subsets import MAX_JOBS
 from smsp._large.anytime import WHOLE_SEARCH_JOBS, improve_linear, improve_schedule, search_sets
+from smsp._large.coarse import solve_on_clocks, ticks_worth_trying
 from smsp._large.opening import solve_opening
 from smsp._large.parts import Parts, idle_cuts
 from smsp._large.rows import suits_subset_search
@@ -26,6 +27,7 @@ _MOST_VARIABLES = 100_000_000
 _FINE_CLOCK = 200
 _QUICK_WIDTH, _FULL_WIDTH = 2_000, 20_000_000
 _DISJUNCTIVE_JOBS = 15
+_COARSE_SHARE, _COARSE_SHARE_BEFORE_SETS = 0.85, 0.4
 _KICKS_PER_JOB = 0.3
 _OPENING_JOBS, _OPENING_WIDTH = 48, 300
 
@@ -33,7 +35,11 @@ _OPENING_JOBS, _OPENING_WIDTH = 48, 300
 def solve_by_size(run: Run, options: Options) -> None:
     """`run` must have a schedule. Says in its stats what was done."""
     problem = run.problem
-    if problem.table is not None or problem.variables <= _SMALL_MODEL or not len(cuts := idle_cuts(run)):
+    may_split = problem.table is None and problem.variables > _SMALL_MODEL
+    if may_split and not problem.is_linear and len(idle_cuts(run)):
+        # Dispatching rules for due dates leave gaps that a better schedule would not.
+        _search_locally(run)
+    if not may_split or not len(cuts := idle_cuts(run)):
         _solve_whole(run, options)
         return
 
@@ -48,7 +54,7 @@ def solve_by_size(run: Run, options: Options) -> None:
         parts.solve(solve_part)
     finally:
         if len(parts) > 1:
-            _describe(run, "dp", f"split at idle time into {len(parts):,} parts, each solved alone")
+            run.stats.update(method="dp", approach=f"split at idle time into {len(parts):,} parts, each solved alone")
 
 
 def _solve_whole(run: Run, options: Options) -> None:
@@ -68,10 +74,12 @@ def _solve_whole(run: Run, options: Options) -> None:
                 raise
     if has_few_jobs:
         _search_locally(run)
+        _try_coarser_clocks(run, options, _COARSE_SHARE_BEFORE_SETS)
         _search_sets(run, _FULL_WIDTH)
     elif len(problem) <= _DISJUNCTIVE_JOBS and problem.table is None:
         _solve_disjunctive(run)
     else:
+        _try_coarser_clocks(run, options, _COARSE_SHARE)
         _improve_at_scale(run)
 
 
@@ -96,6 +104,16 @@ def _close_over_time(run: Run, options: Options) -> None:
         close_exactly(run, options)
 
 
+def _try_coarser_clocks(run: Run, options: Options, share: float) -> None:
+    """Where the preemptive bound is weak: with due dates or deadlines."""
+    if (run.problem.is_linear and not run.problem.has_deadlines) or not (ticks := ticks_worth_trying(run)):
+        return
+    _describe(run, "dp", "time-indexed relaxations on coarser clocks")
+    _search_locally(run)
+    with run.budget.share_of_time(share):
+        solve_on_clocks(run, options, ticks)
+
+
 def _search_locally(run: Run) -> None:
     if len(run.problem) <= WHOLE_SEARCH_JOBS:
         with run.phase("heuristic"):
@@ -103,6 +121,8 @@ def _search_locally(run: Run) -> None:
 
 
 def _search_sets(run: Run, widest: int) -> None:
+    if run.closed:
+        return
     _describe(run, "dp", "search over sets of jobs")
     with run.phase("dp"):
         search_sets(run, widest)
@@ -119,14 +139,20 @@ def _solve_disjunctive(run: Run) -> None:
 
 
 def _improve_at_scale(run: Run) -> None:
+    if run.closed:
+        return
     with run.phase("windows"):
         if run.problem.is_linear:
             _describe(run, "heuristic", "exact solves of windows for the schedule, and of clusters for the bound")
             improve_linear(run)
         else:
-            _describe(run, "heuristic", "local search for the schedule, and a preemptive bound")
+            _describe(run, "heuristic", "local search, beside a preemptive bound")
             improve_schedule(run)
 
 
 def _describe(run: Run, method: str, approach: str) -> None:
-    run.stats.update(method=method, approach=approach)
+    """Adds to the account of what was done."""
+    before = run.stats.get("approach")
+    if before is None or approach not in before:
+        run.stats["approach"] = approach if before is None else f"{before}; then {approach}"
+    run.stats["method"] = method

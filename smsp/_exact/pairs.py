@@ -11,12 +11,15 @@ from smsp._exact._link import link
 from smsp._exact._ranked import RankedGraph
 from smsp._exact.ascent import Patience, ascend_while_it_pays
 from smsp._heuristics.improver import Improver
-from smsp._lagrangian.loop import Dual
-from smsp._lagrangian.steps import step_rule
+from smsp._lagrangian.loop import Dual, ascend
+from smsp._lagrangian.steps import StepRule, step_rule
 from smsp._lagrangian.survivors import record_survivors
 
 _PATIENCE = Patience(15, 0.03)
 _ITERATIONS_BEFORE_SCOUTING = 40
+# A graph with more nodes than this has too many pairs to link until the gap is small.
+_LINKABLE_NODES = 1_000_000
+_REPAIR_EVERY, _SEARCH_EVERY = 10, 100
 # The scout sees the paths within this share of the gap from the shortest.
 _SCOUT_SHARE = 0.2
 _SCOUT_LABELS_PER_JOB = 300
@@ -34,6 +37,7 @@ def relax(dual: Dual, graph: TimeGraph, rule: str, iterations: int) -> TimeGraph
             with run.budget.holding(len(problem) * problem.horizon):
                 nodes = RankedGraph(problem, graph.survivors().view(np.uint8), run.budget)
         elif iterations > _ITERATIONS_BEFORE_SCOUTING:
+            _shrink(dual, graph, steps, iterations)
             ascend_while_it_pays(dual, graph, steps, _ITERATIONS_BEFORE_SCOUTING, _PATIENCE)
             iterations -= _ITERATIONS_BEFORE_SCOUTING
             _scout(dual, graph)
@@ -44,6 +48,20 @@ def relax(dual: Dual, graph: TimeGraph, rule: str, iterations: int) -> TimeGraph
         raise
     record_survivors(run, nodes)
     return nodes
+
+
+def _shrink(dual: Dual, graph: TimeGraph, steps: StepRule, iterations: int) -> None:
+    """Narrows the gap from both sides, with repaired paths for incumbents, until fixing leaves few enough nodes."""
+    if graph.size <= _LINKABLE_NODES:
+        return
+    improver = Improver(dual.run)
+
+    def is_linkable(iteration: int) -> bool:
+        if iteration % _REPAIR_EVERY == 0:
+            improver.repair(graph.counts, graph.starts, 0 if iteration % _SEARCH_EVERY else len(dual.run.problem))
+        return graph.size <= _LINKABLE_NODES
+
+    ascend(dual, graph, steps, iterations, fix_every=_REPAIR_EVERY, on_path=is_linkable)
 
 
 def _scout(dual: Dual, nodes: TimeGraph) -> None:

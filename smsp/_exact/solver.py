@@ -17,12 +17,12 @@ from smsp._problem import Problem
 from smsp._run import Run
 
 
-def close_exactly(run: Run, options: Options) -> None:
-    """Returns with `run.closed`, unless a limit raises Stop or MemoryError."""
+def close_exactly(run: Run, options: Options, dual: Dual | None = None) -> None:
+    """Returns with `run.closed`, unless a limit raises Stop or MemoryError. `dual` can bring the first multipliers."""
     rule = options.dual or "bundle"
     iterations = DEFAULT_ITERATIONS if options.iterations is None else options.iterations
     with run.phase("bound"):
-        dual = Dual(run, warm_multipliers(run.problem, run.starts))
+        dual = dual or Dual(run, warm_multipliers(run.problem, run.starts))
         nodes = relax(dual, TimeGraph(narrowed(run.problem), run.budget), rule, iterations)
     if not dual.settled:
         with run.phase("dp"):

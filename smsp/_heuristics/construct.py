@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._heuristics._dispatch import dispatch
+from smsp._heuristics._dispatch import dispatch, dispatch_around
 from smsp._heuristics._search import LocalSearch
 from smsp._problem import Problem
 from smsp._run import Run
@@ -37,6 +37,30 @@ def offer_dispatched(run: Run) -> None:
             dispatch_order(problem, np.argsort(problem.latest + problem.duration, kind="stable"), problem.release)
         )
     run.offer(best_starts(problem, min(orders, key=lambda order: _rough_cost(problem, order))))
+
+
+def offer_around_deadlines(run: Run) -> None:
+    """Dispatches by cost while keeping a late place free for each job with a deadline. `run` must have a schedule."""
+    problem = run.problem
+    assert run.starts is not None
+    deadline = problem.latest + problem.duration
+    has_deadline = deadline < problem.release.max() + problem.duration.sum()
+    # Dispatching backwards in time books later places than the incumbent's order, but may miss a release.
+    backwards = dispatch_order(problem, np.argsort(-problem.release, kind="stable"), deadline.max() - deadline)
+    orders = [
+        order_around(problem, priority, bookings[has_deadline[bookings]])
+        for bookings in (problem.order(run.starts), backwards[::-1])
+        for priority in (problem.by_ratio, problem.by_rank)[: 1 if problem.is_linear else 2]
+    ]
+    run.offer(best_starts(problem, min(orders, key=lambda order: _rough_cost(problem, order))))
+
+
+def order_around(problem: Problem, priority: Ints, booked: Ints) -> Ints:
+    """Dispatches by `priority`. If the `booked` jobs meet their deadlines in their own order, they still do."""
+    work_before = np.cumsum(problem.duration[booked]) - problem.duration[booked]
+    last_start = np.minimum.accumulate((problem.latest[booked] - work_before)[::-1])[::-1] + work_before
+    places = np.argsort(priority)[booked].astype(np.int64)
+    return priority[dispatch_around(problem.duration[priority], problem.release[priority], places, last_start)]
 
 
 def _rough_cost(problem: Problem, order: Ints) -> tuple[bool, int]:

@@ -44,7 +44,11 @@ def idle_cuts(run: Run) -> Ints:
     assert run.starts is not None
     order = problem.order(run.starts)
     gaps = np.diff(run.starts[order]) - problem.duration[order[:-1]]
-    return np.flatnonzero(gaps > problem.duration.mean()).astype(np.int64) + 1
+    cuts = np.flatnonzero(gaps > problem.duration.mean()).astype(np.int64) + 1
+    # With due dates a part can spread into its neighbours, and a dominant one would take all the time to find that out.
+    if not problem.is_linear and 2 * np.diff(cuts, prepend=0, append=len(problem)).max() > len(problem):
+        cuts = cuts[gaps[cuts - 1] > problem.duration.sum()]
+    return cuts
 
 
 class Parts:
@@ -106,7 +110,14 @@ class Parts:
     def _attempt(self, at: int, solve_whole: Callable[[Run], object], share: float) -> int:
         run, part, budget = self._run, self._parts[at], self._run.budget
         problem, origin = run.problem.part(part.jobs)
-        child = Run(problem, budget, seed=run.seed, progress=lambda _: self._report(child.lower - part.lower))
+
+        def watch(_: object) -> None:
+            assert child.starts is not None
+            self._report(child.lower - part.lower)
+            if not problem.is_linear and child.upper < part.upper and any(self._overlaps(at, child.starts + origin)):
+                raise Stop("overlap")
+
+        child = Run(problem, budget, seed=run.seed, progress=watch)
         child.stats, child.phase_seconds = run.stats, run.phase_seconds
         child.offer(best_starts(problem, problem.order(self._starts[part.jobs])))
         child.raise_bound(part.lower)
@@ -117,7 +128,7 @@ class Parts:
             solve_whole(child)
             part.exhausted = True
         except Stop as stop:
-            if stop.args[0] not in ("time-limit", "solver-limit"):
+            if stop.args[0] not in ("time-limit", "solver-limit", "overlap"):
                 raise
             part.exhausted = stop.args[0] == "solver-limit"
         finally:
@@ -135,27 +146,39 @@ class Parts:
         part.lower = max(lower, part.lower)
         if starts is None:
             return at + 1
-        if at and starts.min() < self._end(self._parts[at - 1]):
-            return self._join(at - 1)
-        if at + 1 < len(self._parts) and (starts + problem.duration[part.jobs]).max() > self._begin(
-            self._parts[at + 1]
-        ):
-            return self._join(at)
+        with_previous, with_next = self._overlaps(at, starts)
+        if with_previous:
+            return self._join(at - 1, np.append(self._starts[self._parts[at - 1].jobs], starts))
+        if with_next:
+            return self._join(at, np.append(starts, self._starts[self._parts[at + 1].jobs]))
         self._starts[part.jobs], part.upper = starts, int(problem.costs(part.jobs, starts).sum())
         return at + 1
 
-    def _join(self, at: int) -> int:
+    def _overlaps(self, at: int, starts: Ints) -> tuple[bool, bool]:
+        """Whether these start times for a part run into the part before, and into the one after."""
+        begin, end = self._free_span(at)
+        return starts.min() < begin, (starts + self._run.problem.duration[self._parts[at].jobs]).max() > end
+
+    def _join(self, at: int, overlapping: Ints) -> int:
+        """Joins a part and the next. Keeps the order of their `overlapping` starts if that fits and is better."""
         one, other = self._parts[at : at + 2]
-        self._parts[at : at + 2] = [
-            _Part(np.append(one.jobs, other.jobs), one.lower + other.lower, one.upper + other.upper)
-        ]
+        part = _Part(np.append(one.jobs, other.jobs), one.lower + other.lower, one.upper + other.upper)
+        self._parts[at : at + 2] = [part]
+        joined = self._run.problem.select(part.jobs).between(*self._free_span(at))
+        starts = best_starts(joined, joined.order(overlapping))
+        if joined.is_feasible(starts) and joined.value(starts) < part.upper:
+            self._starts[part.jobs], part.upper = starts, joined.value(starts)
         return at
 
-    def _begin(self, part: _Part) -> int:
-        return int(self._starts[part.jobs].min())
-
-    def _end(self, part: _Part) -> int:
-        return int((self._starts[part.jobs] + self._run.problem.duration[part.jobs]).max())
+    def _free_span(self, at: int) -> tuple[int, int]:
+        """From the end of the part before to the start of the part after."""
+        begin, end = 0, self._run.problem.horizon
+        if at:
+            before = self._parts[at - 1].jobs
+            begin = int((self._starts[before] + self._run.problem.duration[before]).max())
+        if at + 1 < len(self._parts):
+            end = int(self._starts[self._parts[at + 1].jobs].min())
+        return begin, end
 
     def _report(self, pending: int = 0) -> None:
         run = self._run

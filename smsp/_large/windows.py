@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from smsp._heuristics.improver import Improver
 from smsp._large._subsets import SubsetSearch
 from smsp._large.rows import DURATION, LATEST, RELEASE, job_rows, starts_in_order
-from smsp._problem import Problem
 from smsp._run import Run
 from smsp._timing import best_starts
 from smsp._types import Ints
@@ -42,17 +40,12 @@ def search_windows(run: Run, size: int, kicks: int) -> None:
     """For any costs: iterated local search in each window."""
 
     def search(jobs: Ints, starts: Ints, begin: int, end: int) -> Ints | None:
-        window = Run(_confined(run.problem.select(jobs), begin, end), run.budget, seed=run.seed + kicks)
+        window = Run(run.problem.select(jobs).between(begin, end), run.budget, seed=run.seed + kicks)
         window.offer(starts)
         Improver(window).iterate(kicks)
         return window.starts
 
     _sweep(run, size, search)
-
-
-def _confined(problem: Problem, begin: int, end: int) -> Problem:
-    latest = np.minimum(problem.latest, end - problem.duration)
-    return replace(problem, release=np.maximum(problem.release, begin), latest=latest, has_deadlines=True)
 
 
 def _sweep(run: Run, size: int, solver: _Solver) -> None:

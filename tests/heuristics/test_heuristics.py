@@ -8,7 +8,7 @@ import smsp
 from smsp._budget import Budget
 from smsp._heuristics._dispatch import dispatch, preempt
 from smsp._heuristics._search import LocalSearch
-from smsp._heuristics.construct import greedy_order, offer_classic
+from smsp._heuristics.construct import greedy_order, offer_classic, order_around
 from smsp._heuristics.improver import Improver
 from smsp._run import Run
 from smsp._timing import best_starts
@@ -100,3 +100,23 @@ def test_iterated_search_mostly_reaches_the_optimum():
         Improver(run).iterate(50)
         reached.append(run.upper == case.best)
     assert np.mean(reached) > 0.95
+
+
+def test_dispatching_around_bookings_meets_their_deadlines():
+    for case in cases(300, deadlines=True):
+        problem = case.problem
+        priority = np.array(case.rng.sample(range(len(problem)), len(problem)))
+        booked = problem.order(case.poor_run().starts)
+        booked = booked[(problem.latest + problem.duration)[booked] < problem.release.max() + problem.duration.sum()]
+        order = order_around(problem, priority, booked)
+        assert sorted(order) == list(range(len(problem)))
+        assert problem.is_feasible(problem.earliest_starts(order))
+
+
+def test_one_deadline_hardly_spoils_a_long_schedule():
+    free = smsp.generate(3000, 20)
+    deadlines = [None] * len(free)
+    urgent = int((free.weights / free.processing_times).argmin())
+    deadlines[urgent] = free.release_dates[urgent] + 100
+    instance = smsp.Instance(free.processing_times, free.release_dates, free.weights, deadlines=deadlines)
+    assert smsp.solve(instance, method="heuristic").gap < 0.005
