@@ -14,11 +14,13 @@ _WIDEST_COLUMN = 60
 
 def figure(value: float | datetime | None) -> str:
     """A time or a cost."""
+    if isinstance(value, int):
+        return str(value)
     if value is None:
         return "-"
     if isinstance(value, datetime):
         return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return f"{value:.15g}"
 
 
 def percent(share: float | None) -> str:
@@ -46,14 +48,19 @@ def facts(pairs: Sequence[tuple[str, str]]) -> list[str]:
 
 def table(rows: Sequence[Sequence[str]], left: Container[int]) -> list[str]:
     """Aligns the columns whose index is in `left` to the left, and the others to the right."""
-    columns = []
-    for index, raw in enumerate(zip(*rows, strict=True)):
-        cells = [safe(cell) for cell in raw]
-        widths = [_width(cell) for cell in cells]
-        widest = min(max(widths), _WIDEST_COLUMN)
-        pad = str.ljust if index in left else str.rjust
-        columns.append([pad(cell, widest + len(cell) - width) for cell, width in zip(cells, widths, strict=True)])
+    columns = [_padded(cells, index in left) for index, cells in enumerate(zip(*rows, strict=True))]
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _padded(cells: Sequence[str], to_left: bool) -> list[str]:
+    pad = str.ljust if to_left else str.rjust
+    if (whole := "".join(cells)).isascii() and whole.isprintable():
+        widest = min(max(map(len, cells)), _WIDEST_COLUMN)
+        return [pad(cell, widest) for cell in cells]
+    cells = [safe(cell) for cell in cells]
+    widths = [_width(cell) for cell in cells]
+    widest = min(max(widths), _WIDEST_COLUMN)
+    return [pad(cell, widest + len(cell) - width) for cell, width in zip(cells, widths, strict=True)]
 
 
 def _width(text: str) -> int:
