@@ -8,7 +8,7 @@ cdef enum:
 @cython.final
 cdef class Quota:
     cdef double recent[BINS]
-    cdef double shortest, bin_width, per_time, memory, threshold, opening_per_time, opening
+    cdef double shortest, bin_width, per_time, decay, memory, threshold
     cdef int time, most_per_node
 
     cdef void record(self, double through) noexcept nogil

@@ -1,11 +1,12 @@
-"""Spreads a number of states evenly over time, giving them to the shortest paths."""
+"""Spreads a number of states over time, giving them to the shortest paths."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp
 
 from smsp._exact._graph cimport Graph
 
-cdef double OPENING_JOBS = 30
+# With linear costs, the states for each unit of time fall by this power of e from the first release to the last.
+cdef double TILT = 4
 
 
 @cython.final
@@ -22,13 +23,12 @@ cdef class Quota:
         self.memory, self.threshold = problem.duration.mean() + 1, INFINITY
         span = graph.end[graph.node_count - 1] + 1
         if problem.is_ranked:
-            # After the last release the order is fixed and few states arise, while the first jobs hold much of the gap.
+            # After the last release the order is fixed and few states arise, while the early jobs hold most of the gap.
             span = min(span, problem.release.max() + problem.duration.max())
-            states, self.opening = states / 2, OPENING_JOBS * self.memory
-            self.opening_per_time = states / self.opening
+            states, self.decay = states * TILT / (1 - exp(-TILT)), TILT / span
         self.per_time = states / span
         # Ties at the threshold could otherwise overrun the quota without end.
-        self.most_per_node = <int>min(BURST * (self.per_time + self.opening_per_time) + 16, 1e6)
+        self.most_per_node = <int>min(BURST * self.per_time + 16, 1e6)
 
     cdef void record(self, double through) noexcept nogil:
         self.recent[<int>min(max((through - self.shortest) / self.bin_width, 0.0), BINS - 1.0)] += 1
@@ -36,7 +36,7 @@ cdef class Quota:
     cdef void advance(self, int time) noexcept nogil:
         if time == self.time:
             return
-        cdef double room = (self.per_time + (self.opening_per_time if time < self.opening else 0)) * self.memory
+        cdef double room = self.per_time * exp(-self.decay * time) * self.memory
         cdef double fade = self.memory / (self.memory + time - self.time)
         cdef int index
         self.time, self.threshold = time, INFINITY

@@ -9,7 +9,7 @@ other copies of a node merge into one that remembers what they have in common, a
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from smsp._budget cimport Block
 from smsp._exact._exchange cimport Demands, Exchanges
@@ -62,9 +62,15 @@ cdef class Splitter:
     cdef JobSet tracked
     # By job: the set of it alone if it is tracked, or else the empty set.
     cdef JobSet* own
-    cdef Block own_block, future_block, first_block, past_block, copy_block, arc_block, cell_block
+    cdef Block own_block, future_block, tail_block, first_block, past_block, copy_block, arc_block, cell_block
+    # By old node, last first, so that the block can shrink as the new graph grows.
     cdef Seen* future
+    cdef int shrink_every
+    # By old node: the earliest tail of an arc into it or into any later node.
+    cdef int* earliest_tail
+    # By new node, from `first_past` on. No arc still to come leaves an earlier one.
     cdef Seen* past
+    cdef int64_t first_past, past_room
     # The copies of old node v are the new nodes first_copy[v] up to first_copy[v + 1].
     cdef int* first_copy
     # The node in hand: its copies, their arcs, and a hash table from a past to its copy plus one.
@@ -88,10 +94,11 @@ cdef class Splitter:
         for index in range(len(jobs)):
             put(&self.own[jobs[index]], index, True)
             put(&self.tracked, index, True)
-        self.future_block, self.first_block, self.past_block, self.copy_block, self.arc_block, self.cell_block = [
-            Block(graph.budget) for _ in range(6)
-        ]
+        self.future_block, self.tail_block, self.first_block = [Block(graph.budget) for _ in range(3)]
+        self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
+        self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
         self.future = <Seen*>self.future_block.reserve(graph.node_count * sizeof(Seen))
+        self.shrink_every = max(graph.node_count // 16, 16)
         self.first_copy = <int*>self.first_block.reserve((graph.node_count + 1) * sizeof(int))
         self.past = <Seen*>self.past_block.reserve(sizeof(Seen))
         self.new.make_room(1, 0)
@@ -102,15 +109,16 @@ cdef class Splitter:
     cdef int find_futures(self) except -1 nogil:
         cdef Seen* future = self.future
         cdef Seen onward
-        cdef int node, arc, tail
-        for node in range(self.old.node_count):
+        cdef int node, arc, tail, sink = self.old.node_count - 1, earliest = sink
+        for node in range(sink + 1):
             future[node] = seen(self.tracked, nobody())
-        future[self.old.node_count - 1].by_all = nobody()
-        for node in range(self.old.node_count - 1, 0, -1):
-            onward = adding(future[node], self.own[self.old.node[node].job])
+        future[0].by_all = nobody()
+        for node in range(sink, 0, -1):
+            onward = adding(future[sink - node], self.own[self.old.node[node].job])
             for arc in range(self.old.node[node].first_arc, self.old.node[node + 1].first_arc):
                 tail = self.old.tail[arc]
-                future[tail] = merging(future[tail], onward)
+                future[sink - tail], earliest = merging(future[sink - tail], onward), min(earliest, tail)
+            self.earliest_tail[node] = earliest
             self.old.budget.spend(16)
         return 0
 
@@ -121,11 +129,13 @@ cdef class Splitter:
         if self.copy_count > 1:
             self.merge_long_copies(rest)
         self.append(node)
+        if node % self.shrink_every == 0:
+            self.future = <Seen*>self.future_block.resize((self.old.node_count - node) * sizeof(Seen))
         return self.old.budget.spend(8 * self.arc_count + 8)
 
     cdef int find_copies(self, int node, double rest) except -1 nogil:
         cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
-        cdef int arc, tail, copy, copy_count = 0, arc_count = 0
+        cdef int arc, tail, copy, copy_count = 0, arc_count = 0, leader = -1
         cdef size_t most = 0
         for arc in range(first_arc, end_arc):
             most += self.first_copy[self.old.tail[arc] + 1] - self.first_copy[self.old.tail[arc]]
@@ -134,18 +144,22 @@ cdef class Splitter:
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
         cdef JobSet own = self.own[self.old.node[node].job]
         cdef int job = self.old.node[node].job, end = self.old.end[node]
-        cdef Seen past
+        cdef Seen past, future = self.future[self.old.node_count - 1 - node]
         cdef Demands on_node, on_arc
         # A schedule through here has run each job that no future runs, and none that every future runs.
-        on_node.done, on_node.not_done = without(self.tracked, self.future[node].by_some), self.future[node].by_all
+        on_node.done, on_node.not_done = without(self.tracked, future.by_some), future.by_all
         self.exchanges.add_for_job(&on_node, job, end)
         for arc in range(first_arc, end_arc):
-            on_arc = on_node
-            self.exchanges.add_for_pair(&on_arc, self.old.node[self.old.tail[arc]].job, job, end)
+            if leader != self.old.node[self.old.tail[arc]].job:
+                leader, on_arc = self.old.node[self.old.tail[arc]].job, on_node
+                self.exchanges.add_for_pair(&on_arc, leader, job, end)
             for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
-                if self.new.forward[tail] + rest > self.limit or not is_empty(both(self.past[tail].by_all, own)):
+                if self.new.forward[tail] + rest > self.limit:
                     continue
-                past = adding(self.past[tail], own)
+                past = self.past[tail - self.first_past]
+                if not is_empty(both(past.by_all, own)):
+                    continue
+                past = adding(past, own)
                 past = seen(either(past.by_all, on_arc.done), without(past.by_some, on_arc.not_done))
                 if not is_empty(without(past.by_all, past.by_some)):
                     continue
@@ -196,12 +210,13 @@ cdef class Splitter:
         cdef int index
         cdef Copy* copy
         self.new.make_room(self.copy_count, self.arc_count)
-        self.past = <Seen*>self.past_block.reserve(self.new.node_room * sizeof(Seen))
+        if self.new.node_count + self.copy_count - self.first_past > self.past_room:
+            self.forget_pasts_before(self.first_copy[self.earliest_tail[node]])
         for index in range(self.copy_count):
             copy = &self.copies[index]
             self.cell[copy.cell] = 0
             if copy.merged_into == index:
-                self.past[self.new.node_count] = copy.past
+                self.past[self.new.node_count - self.first_past] = copy.past
                 # From here on `arcs` is where the copy's next arc goes.
                 copy.arcs, self.new.arc_count = self.new.arc_count, self.new.arc_count + copy.arcs
                 close_node(
@@ -213,6 +228,14 @@ cdef class Splitter:
             self.new.tail[copy.arcs] = self.arcs[index].tail
             copy.arcs += 1
         self.first_copy[node + 1] = self.new.node_count
+        return 0
+
+    cdef int forget_pasts_before(self, int first) except -1 nogil:
+        """Leaves room for the copies in hand, and for as many more pasts as it keeps."""
+        cdef int64_t kept = self.new.node_count - first
+        memmove(self.past, self.past + (first - self.first_past), kept * sizeof(Seen))
+        self.first_past, self.past_room = first, 2 * kept + self.copy_count
+        self.past = <Seen*>self.past_block.reserve(self.past_room * sizeof(Seen))
         return 0
 
 

@@ -16,13 +16,13 @@ from smsp._types import Floats, Ints
 
 _PATIENCE = Patience(10, 0.02)
 _MOST_ITERATIONS = 200
-_RUN_LENGTH = 3
+_LARGE_NODES, _SPARSE_ARCS_PER_NODE = 300_000, 12
 # A round may double the nodes. Small graphs get this many more besides, and more each round, so that none stalls.
 _SPARE_NODES, _SPARE_GROWTH = 3000.0, 1.25
 # Beam labels for each node and arc. The first beam is the widest, as a better incumbent pays most then.
 _FIRST_BEAM, _LATER_BEAMS = 0.15, 0.03
 # While a graph is split: bytes for each of its nodes, and for each node and arc of the next.
-_OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 52, 110, 5
+_OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 40, 46, 5
 
 
 def sublimate(dual: Dual, graph: Graph, rule: str) -> None:
@@ -32,7 +32,7 @@ def sublimate(dual: Dual, graph: Graph, rule: str) -> None:
     violations, spare, beam = np.zeros(len(problem)), _SPARE_NODES, _FIRST_BEAM
     dual.fix(graph)
     while not dual.settled:
-        drop_dominated_runs(graph, _RUN_LENGTH, dual.limit(dual.multipliers))
+        drop_dominated_runs(graph, _run_length(graph), dual.limit(dual.multipliers))
         dual.fix(graph)
         steps = step_rule(rule, problem, with_pairs=True)
         violations = violations / 2 + ascend_while_it_pays(dual, graph, steps, _MOST_ITERATIONS, _PATIENCE)
@@ -45,6 +45,11 @@ def sublimate(dual: Dual, graph: Graph, rule: str) -> None:
             graph = track(graph, _jobs_to_track(dual, graph, violations), dual.limit(dual.multipliers), extra_nodes)
             dual.fix(graph)
         spare, beam = spare * _SPARE_GROWTH, _LATER_BEAMS
+
+
+def _run_length(graph: Graph) -> int:
+    """Runs of four pay only where there is much to remove, and few ways to extend a run."""
+    return 4 if graph.node_count > max(_LARGE_NODES, graph.arc_count / _SPARSE_ARCS_PER_NODE) else 3
 
 
 def _improve_incumbent(dual: Dual, graph: Graph, improver: Improver, labels: float) -> None:
