@@ -44,13 +44,16 @@ cdef struct Arcs:
     double multiplier
 
 
+# A line over time, by its values at both ends of a word.
+cdef struct Line:
+    double first
+    double last
+
+
 # The cheapest arc of one duration at each start of the word in hand.
-# `first` and `last` are the ends of one job's arcs, which are all alive and on a line.
 cdef struct Group:
     int duration
     int stride
-    double first
-    double last
     double cheapest[WORD]
 
 
@@ -70,6 +73,8 @@ cdef struct Network:
     # What the jobs of no duration add to a path through each time, and B(t) without that.
     double* instant
     double* onward
+    # By word: a line that is nowhere below B(t), in that word or the next.
+    Line* roofs
     # Of the word in hand. The first `short_count` groups are shorter than BLOCK.
     Group* groups
     int group_count
@@ -107,24 +112,38 @@ cdef wide_void lower_to(double* cheapest, const Arcs* source, int word, uint64_t
         cheapest[lane] = min(cheapest[lane], arc + (0.0 if alive & BIT[lane] else INFINITY))
 
 
-cdef inline bint offer_word(Group* group, const Arcs* arcs, int word, uint64_t alive) noexcept nogil:
-    """Returns false for a line that is above another at both ends of the word, and so throughout."""
-    cdef double rate = arcs.late_rate, first, last
+cdef inline Line line_of(const Arcs* arcs, int word) noexcept nogil:
+    cdef double first = straight_base(arcs, word)
+    return Line(first, first + arcs.late_rate * (WORD - 1))
+
+
+cdef inline int lowest_line(const Network* net, const int* row, const uint64_t* alive, int word) noexcept nogil:
+    """Among the row's first duration, the job that is straight, all alive and lowest in mid-word. -1 if none is."""
+    cdef int duration = net.arcs[row[0]].duration, lowest = -1
+    cdef double height, least = INFINITY
+    cdef const Arcs* arcs
+    while row[0] >= 0 and net.arcs[row[0]].duration == duration:
+        arcs = &net.arcs[row[0]]
+        height = straight_base(arcs, word) + arcs.late_rate * (WORD // 2)
+        height += 0.0 if is_straight(arcs, word) & (~alive[row[0]] == 0) else INFINITY
+        lowest = row[0] if height < least else lowest
+        least = min(least, height)
+        row += 1
+    return lowest
+
+
+cdef inline Line open_group(Network* net, const Arcs* arcs, int lowest, int word) noexcept nogil:
+    """Starts the group of a new duration from its lowest line, which it returns."""
+    cdef Group* group = &net.groups[net.group_count]
+    cdef Line line = line_of(&net.arcs[lowest], word) if lowest >= 0 else Line(INFINITY, INFINITY)
+    cdef double rate = net.arcs[lowest].late_rate if lowest >= 0 else 0
     cdef int lane
-    if not is_straight(arcs, word):
-        lower_to(group.cheapest, arcs, word, alive)
-        return True
-    first = straight_base(arcs, word)
-    last = first + rate * (WORD - 1)
-    if (first > group.first) & (last > group.last):
-        return False
-    if ~alive:
-        lower_to(group.cheapest, arcs, word, alive)
-        return True
-    group.first, group.last = first, last
+    group.duration, group.stride = arcs.duration, arcs.stride
+    net.group_count += 1
+    net.short_count += arcs.duration < BLOCK
     for lane in range(WORD):
-        group.cheapest[lane] = min(group.cheapest[lane], first + rate * LANE[lane])
-    return True
+        group.cheapest[lane] = line.first + rate * LANE[lane]
+    return line
 
 
 cdef inline int* row_of(int* rows, const Network* net, int word) noexcept nogil:
@@ -137,30 +156,30 @@ cdef wide_void price_word(Network* net, int word, int* rows) noexcept nogil:
     cdef int* useful = row_of(net.useful, net, word)
     cdef const uint64_t* alive = net.alive + <int64_t>word * net.job_count
     cdef double* instant = net.instant + word * WORD
-    cdef Group* group = NULL
     cdef const Arcs* arcs
-    cdef int index, lane
+    cdef Line line, floor = Line(INFINITY, INFINITY)
+    cdef int index, lane, duration = 0, lowest = -1
     net.group_count = net.short_count = 0
     for lane in range(0 if net.arcs[0].duration else WORD):
         instant[lane] = 0
     while source[0] >= 0:
-        index = useful[0] = source[0]
+        index = source[0]
         arcs = &net.arcs[index]
+        if arcs.duration != duration:
+            duration, lowest = arcs.duration, lowest_line(net, source, alive, word)
+            floor = open_group(net, arcs, lowest, word)
         source += 1
-        if arcs.duration == 0:
-            useful += 1
+        line = line_of(arcs, word)
+        # A line that is above another at both ends of the word is so throughout.
+        if is_straight(arcs, word) & (line.first > floor.first) & (line.last > floor.last):
+            continue
+        useful[0] = index
+        useful += 1
+        if duration == 0:
             for lane in range(WORD):
                 instant[lane] += min(length(arcs, word, lane), 0.0) if alive[index] & BIT[lane] else 0.0
-            continue
-        if group == NULL or group.duration != arcs.duration:
-            group = &net.groups[net.group_count]
-            group.duration, group.stride = arcs.duration, arcs.stride
-            group.first = group.last = INFINITY
-            net.group_count += 1
-            net.short_count += arcs.duration < BLOCK
-            for lane in range(WORD):
-                group.cheapest[lane] = INFINITY
-        useful += offer_word(group, arcs, word, alive[index])
+        elif index != lowest:
+            lower_to(net.groups[net.group_count - 1].cheapest, arcs, word, alive[index])
     useful[0] = -1
 
 
@@ -240,15 +259,34 @@ cdef inline uint64_t within(double limit, const Network* net, const Arcs* source
     return keep
 
 
+cdef inline Line roof_over(const double* values, int count) noexcept nogil:
+    cdef double slope = (values[count - 1] - values[0]) / (count - 1), top = values[0]
+    cdef int index
+    for index in range(count):
+        top = max(top, values[index] - slope * index)
+    return Line(top, top + slope * (WORD - 1))
+
+
+cdef inline bint surely_within(double limit, const Network* net, const Arcs* arcs, int word, Line roof) noexcept nogil:
+    """Spares most words the fixing test. `roof` is over H(t). Rounding here can only keep an arc, never remove one."""
+    cdef Line line = line_of(arcs, word), after = net.roofs[word + arcs.duration // WORD]
+    cdef double shift = (after.last - after.first) * LANE[arcs.duration % WORD] * (1.0 / (WORD - 1))
+    cdef double longest = max(roof.first + line.first + after.first, roof.last + line.last + after.last) + shift
+    return is_straight(arcs, word) & (arcs.duration > 0) & (longest < limit)
+
+
 cdef wide_void fix_word(Network* net, int word, double limit) noexcept nogil:
     cdef uint64_t* alive = net.alive + <int64_t>word * net.job_count
     cdef int* kept = row_of(net.listed, net, word)
     cdef const int* source = kept
+    cdef Line roof = roof_over(net.forward + word * WORD, WORD)
     cdef int index
+    net.roofs[word] = roof_over(net.backward + word * WORD, 2 * WORD)
     while source[0] >= 0:
         index = kept[0] = source[0]
         source += 1
-        alive[index] &= within(limit, net, &net.arcs[index], word)
+        if not surely_within(limit, net, &net.arcs[index], word, roof):
+            alive[index] &= within(limit, net, &net.arcs[index], word)
         net.arcs[index].survivors += count_bits(alive[index])
         kept += alive[index] != 0
     kept[0] = -1
@@ -276,7 +314,7 @@ cdef class TimeGraph:
             return INFINITY
         cells = problem.horizon + problem.duration.max() + 2.0 * WORD
         rows = 4 + (0 if problem.table is None else len(problem))
-        return cells * (8 * rows + (len(problem) + 1) / 4) + len(problem) * (sizeof(Arcs) + sizeof(Group))
+        return cells * (8 * rows + (len(problem) + 2) / 4) + len(problem) * (sizeof(Arcs) + sizeof(Group))
 
     def __init__(self, problem, Budget budget):
         cdef double needed = TimeGraph.bytes_needed(problem)
@@ -291,6 +329,7 @@ cdef class TimeGraph:
         self.net.job_count = len(problem)
         self.net.forward, self.net.backward = <double*>self.allocate(row), <double*>self.allocate(row)
         self.net.instant, self.net.onward = <double*>self.allocate(row), <double*>self.allocate(row)
+        self.net.roofs = <Line*>self.allocate((row // (WORD * sizeof(double))) * sizeof(Line))
         self.net.alive = <uint64_t*>self.allocate(len(problem) * (problem.horizon // WORD + 1) * sizeof(uint64_t))
         self.net.arcs = <Arcs*>self.allocate(len(problem) * sizeof(Arcs))
         self.net.groups = <Group*>self.allocate(len(problem) * sizeof(Group))
@@ -419,29 +458,42 @@ cdef class TimeGraph:
     cdef int trace_path(self) except -1 nogil:
         """Walks back from the end, repeating the forward sums to see which arc gave each H(t)."""
         cdef const double* forward = self.net.forward
-        cdef const Arcs* arcs
-        cdef int index, start, time = self.net.end
-        cdef double instant, arc
+        cdef int time = self.net.end
         self.count_of[:] = 0
         while time >= 0:
-            instant, start = self.net.instant[time], time - 1
-            if instant == 0 and (time == 0 or forward[time - 1] == forward[time]):
+            if self.net.instant[time] == 0 and (time == 0 or forward[time - 1] == forward[time]):
                 time -= 1
-                continue
-            for index in range(self.net.job_count):
-                arcs = &self.net.arcs[index]
-                if not self.is_alive(index, time - arcs.duration):
-                    continue
-                arc = length(arcs, (time - arcs.duration) // WORD, (time - arcs.duration) % WORD)
-                if arcs.duration == 0 and arc < 0:
-                    self.visit(arcs.job, time)
-                elif arcs.duration and forward[time - arcs.duration] + arc + instant == forward[time]:
-                    start = time - arcs.duration
-                    self.visit(arcs.job, start)
-                    break
-            time = start
-            self.budget.spend(self.net.job_count)
+            else:
+                time = self.step_back(time)
+                self.budget.spend(self.net.job_count)
         return 0
+
+    cdef int step_back(self, int time) noexcept nogil:
+        """Visits the jobs that end at `time` on the path, and returns the time before them."""
+        cdef const double* forward = self.net.forward
+        cdef const Arcs* arcs
+        cdef const int* row
+        cdef int word, start, lane, shortest = 0
+        # `shortest` is the first job that starts before the words searched so far.
+        while shortest < self.net.job_count and self.net.arcs[shortest].duration <= time:
+            word = (time - self.net.arcs[shortest].duration) // WORD
+            row = row_of(self.net.useful, &self.net, word)
+            while 0 <= row[0] < shortest:
+                row += 1
+            while row[0] >= 0 and time - self.net.arcs[row[0]].duration >= word * WORD:
+                arcs = &self.net.arcs[row[0]]
+                start, lane = time - arcs.duration, time - arcs.duration - word * WORD
+                if arcs.duration == 0:
+                    if length(arcs, word, lane) < 0 and self.is_alive(row[0], time):
+                        self.visit(arcs.job, time)
+                elif forward[start] + length(arcs, word, lane) + self.net.instant[time] == forward[time]:
+                    if self.is_alive(row[0], start):
+                        self.visit(arcs.job, start)
+                        return start
+                row += 1
+            while shortest < self.net.job_count and time - self.net.arcs[shortest].duration >= word * WORD:
+                shortest += 1
+        return time - 1
 
     cdef inline void visit(self, int job, int start) noexcept nogil:
         self.count_of[job] += 1

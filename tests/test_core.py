@@ -8,6 +8,7 @@ from cases import KINDS, cases, problem_of
 import smsp
 from smsp._budget import Budget
 from smsp._core import TimeGraph
+from smsp._lagrangian.warm import warm_multipliers
 
 
 def arcs_of(problem, multipliers, alive):
@@ -76,6 +77,16 @@ def test_kernels_equal_the_obvious_recursion_over_many_words_and_blocks(pmax):
     rng = np.random.default_rng(pmax)
     typical = problem.late_rate * problem.horizon // 3
     rounds = [(np.round(-typical * rng.uniform(0.8, 1.2, 14)), typical.max() * share) for share in (4, 2, 1)]
+    assert_matches_slow_version(problem, rounds)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_kernels_equal_the_obvious_recursion_with_shared_durations_and_good_multipliers(seed):
+    rng = np.random.default_rng(seed)
+    durations = rng.choice([1, 3, 9, 63, 64, 130], 24)
+    problem = problem_of(smsp.Instance(durations, rng.integers(0, 300, 24), rng.integers(1, 9, 24)))
+    multipliers = warm_multipliers(problem, problem.earliest_starts(problem.by_rank))
+    rounds = [(np.round(multipliers * rng.uniform(0.98, 1.02, 24)), slack) for slack in (8000, 3000, 1000)]
     assert_matches_slow_version(problem, rounds)
 
 
