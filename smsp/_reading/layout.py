@@ -125,6 +125,8 @@ def _entries(
     kept: list[int] = []
     skipped = []
     is_saved_schedule = table.verbatim and headers[0] == "order"
+    if _are_plain_entries(rows[first:], label_at, figure_at):
+        return list(range(first, len(rows)))
     for at, row in enumerate(islice(rows, first, None), first):
         label = row[label_at] if label_at < len(row) else ""
         has_figure = figure_at < len(row) and is_figure(row[figure_at])
@@ -144,6 +146,14 @@ def _entries(
         rows_named = listing(f"{table.entry_at(top + at)} ({show(_first_cell(rows[at]))})" for at in skipped)
         table.notes.append(f"Skipped as a total or a remark: {rows_named}.")
     return kept
+
+
+def _are_plain_entries(rows: Sequence[Row], label_at: int, figure_at: int) -> bool:
+    """Whether every row has a figure and a label that is no total. Much quicker than asking row by row."""
+    if min(map(len, rows), default=0) <= max(label_at, figure_at):
+        return False
+    labels, figures = list(map(itemgetter(label_at), rows)), set(map(str, map(itemgetter(figure_at), rows)))
+    return all(map(_FIGURE.match, figures)) and all(labels) and not any(map(_TOTAL.fullmatch, map(str, labels)))
 
 
 def _first_cell(row: Row) -> Any:
