@@ -24,6 +24,8 @@ _ROUNDS = (
 )
 _OPENINGS = ((24, 200), (48, 1_000), (64, 10_000))
 _SECONDS_FOR_ALL_OPENINGS = 2.0
+# The last opening takes seconds, which are better spent elsewhere unless the one before closed this share of the gap.
+_TELLING_SHARE = 0.001
 # Local search over the whole order needs time in proportion to the jobs for every move.
 WHOLE_SEARCH_JOBS = 2_000
 
@@ -51,7 +53,8 @@ def improve_linear(run: Run) -> None:
     try:
         # An opening brings its own schedule, which could not compete with one that windows have improved.
         for jobs, width in _OPENINGS if run.budget.remaining > _SECONDS_FOR_ALL_OPENINGS else _OPENINGS[:1]:
-            openings.append(solve_opening(run, schedule, jobs, width))
+            if (jobs, width) != _OPENINGS[-1] or openings[-1].gain >= _TELLING_SHARE * (run.upper - run.lower):
+                openings.append(solve_opening(run, schedule, jobs, width))
         for number, (cluster_effort, window_effort) in enumerate(_ROUNDS):
             clusters.improve(*cluster_effort)
             if cluster_effort[1] > _OPENINGS[-1][1]:
