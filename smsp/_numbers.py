@@ -37,8 +37,14 @@ class Numbers:
 
     def over(self, denominator: int) -> BigInts:
         """The numerators over a multiple of this column's denominator."""
-        scaled: BigInts = self.numerators.astype(object) * (denominator // self.denominator)
-        return scaled
+        scaled: BigInts = self.numerators.astype(object)
+        return scaled if denominator == self.denominator else scaled * (denominator // self.denominator)
+
+    def addable(self, denominator: int) -> BigInts | Ints:
+        """As `over`, but in machine integers, which are far quicker, where a sum of two cannot overflow."""
+        factor = denominator // self.denominator
+        fits = int(np.abs(self.numerators).max(initial=1)) * factor < 2**61
+        return self.numerators * factor if fits else self.over(denominator)
 
     def to_array(self) -> Ints | Floats:
         """A read-only array: integers if every value is whole and present, otherwise floats with NaN for none."""

@@ -69,13 +69,8 @@ def to_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale
     if objective.name in ("weighted-tardiness", "weighted-tardy-jobs"):
         due = np.minimum(due, natural_horizon)
     # A limit that only says yes or no can be rounded down to the grid, as long as no job waits for it.
-    grid = [
-        *duration,
-        *release,
-        *(() if objective.name == "weighted-tardy-jobs" else due),
-        *(latest if may_wait else ()),
-    ]
-    step = 1 if objective.function else math.gcd(*grid) or 1
+    grid = [duration, release, *([] if objective.name == "weighted-tardy-jobs" else [due]), *([latest] * may_wait)]
+    step = 1 if objective.function else _common_factor(*grid)
     if max(abs(origin) + max(horizon, natural_horizon), np.abs(due).max()) >= MAX_TOTAL:
         raise InputError(
             "the times are too large: the schedule would overflow 18 digits; use a coarser unit or fewer decimals"
@@ -96,6 +91,13 @@ def to_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale
     return _with_rates(problem, scale, instance, objective.name, has_due if uses_due_dates else ~has_due)
 
 
+def _common_factor(*columns: BigInts) -> int:
+    factor = 0
+    for column in columns:
+        factor = factor if factor == 1 else math.gcd(factor, *column.tolist())
+    return factor or 1
+
+
 def _with_rates(
     problem: Problem, scale: Scale, instance: Instance, name: str, counted: np.typing.NDArray[np.bool_]
 ) -> tuple[Problem, Scale]:
@@ -105,7 +107,7 @@ def _with_rates(
     early = weight * 0
     if name == "earliness-tardiness" and jobs.earliness_weight is not None:
         early = jobs.earliness_weight.over(shares) * counted
-    factor = math.gcd(*weight, *early) or 1
+    factor = _common_factor(weight, early)
     span = 1 if name == "weighted-tardy-jobs" else problem.horizon + np.abs(problem.due).astype(object) + 1
     if (np.maximum(weight, early) // factor * span).sum() >= MAX_TOTAL:
         raise InputError(

@@ -25,11 +25,12 @@ def find_violations(instance: Instance, starts: Numbers) -> list[str]:
     """One sentence for each missing job, early start, missed deadline and overlap."""
     jobs, names = instance._exact, instance.names
     ticks = math.lcm(jobs.time_denominator, starts.denominator)
-    start, release = starts.over(ticks), jobs.release_date.over(ticks)
-    end = start + jobs.processing_time.over(ticks)
+    start, release = starts.addable(ticks), jobs.release_date.addable(ticks)
+    end = start + jobs.processing_time.addable(ticks)
 
     def at(time: int) -> Number | datetime:
-        return instance._calendar.date(Fraction(time, ticks)) if instance._calendar else plain(Fraction(time, ticks))
+        exact = Fraction(int(time), ticks)
+        return instance._calendar.date(exact) if instance._calendar else plain(exact)
 
     found = [f"{names[job]} is not scheduled" for job in np.flatnonzero(~starts.present)]
     found += [
@@ -37,7 +38,7 @@ def find_violations(instance: Instance, starts: Numbers) -> list[str]:
         for job in np.flatnonzero(starts.present & (start < release))
     ]
     if jobs.deadline is not None:
-        deadline = jobs.deadline.over(ticks)
+        deadline = jobs.deadline.addable(ticks)
         found += [
             f"{names[job]} ends at {at(end[job])}, after its deadline at {at(deadline[job])}"
             for job in np.flatnonzero(starts.present & jobs.deadline.present & (end > deadline))
@@ -55,17 +56,18 @@ def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[S
     """The schedule as users see it: in running order, and in dates if the instance has them."""
     jobs, order = instance._exact, running_order(instance, starts)
     ticks = math.lcm(jobs.time_denominator, starts.denominator)
-    start = starts.over(ticks)[order]
+    start = starts.addable(ticks)[order]
 
-    def times(values: BigInts) -> list[datetime] | list[Number]:
-        calendar = instance._calendar
-        return [calendar.date(Fraction(value, ticks)) for value in values] if calendar else plain_list(values, ticks)
+    def times(values: BigInts | Ints) -> list[datetime] | list[Number]:
+        if calendar := instance._calendar:
+            return [calendar.date(Fraction(value, ticks)) for value in values.tolist()]
+        return plain_list(values, ticks)
 
     columns = (
         np.array(instance.names, dtype=object)[order].tolist(),
         times(start),
-        times(start + jobs.processing_time.over(ticks)[order]),
-        plain_list(start - jobs.release_date.over(ticks)[order], ticks),
+        times(start + jobs.processing_time.addable(ticks)[order]),
+        plain_list(start - jobs.release_date.addable(ticks)[order], ticks),
         plain_list(costs.costs[order], costs.denominator),
     )
     return tuple(map(Slot, *columns))

@@ -2,6 +2,7 @@ import itertools
 import json
 import random
 from datetime import datetime
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from enumeration import optimum, random_instance
 import smsp
 from smsp._check import feasible_starts
 from smsp._choices import OBJECTIVES
+from smsp._numbers import Numbers
 from smsp._objective import Objective
+from smsp._verify import find_violations
 
 JOBS = smsp.Instance([1, 6, 10, 1], [1, 0, 7, 2], [4, 8, 1, 5])
 ORDER = ["J1", "J4", "J2", "J3"]
@@ -151,3 +154,11 @@ def test_feasible_starts():
 def test_refusals_name_their_cause(schedule, message):
     with pytest.raises(smsp.InputError, match=message):
         smsp.check(JOBS, schedule)
+
+
+def test_times_past_machine_integers_are_still_checked_exactly():
+    far = 10**17
+    instance = smsp.Instance([Fraction(1, 1000), 1], [far, far], names=["a", "b"])
+    starts = Numbers.whole(np.array([far, far]))
+    assert len(find_violations(instance, starts)) == 1
+    assert find_violations(instance, Numbers.whole(np.array([far, far + 1]))) == []
