@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 from reporting import figure, markdown_table, run_command
@@ -29,6 +30,7 @@ from smsp._scaling import to_problem
 # Jobs, longest duration and seconds allowed.
 SIZES = ((200, 36_000, 10), (1_000, 100, 10), (10_000, 100, 10), (100_000, 100, 30))
 CAP_BYTES = 2 * 10**9
+HEURISTIC_RUNS = 7
 
 
 class Measured(NamedTuple):
@@ -56,9 +58,10 @@ def measure(instance: smsp.Instance, *options: str, cap: int = CAP_BYTES) -> Mea
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - began
     if status:
         raise smsp.SmspError(f"the solve of {instance.name} failed with wait status {status}")
-    return Measured(json.loads(output), time.perf_counter() - began, usage.ru_maxrss / 1000)
+    return Measured(json.loads(output), wall, usage.ru_maxrss / 1000)
 
 
 def gap_rows(seeds: int, misses: list[str]) -> Iterator[list[str]]:
@@ -74,11 +77,17 @@ def gap_rows(seeds: int, misses: list[str]) -> Iterator[list[str]]:
 
 
 def heuristic_rows(misses: list[str]) -> Iterator[list[str]]:
-    runs = {jobs: measure(smsp.generate(jobs, 100), "--method", "heuristic") for jobs in (10_000, 100_000)}
-    if runs[100_000].wall >= 2 or runs[100_000].result["runtime"] > 15 * runs[10_000].result["runtime"]:
-        misses.append("--method heuristic")
-    for jobs, run in runs.items():
-        yield [f"{jobs:,}", figure(run.result["runtime"]), figure(run.wall)]
+    """Medians, as a single run this short is mostly noise."""
+    solving, whole = {}, {}
+    for jobs in (10_000, 100_000):
+        instance = smsp.generate(jobs, 100)
+        runs = [measure(instance, "--method", "heuristic") for _ in range(HEURISTIC_RUNS)]
+        solving[jobs], whole[jobs] = median(run.result["runtime"] for run in runs), median(run.wall for run in runs)
+        yield [f"{jobs:,}", figure(solving[jobs], 3), figure(whole[jobs])]
+    if whole[100_000] >= 2:
+        misses.append("--method heuristic in 2 s")
+    if solving[100_000] > 15 * solving[10_000]:
+        misses.append("--method heuristic in at most 15 times as long for ten times the jobs")
 
 
 def memory_rows(misses: list[str]) -> Iterator[list[str]]:
