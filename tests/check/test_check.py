@@ -160,5 +160,8 @@ def test_times_past_machine_integers_are_still_checked_exactly():
     far = 10**17
     instance = smsp.Instance([Fraction(1, 1000), 1], [far, far], names=["a", "b"])
     starts = Numbers.whole(np.array([far, far]))
-    assert len(find_violations(instance, starts)) == 1
+    violations = find_violations(instance, starts)
+    assert len(violations) == 1
+    # An overflow keeps the differences between times, so only the time in the message shows it.
+    assert violations[0].startswith(f"b starts at {far} and overlaps a")
     assert find_violations(instance, Numbers.whole(np.array([far, far + 1]))) == []
