@@ -16,6 +16,8 @@ from smsp._errors import InputError, JobError
 from smsp._types import BigInts, Flags, Floats, Ints, Number
 
 MAX_MAGNITUDE = 10**18
+# Leaves room to add a few such values in 64 bits.
+MAX_TOTAL = 2**61
 _FLOAT_DIGITS = 15
 _SECONDS_PER_DAY = 86_400
 
@@ -43,7 +45,7 @@ class Numbers:
     def addable(self, denominator: int) -> BigInts | Ints:
         """As `over`, but in machine integers, which are far quicker, where a sum of two cannot overflow."""
         factor = denominator // self.denominator
-        fits = int(np.abs(self.numerators).max(initial=1)) * factor < 2**61
+        fits = int(np.abs(self.numerators).max(initial=1)) * factor < MAX_TOTAL
         return self.numerators * factor if fits else self.over(denominator)
 
     def to_array(self) -> Ints | Floats:

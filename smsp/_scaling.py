@@ -10,13 +10,11 @@ import numpy as np
 
 from smsp._errors import InputError
 from smsp._instance import Instance
-from smsp._numbers import Numbers, plain_list
+from smsp._numbers import MAX_TOTAL, Numbers, plain_list
 from smsp._objective import Objective, custom_costs
 from smsp._problem import Problem
 from smsp._types import BigInts, Ints
 
-# Leaves room to add a few such values in 64 bits.
-MAX_TOTAL = 2**61
 MAX_CUSTOM_COSTS = 20_000_000
 
 
@@ -69,7 +67,11 @@ def to_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale
     if objective.name in ("weighted-tardiness", "weighted-tardy-jobs"):
         due = np.minimum(due, natural_horizon)
     # A limit that only says yes or no can be rounded down to the grid, as long as no job waits for it.
-    grid = [duration, release, *([] if objective.name == "weighted-tardy-jobs" else [due]), *([latest] * may_wait)]
+    grid = [duration, release]
+    if objective.name != "weighted-tardy-jobs":
+        grid.append(due)
+    if may_wait:
+        grid.append(latest)
     step = 1 if objective.function else _common_factor(*grid)
     if max(abs(origin) + max(horizon, natural_horizon), np.abs(due).max()) >= MAX_TOTAL:
         raise InputError(
@@ -94,7 +96,9 @@ def to_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale
 def _common_factor(*columns: BigInts) -> int:
     factor = 0
     for column in columns:
-        factor = factor if factor == 1 else math.gcd(factor, *column.tolist())
+        factor = math.gcd(factor, *column.tolist())
+        if factor == 1:
+            break
     return factor or 1
 
 

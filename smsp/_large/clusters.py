@@ -13,9 +13,9 @@ import numpy as np
 
 from smsp._large._subsets import SubsetSearch
 from smsp._large.rows import DUE, DURATION, LATEST, RATE, RELEASE, job_rows, narrow_then_wide
+from smsp._numbers import MAX_TOTAL
 from smsp._preemptive import ROUNDING, PreemptiveSchedule
 from smsp._run import NO_SCHEDULE, Run
-from smsp._scaling import MAX_TOTAL
 from smsp._types import Ints
 
 

@@ -18,9 +18,9 @@ import numpy as np
 from smsp._heuristics.construct import dispatch_order
 from smsp._large._subsets import SubsetSearch
 from smsp._large.rows import DUE, DURATION, LATEST, job_rows, narrow_then_wide
+from smsp._numbers import MAX_TOTAL
 from smsp._preemptive import ROUNDING, PreemptiveSchedule
 from smsp._run import Run
-from smsp._scaling import MAX_TOTAL
 from smsp._types import Floats, Ints
 
 
