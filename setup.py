@@ -14,6 +14,8 @@ SANITIZERS = {"": None, "0": None, "1": "address", "address": "address", "thread
 if (asked := os.environ.get("SMSP_SANITIZE", "")) not in SANITIZERS:
     raise SystemExit(f"SMSP_SANITIZE must be address or thread, not {asked!r}")
 SANITIZER = SANITIZERS[asked]
+# No number may lose digits without a cast that says so. Only for our own builds, as other compilers warn of more.
+STRICT = ["-Werror=conversion", "-Wno-sign-conversion"] if os.environ.get("SMSP_STRICT") == "1" else []
 # Holds the one copy of Cython's own support code.
 SHARED_SUPPORT = "smsp._engine.cython_support"
 # No fused multiply-add, so results are the same everywhere. The other two only let loops be vectorised.
@@ -47,7 +49,7 @@ class PortableBuild(build_ext):
             extension.depends = [*extension.depends, "setup.py"]
             if self.compiler.compiler_type != "msvc":
                 level = "-O1" if SANITIZER or extension.name == SHARED_SUPPORT else "-O3"
-                extension.extra_compile_args = [level, "-g0", *ARITHMETIC, *UNOPTIMISED_IMPORT, *sanitizer]
+                extension.extra_compile_args = [level, "-g0", *ARITHMETIC, *UNOPTIMISED_IMPORT, *STRICT, *sanitizer]
                 extension.extra_link_args = sanitizer
             if SANITIZER == "thread":
                 # The loader would choose the AVX2 copy before ThreadSanitizer has started.

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from smsp._engine.budget import Budget
 from smsp._engine.scaling import to_exact_problem
 from smsp._errors import InputError, JobError
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
 from smsp._model.objective import Objective, ObjectiveChoice, choose_objective, score
 from smsp._model.result import Result, Setup, Slot
-from smsp._model.timetable import ends_of, running_order, starts_of
+from smsp._model.ties import in_fitting_order
+from smsp._model.timetable import ends_of, in_order, running_order, starts_of
 from smsp._model.types import Number
 from smsp._model.verify import build_schedule, build_setups, find_violations
 from smsp._reading import read
@@ -89,18 +91,22 @@ def plan_of(schedule: Any, instance: Instance) -> Plan:
     return read_plan(schedule.schedule if isinstance(schedule, Result | Verdict) else schedule, instance)
 
 
-def examine(instance: Instance, objective: Objective, plan: Plan) -> tuple[Numbers, list[str]]:
+def examine(
+    instance: Instance, objective: Objective, plan: Plan, budget: Budget | None = None
+) -> tuple[Numbers, list[str]]:
     """Each job's start, and the violations."""
     entries, violations = _first_entries(plan)
+    listed = np.array(list(entries), dtype=np.int64)
     if plan.starts is None and plan.ends is None:
-        starts = _time_order(instance, objective, list(entries))
+        starts = in_order(instance, _time_order(instance, objective, listed.tolist(), budget), listed)
     else:
         starts, ends = _given_times(instance, plan, entries)
+        starts = in_fitting_order(instance, starts, listed)
         if instance._ticks > _COARSE_TICKS and (
             _wrong_ends(instance, starts, ends) or find_violations(instance, starts)
         ):
-            timed = _time_order(instance, objective, running_order(instance, starts).tolist())
-            starts = _restored(starts, timed, instance)
+            timed = _time_order(instance, objective, running_order(instance, starts).tolist(), budget)
+            starts = in_fitting_order(instance, _restored(starts, timed, instance), listed)
             ends = _restored(ends, ends_of(instance, starts), instance)
         violations += _wrong_ends(instance, starts, ends)
     return starts, violations + find_violations(instance, starts) + _past_horizon(instance, objective, starts)
@@ -118,14 +124,14 @@ def _first_entries(plan: Plan) -> tuple[dict[int, int], list[str]]:
     return entries, list(dict.fromkeys(violations))
 
 
-def _time_order(instance: Instance, objective: Objective, order: list[int]) -> Numbers:
+def _time_order(instance: Instance, objective: Objective, order: list[int], budget: Budget | None) -> Numbers:
     from smsp._engine.timing import best_starts
 
     problem, scale = to_exact_problem(instance, objective)
     starts, present = np.zeros(len(instance), dtype=problem.duration.dtype), np.zeros(len(instance), dtype=bool)
     if order:
         present[order] = True
-        starts[order] = best_starts(problem.select(np.array(order)), np.arange(len(order), dtype=np.int64))
+        starts[order] = best_starts(problem.select(np.array(order)), np.arange(len(order), dtype=np.int64), budget)
     timed = scale.user_starts(starts)
     return Numbers.fitted(timed.numerators * present, timed.denominator, present)
 

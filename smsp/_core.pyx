@@ -7,11 +7,11 @@ and the fixing test are flat vector loops, and the recursion itself sees one arc
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from smsp._engine.budget cimport Budget
-from smsp._engine.jobs cimport Job, Jobs, closed_by, priced_unit, spans_break
+from smsp._engine.infinity cimport INFINITY
+from smsp._engine.jobs cimport Job, Jobs, closed_by, cost_at, priced_unit, spans_break
 from smsp._engine.wide cimport count_bits, wide_void
 
 import numpy as np
@@ -91,8 +91,12 @@ cdef inline bint is_late(const Arcs* arcs, int word) noexcept nogil:
 
 
 cdef inline bint is_straight(const Arcs* arcs, int word) noexcept nogil:
-    """The fast case: the job's cost does not bend in the word."""
-    return arcs.table == NULL and arcs.closed == NULL and (is_late(arcs, word) or word * WORD + WORD - 1 <= arcs.due)
+    """The fast case: the job's cost does not bend in the word.
+
+    Nor does it fall below half of its first value. A line loses digits as it nears 0, and no margin allows for that.
+    """
+    cdef double reach = WORD - 1.0 if arcs.early_rate == 0 else 2.0 * WORD
+    return arcs.table == NULL and arcs.closed == NULL and (is_late(arcs, word) or word * WORD <= arcs.due - reach)
 
 
 cdef inline double straight_rate(const Arcs* arcs, int word) noexcept nogil:
@@ -311,7 +315,12 @@ cdef wide_void fix_word(Network* net, int word, double limit) noexcept nogil:
 
 cdef inline int last_end(const Network* net, int word) noexcept nogil:
     """No arc that starts in the word just fixed ends after this."""
-    return (word + 1) * WORD + net.longest if net.longest >= 0 else 0
+    return word * WORD + WORD + net.longest if net.longest >= 0 else 0
+
+
+def _needs_tables(problem):
+    """Closed time and a due date can cancel, which floats get right only while they hold both exactly."""
+    return problem.table is not None or (problem.breaks is not None and int(problem.breaks.closed.max()) >= 2**51)
 
 
 @cython.final
@@ -335,7 +344,7 @@ cdef class TimeGraph:
         if problem.horizon >= MAX_HORIZON:
             return INFINITY
         cells = problem.horizon + problem.duration.max() + 2.0 * WORD
-        rows = 5 + (0 if problem.table is None else len(problem))
+        rows = 5 + len(problem) * _needs_tables(problem)
         return cells * (8 * rows + (len(problem) + 2) / 4) + len(problem) * (sizeof(Arcs) + sizeof(Group))
 
     def __init__(self, problem, Budget budget):
@@ -348,18 +357,18 @@ cdef class TimeGraph:
         self.count_of = self.counts = np.zeros(len(problem), dtype=np.int64)
         self.start_of = self.starts = np.zeros(len(problem), dtype=np.int64)
         row = (problem.horizon + problem.duration.max() + 2 * WORD) * sizeof(double)
-        self.net.job_count = len(problem)
+        self.net.job_count = <int>len(problem)
         self.net.forward, self.net.backward = <double*>self.allocate(row), <double*>self.allocate(row)
         self.net.instant, self.net.onward = <double*>self.allocate(row), <double*>self.allocate(row)
         self.net.roofs = <Line*>self.allocate((row // (WORD * sizeof(double))) * sizeof(Line))
         self.net.alive = <uint64_t*>self.allocate(len(problem) * (problem.horizon // WORD + 1) * sizeof(uint64_t))
         self.net.arcs = <Arcs*>self.allocate(len(problem) * sizeof(Arcs))
         self.net.groups = <Group*>self.allocate(len(problem) * sizeof(Group))
-        jobs = Jobs(problem)
+        jobs, has_tables = Jobs(problem), _needs_tables(problem)
         if problem.breaks is not None:
             self.map_breaks(jobs, row // sizeof(double))
         for index, job in enumerate(np.argsort(problem.duration, kind="stable")):
-            self.add_arcs(index, job, jobs)
+            self.add_arcs(index, job, jobs, has_tables)
         self.list_words()
 
     def __dealloc__(self):
@@ -375,30 +384,31 @@ cdef class TimeGraph:
         cdef int time
         self.closed = <double*>self.allocate(times * sizeof(double))
         for time in range(times):
-            self.closed[time] = closed_by(&jobs.calendar, time)
+            self.closed[time] = <double>closed_by(&jobs.calendar, time)
         return self.budget.spend(times)
 
-    cdef int add_arcs(self, int index, int number, Jobs jobs) except -1:
+    cdef int add_arcs(self, int index, int number, Jobs jobs, bint has_table) except -1:
         cdef const Job* job = &jobs.job[number]
         cdef double* table = NULL
         cdef const double* closed = NULL if self.closed == NULL else self.closed + priced_unit(job)
         cdef uint64_t everything = ~(<uint64_t>0)
-        cdef int word, start, stride = 1
-        for word in range(job.release // WORD, job.latest // WORD + 1):
-            self.word_of(index, word)[0] = (everything << max(job.release - word * WORD, 0)) & (
-                everything >> max(word * WORD + WORD - 1 - job.latest, 0)
+        cdef int word, start, stride = 1, release = <int>job.release, latest = <int>job.latest
+        for word in range(release // WORD, latest // WORD + 1):
+            self.word_of(index, word)[0] = (everything << max(release - word * WORD, 0)) & (
+                everything >> max(word * WORD + WORD - 1 - latest, 0)
             )
-        for start in range(job.release, job.latest + 1 if job.whole else 0):
+        for start in range(release, latest + 1 if job.whole else 0):
             if spans_break(job, start):
                 self.word_of(index, start // WORD)[0] &= ~BIT[start % WORD]
-        if job.table != NULL:
+        if has_table:
             table = <double*>self.allocate((self.horizon + WORD) * sizeof(double))
-            for start in range(job.release, job.latest + 1):
-                table[start] = job.table[start]
+            for start in range(release, latest + 1):
+                table[start] = <double>cost_at(job, start)
         while 2 * stride <= min(job.duration, WORD):
             stride *= 2
         self.net.arcs[index] = Arcs(
-            number, job.duration, stride, 0, table, closed, job.due, job.late_rate, job.early_rate, job.late_fee, 0
+            number, <int>job.duration, stride, 0, table, closed,
+            <double>job.due, <double>job.late_rate, <double>job.early_rate, <double>job.late_fee, 0,
         )
         return self.budget.spend(self.horizon // 16)
 
@@ -467,7 +477,7 @@ cdef class TimeGraph:
         with nogil:
             for index in range(self.net.job_count):
                 for column in range(self.net.end // step + 1):
-                    cells[self.net.arcs[index].job, column] = self.is_alive(index, column * step)
+                    cells[self.net.arcs[index].job, column] = <uint8_t>self.is_alive(index, column * step)
         return np.asarray(cells).view(bool)
 
     def nodes(self, const int64_t[::1] jobs):
@@ -481,7 +491,7 @@ cdef class TimeGraph:
                 index_of[self.net.arcs[index].job] = index
             for time in range(self.net.end + 1 if self.size else 0):
                 for place in range(self.net.job_count):
-                    index = index_of[jobs[place]]
+                    index = <int>index_of[jobs[place]]
                     if self.is_alive(index, time - self.net.arcs[index].duration):
                         job[count], end[count] = jobs[place], time
                         count += 1

@@ -50,6 +50,6 @@ def _execute(instance: Instance, command: str, keywords: OptionKeywords, route: 
         if options.start is not None:
             from smsp._start import start_schedule
 
-            given, warnings = start_schedule(instance, objective, options.start)
+            given, warnings = start_schedule(instance, objective, options.start, budget)
         result = execute(route, instance, objective, options, budget, given)
     return replace(result, warnings=(*result.warnings, *warnings))

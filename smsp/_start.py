@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from smsp._check import examine, plan_of
+from smsp._engine.budget import Budget
 from smsp._engine.problem import Problem
 from smsp._engine.scaling import to_exact_problem
 from smsp._engine.timing import best_starts
@@ -14,18 +15,21 @@ from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
+from smsp._model.timetable import in_order
 from smsp._model.types import Ints
 from smsp._reading.schedules import Plan
 from smsp._reading.table import listing, show
 
 
-def start_schedule(instance: Instance, objective: Objective, schedule: Any) -> tuple[Numbers | None, list[str]]:
+def start_schedule(
+    instance: Instance, objective: Objective, schedule: Any, budget: Budget
+) -> tuple[Numbers | None, list[str]]:
     """Each job's start, and a warning if the schedule had to be changed. None if no change made it feasible.
 
     A plan is out of date if its jobs differ, or if the instance has a first moment or pins. Any other must be feasible.
     """
     plan = plan_of(schedule, instance)
-    starts, violations = examine(instance, objective, plan)
+    starts, violations = examine(instance, objective, plan, budget)
     if not violations:
         return starts, []
     kept = _running_order(plan)
@@ -39,13 +43,14 @@ def start_schedule(instance: Instance, objective: Objective, schedule: Any) -> t
     order = problem.keeping_precedences(np.array(kept + new, dtype=np.int64))
     if instance._exact.fixed_start is not None:
         order = problem.keeping_precedences(_around_pins(problem, order, instance._exact.fixed_start.present.tolist()))
-    timed = best_starts(problem, order)
-    if not problem.is_feasible(timed):
+    timed = best_starts(problem, order, budget)
+    if not problem.is_feasible(timed, order):
         return None, [f"The start schedule is not used: {violations[0]}, and its order no longer fits the time limits."]
     changes = ["its order is timed anew"]
     changes += [f"left out, as they are not in the table: {listing(map(show, gone))}"] * bool(gone)
     changes += [f"put last, as they are new: {listing(show(instance.names[job]) for job in new)}"] * bool(new)
-    return scale.user_starts(timed), [f"The start schedule is out of date, so {'; '.join(changes)}."]
+    starts = in_order(instance, scale.user_starts(timed), order)
+    return starts, [f"The start schedule is out of date, so {'; '.join(changes)}."]
 
 
 def _running_order(plan: Plan) -> list[int]:

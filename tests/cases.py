@@ -45,11 +45,12 @@ class Case(NamedTuple):
         run = Run(self.problem)
         for _ in range(20):
             order = np.array(self.rng.sample(range(len(self.problem)), len(self.problem)))
-            if run.offer(self.problem.earliest_starts(self.problem.keeping_precedences(order))):
+            order = self.problem.keeping_precedences(order)
+            if run.offer(self.problem.earliest_starts(order), order):
                 return run
         if self.problem.traits & SHOP:
             orders = map(np.array, itertools.permutations(range(len(self.problem))))
-            assert any(run.offer(self.problem.earliest_starts(order)) for order in orders)
+            assert any(run.offer(self.problem.earliest_starts(order), order) for order in orders)
         meet_deadlines(run)
         return run
 

@@ -58,7 +58,7 @@ def with_shop(rng, instance, breaks=False, whole=False, precedences=False, setup
         before = {job: order[:place] for place, job in enumerate(order)}
         columns["predecessors"] = [[names[i] for i in before[job] if rng.random() < share] for job in range(count)]
     if setups:
-        columns |= _random_setups(rng, names, least=int(p.count(0) > 1 and rng.random() < 0.7))
+        columns |= _random_setups(rng, names, least=int(p.count(0) > 1 and rng.random() < 0.5))
     if pins:
         columns["fixed_starts"] = [time + rng.randint(0, sum(p)) if rng.random() < 0.25 else None for time in r]
     if instance.deadlines is not None:
@@ -66,12 +66,7 @@ def with_shop(rng, instance, breaks=False, whole=False, precedences=False, setup
         columns["deadlines"] = instance.deadlines + spare
     if rng.random() < 0.2:
         columns["available_from"] = min(r) + rng.randint(-3, 3)
-    try:
-        return smsp.Instance(p, r, instance.weights, **columns)
-    except smsp.InputError as error:
-        if "start together" not in str(error):
-            raise
-        return with_shop(rng, instance, breaks, whole, precedences, setups, pins)
+    return smsp.Instance(p, r, instance.weights, **columns)
 
 
 def _random_setups(rng, names, least):

@@ -1,6 +1,7 @@
 import pytest
 
 import smsp
+from smsp._engine.budget import Budget
 from smsp._model.objective import Objective
 from smsp._start import start_schedule
 
@@ -9,7 +10,7 @@ LAST_WEEK = {"C": 0, "Old": 2, "B": 5, "A": 9}
 
 
 def starts(instance, plan):
-    given, warnings = start_schedule(instance, GOAL, plan)
+    given, warnings = start_schedule(instance, GOAL, plan, Budget())
     return None if given is None else given.to_array().tolist(), " ".join(warnings)
 
 

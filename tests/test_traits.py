@@ -34,8 +34,8 @@ def test_an_algorithm_agrees_with_enumeration_on_all_that_it_bears(algorithm):
                 run.budget.fail_after(checks=200, check_every=2_000)
             with suppress(Stop):
                 algorithm(run)
-            assert run.problem.is_feasible(run.starts), traits
-            assert run.lower <= case.best <= run.upper == run.problem.value(run.starts), traits
+            assert run.problem.is_feasible(run.starts, run.order), traits
+            assert run.lower <= case.best <= run.upper == run.problem.value(run.starts, run.order), traits
             assert run.closed or not algorithm.proves, traits
 
 

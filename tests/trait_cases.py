@@ -36,7 +36,7 @@ SHOPS = [
     calendar | order | setups
     for calendar in (Trait.NONE, Trait.BREAKS, CALENDAR)
     for order in (Trait.NONE, Trait.PRECEDENCES)
-    for setups in (Trait.NONE, Trait.SETUPS)
+    for setups in (Trait.NONE, Trait.SETUPS, Trait.SETUPS | Trait.TIES)
 ][1:]
 
 
@@ -45,7 +45,8 @@ def _shop_combinations():
     for turn, (shop, cost) in enumerate(itertools.product(SHOPS, COSTS)):
         for windows in WINDOW_SETS if REPEAT > 1 else (WINDOWS, WINDOW_SETS[(turn + turn // len(COSTS)) % 7]):
             # A job is released no earlier than its predecessor can end.
-            yield shop | cost | windows | (Trait.RELEASES if Trait.PRECEDENCES in shop else Trait.NONE)
+            releases = Trait.RELEASES if Trait.PRECEDENCES in shop else Trait.NONE
+            yield shop | cost | windows | releases | (Trait.INSTANTS if Trait.TIES in shop else Trait.NONE)
 
 
 COMBINATIONS = [cost | windows for cost in COSTS for windows in WINDOW_SETS] + list(dict.fromkeys(_shop_combinations()))
@@ -53,12 +54,13 @@ COMBINATIONS = [cost | windows for cost in COSTS for windows in WINDOW_SETS] + l
 
 def draw(rng, traits):
     """An instance and an objective that are likely to have the traits."""
-    objective = COSTS[traits & ~WINDOWS & ~SHOP](rng)
+    objective = COSTS[traits & ~WINDOWS & ~SHOP & ~Trait.TIES](rng)
     named = "weighted-start" if callable(objective) else objective
     count = rng.randint(3, 5 if traits & SHOP else 6)
     drawn = random_instance(rng, named, count, Trait.DEADLINES in traits, zero_durations=False)
     durations = drawn.processing_times.copy()
-    durations[: rng.randint(1, 2) if Trait.INSTANTS in traits else 0] = 0
+    if Trait.INSTANTS in traits:
+        durations[: rng.randint(2, 4) if Trait.TIES in traits else rng.randint(1, 2)] = 0
     first = min(drawn.release_dates.min(), 0) if Trait.SETUPS in traits else drawn.release_dates.min()
     releases = drawn.release_dates if Trait.RELEASES in traits else [first] * len(drawn)
     columns = {name: getattr(drawn, name) for name in ("due_dates", "deadlines", "earliness_weights")}

@@ -45,7 +45,7 @@ def solve_bottleneck(run: Run, exact: bool = True, assist: Callable[[Run, int, i
     if problem.has_deadlines and not run.closed:
         run.offer(problem.earliest_starts(_urgent_first(problem, Windows.of(within_target(problem, run.lower)))))
         if needs_filling(problem) and run.starts is not None:
-            order = problem.order(run.starts)
+            order = run.order
             booked = order[under_deadlines(problem)[order]]
             run.offer(problem.earliest_starts(order_around(problem, _by_urgency(due), booked)))
     if exact:

@@ -7,15 +7,15 @@ import numpy as np
 from smsp._bounds.preemptive import PREEMPTION, PreemptiveSchedule
 from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, algorithm
+from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._model.types import Ints
 
 
 # Breaks, precedences and setups only add to the cost, so the bounds may ignore them.
-@algorithm(WINDOWS | SUM_COSTS | SHOP)
+@algorithm(WINDOWS | SUM_COSTS | SHOP | Trait.TIES)
 def bound_quickly(run: Run) -> None:
     run.raise_bound(int(least_costs(run.problem).sum()))
-    if PREEMPTION.admits(run.problem.traits & ~SHOP):
+    if PREEMPTION.admits(run.problem.traits & ~SHOP & ~Trait.TIES):
         run.raise_bound(PreemptiveSchedule(run.problem).bound)
 
 

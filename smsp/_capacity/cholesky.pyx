@@ -15,7 +15,7 @@ cdef wide_void subtract(double* target, const double* source, double factor, int
 def solve(double[:, ::1] matrix, const double[::1] right, Budget budget):
     """Solves a positive definite system, given by its upper triangle, which is overwritten with the factors."""
     cdef double[::1] answer = np.array(right)
-    cdef int size = len(right), row, above, column
+    cdef int size = <int>len(right), row, above, column
     cdef double factor, floor
     with nogil:
         for row in range(size):

@@ -5,10 +5,11 @@ edge. From one corner to the next the total is a parabola, so a job takes O(corn
 """
 
 cimport cython
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 
 from smsp._engine.budget cimport Block, Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs, cost_at, priced_unit
 
 import numpy as np
@@ -46,7 +47,7 @@ cdef class Placer:
     def __init__(self, problem, const int64_t[::1] edges, Budget budget):
         """The edges rise from 0 to beyond the horizon."""
         self.jobs, self.last_on_time, self.budget = Jobs(problem), problem.last_starts(), budget
-        self.edge, self.stretches, self.memory = edges, len(edges) - 1, Block(budget)
+        self.edge, self.stretches, self.memory = edges, <int>(len(edges) - 1), Block(budget)
         self.covered, self.mean = np.zeros(len(edges)), np.zeros(len(edges))
         cdef size_t most = 2 * (len(edges) + self.jobs.calendar.count) + 4
         if problem.table is not None:
@@ -84,7 +85,7 @@ cdef class Placer:
                 below = -quantiles[j]
                 for c in range(self.corners):
                     above = below + self.corner[c].share
-                    starts[j] += 2 * max(min(above, 0.5) - max(below, 0.0), 0.0) * self.corner[c].start
+                    starts[j] += 2 * max(min(above, 0.5) - max(below, 0.0), 0.0) * <double>self.corner[c].start
                     below = above
         return np.asarray(starts)
 
@@ -95,7 +96,8 @@ cdef class Placer:
         cdef int j, low, high
         with nogil:
             for j in range(self.jobs.count):
-                limit, low, high = self.find_corners(j) + slack, 0, self.corners - 1
+                limit, low = self.find_corners(j) + slack, 0
+                high = self.corners - 1
                 while self.corner[low].dip > limit:
                     low += 1
                 while self.corner[high].dip > limit:
@@ -104,7 +106,7 @@ cdef class Placer:
         return np.asarray(first), np.asarray(last)
 
     cdef inline double paid_until(self, int64_t time, int stretch) noexcept nogil:
-        cdef double inside = time - self.edge[stretch]
+        cdef double inside = <double>(time - self.edge[stretch])
         return self.paid[stretch] + inside * (self.price[stretch] + 0.5 * inside * self.slope[stretch])
 
     cdef inline int64_t next_bend(self, int j, int64_t start, int64_t* breaks_passed) noexcept nogil:
@@ -135,14 +137,16 @@ cdef class Placer:
                 head += 1
             while edge[tail + 1] <= start + job.duration:
                 tail += 1
-            total = cost_at(job, start) + (self.paid_until(start + job.duration, tail) - self.paid_until(start, head))
+            total = self.paid_until(start + job.duration, tail) - self.paid_until(start, head)
+            total += <double>cost_at(job, start)
             corner[count] = Corner(start, head, total, total, 0)
             if bulge > 0:
                 corner[count - 1].dip = lowest_point(&corner[count - 1], bulge)
                 least = min(least, corner[count - 1].dip)
             elif count:
                 corner[count - 1].dip = min(corner[count - 1].total, total)
-            least, count = min(least, total), count + 1
+            least = min(least, total)
+            count += 1
             if start >= job.latest:
                 break
             if start == bend:
@@ -154,7 +158,7 @@ cdef class Placer:
 
     cdef double spread(self, int j) noexcept nogil:
         """Keeps the corners that get a share of the job, and returns its smoothed total."""
-        cdef double heat = self.temperature * max(self.jobs.job[j].duration, 1), best = INFINITY, shares = 0
+        cdef double heat = self.temperature * <double>max(self.jobs.job[j].duration, 1), best = INFINITY, shares = 0
         cdef int c, kept = 0
         for c in range(self.corners):
             best = min(best, self.corner[c].total)
@@ -162,7 +166,8 @@ cdef class Placer:
             if self.corner[c].total - best <= NEGLIGIBLE * heat:
                 self.corner[kept] = self.corner[c]
                 self.corner[kept].share = exp((best - self.corner[c].total) / heat) if heat else 1
-                shares, kept = shares + self.corner[kept].share, kept + 1
+                shares += self.corner[kept].share
+                kept += 1
         for c in range(kept):
             self.corner[c].share /= shares
         self.corners = kept
@@ -193,15 +198,15 @@ cdef class Placer:
     cdef inline int cover(self, const Corner* corner, int64_t duration) noexcept nogil:
         """Puts the load of one start into `covered`, from its stretch up to the index returned."""
         cdef int k = corner.stretch
-        cdef int64_t begin, end
-        cdef double later
+        cdef double begin, end, later
         self.covered[k] = 0
         while self.edge[k] < corner.start + duration:
-            begin = max(corner.start, self.edge[k]) - self.edge[k]
-            end = min(corner.start + duration, self.edge[k + 1]) - self.edge[k]
-            later = 0.5 * (end - begin) * (begin + end) / (self.edge[k + 1] - self.edge[k])
+            begin = <double>(max(corner.start, self.edge[k]) - self.edge[k])
+            end = <double>(min(corner.start + duration, self.edge[k + 1]) - self.edge[k])
+            later = 0.5 * (end - begin) * (begin + end) / <double>(self.edge[k + 1] - self.edge[k])
             self.covered[k] += end - begin - later
-            self.covered[k + 1], k = later, k + 1
+            self.covered[k + 1] = later
+            k += 1
         return k + 1
 
     cdef inline int add_square(
@@ -221,7 +226,7 @@ cdef class Placer:
 
 cdef inline double lowest_point(const Corner* corner, double bulge) noexcept nogil:
     """Of the parabola with this second derivative, from a corner to the next."""
-    cdef double length = corner[1].start - corner.start, rise = corner[1].total - corner.total
+    cdef double length = <double>(corner[1].start - corner.start), rise = corner[1].total - corner.total
     cdef double sag = 0.5 * bulge * length * length
     if rise >= sag or -rise >= sag or length == 1:
         return min(corner.total, corner[1].total)

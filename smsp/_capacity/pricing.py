@@ -13,7 +13,7 @@ from smsp._capacity.rounding import offer_redrawn, offer_rounded
 from smsp._capacity.steps import Newton, Projected
 from smsp._choices import DEFAULT_ITERATIONS
 from smsp._engine.run import Run
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, algorithm
+from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.windows import search_windows
 from smsp._lagrangian.loop import Dual, ascend
 from smsp._model.types import Floats, Ints
@@ -119,7 +119,7 @@ class Prices:
 
 
 # Prices ignore whole jobs, precedences and setups, which only weakens the bound.
-@algorithm(WINDOWS | SUM_COSTS | SHOP)
+@algorithm(WINDOWS | SUM_COSTS | SHOP | Trait.TIES)
 def price_time(run: Run, effort: Effort = _LEAST_EFFORT) -> None:
     """`run` must have a schedule."""
     prices, rng, fruitless = Prices(run), np.random.default_rng(run.seed), 0

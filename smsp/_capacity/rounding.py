@@ -6,7 +6,6 @@ import numpy as np
 
 from smsp._capacity.relaxation import PricedTime
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts
 from smsp._heuristics.construct import dispatch_order, order_around
 from smsp._heuristics.priorities import levelled
 from smsp._heuristics.windows import search_windows
@@ -41,29 +40,27 @@ def offer_redrawn(run: Run, relaxation: PricedTime, rng: np.random.Generator) ->
 
 
 def _dispatched(run: Run, aims: Floats, lead: float) -> Ints:
-    """Runs the jobs in the order of their aims, as far as releases, deadlines and precedences allow."""
+    """The jobs in the order of their aims, as far as releases, deadlines and precedences allow."""
     problem = run.problem
-    assert run.starts is not None
     aims = levelled(problem, aims)
     priority = np.argsort(aims + problem.duration / 2, kind="stable")
     floors = np.maximum(problem.release, aims - lead * max(problem.duration.mean(), 1)).astype(np.int64)
     order = problem.keeping_precedences(dispatch_order(problem, priority, floors))
     if problem.has_deadlines and (problem.earliest_starts(order) > problem.latest).any():
         deadline = problem.latest + problem.duration
-        booked = np.argsort(deadline, kind="stable") if lead == np.inf else problem.order(run.starts)
+        booked = np.argsort(deadline, kind="stable") if lead == np.inf else run.order
         order = problem.keeping_precedences(order_around(problem, order, booked[deadline[booked] < problem.horizon]))
     run.budget.check()
-    return best_starts(problem, order)
+    return order
 
 
-def _offer_best(run: Run, schedules: list[Ints], polish: bool) -> None:
+def _offer_best(run: Run, orders: list[Ints], polish: bool) -> None:
     trial = Run(run.problem, run.budget, seed=run.seed)
-    for starts in schedules:
-        trial.offer(starts)
+    for order in orders:
+        trial.offer_order(order)
     try:
         if polish and trial.starts is not None:
             search_windows(trial, _POLISHED_JOBS, 0)
     finally:
-        if trial.starts is not None:
-            run.offer(trial.starts)
+        run.adopt(trial)
     run.checkpoint()

@@ -121,7 +121,7 @@ cdef class Block:
 
     def __dealloc__(self):
         free(self.data)
-        self.budget.release(self.size)
+        self.budget.release(<double>self.size)
 
     cdef void* reserve(self, size_t size) except NULL nogil:
         """At least `size` bytes, with the old contents kept. Earlier pointers become invalid."""

@@ -18,7 +18,7 @@ cdef class Jobs:
         cdef const int64_t* table
         cdef int64_t width
         cdef int j
-        self.count, self.arrays = len(problem), []
+        self.count, self.arrays = <int>len(problem), []
         self.job = <Job*>calloc(self.count, sizeof(Job))
         if self.job == NULL:
             raise MemoryError
@@ -52,7 +52,7 @@ cdef class Jobs:
             len(breaks.at), len(times), breaks.prices_starts,
         )
         for j in range(self.count):
-            self.job[j].breaks, self.job[j].whole = &self.calendar, whole[j]
+            self.job[j].breaks, self.job[j].whole = &self.calendar, whole[j] != 0
         return 0
 
     cdef int add_setups(self, setups) except -1:
@@ -60,5 +60,5 @@ cdef class Jobs:
         cdef int j
         self.setup, self.families, self.setup_rate = self.hold(setups.time), setups.time.shape[1], setups.rate
         for j in range(self.count):
-            self.job[j].family = family[j]
+            self.job[j].family = <int>family[j]
         return 0

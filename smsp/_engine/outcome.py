@@ -10,7 +10,8 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
 from smsp._model.objective import Objective, score
 from smsp._model.result import Result
-from smsp._model.timetable import setup_lengths
+from smsp._model.timetable import in_order, setup_lengths
+from smsp._model.types import Ints
 from smsp._model.verify import build_schedule, build_setups, find_violations
 
 
@@ -22,13 +23,16 @@ class Claim:
     cost: Fraction | None
     lower: Fraction | None
     is_infeasible: bool
+    # Where the starts do not show it.
+    order: Ints | None = None
 
     @classmethod
     def of(cls, run: Run) -> Claim:
         lower = run.scale.user_cost(run.lower) if abs(run.lower) < NO_SCHEDULE else None
         if run.starts is None:
             return cls(None, None, lower, run.closed)
-        return cls(run.scale.user_starts(run.starts), run.scale.user_cost(run.upper), lower, False)
+        order = run.order if run.problem.has_ties else None
+        return cls(run.scale.user_starts(run.starts), run.scale.user_cost(run.upper), lower, False, order)
 
     @property
     def is_proven(self) -> bool:
@@ -74,8 +78,8 @@ def verified_result(
 
 
 def _with_schedule(result: Result, instance: Instance, objective: Objective, claim: Claim) -> Result:
-    starts, gap = claim.starts, claim.gap
-    assert starts is not None
+    assert claim.starts is not None
+    starts, gap = claim.starts if claim.order is None else in_order(instance, claim.starts, claim.order), claim.gap
     violations, costs = find_violations(instance, starts), score(instance, objective, starts)
     if violations or costs.value != claim.cost or (gap or 0) < 0:
         raise AssertionError(f"the solver's schedule failed verification: {violations or 'its cost is wrong'}")

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from smsp._engine.shop import Breaks, Setups
+from smsp._engine.ties import Slots
 from smsp._engine.traits import SUM_COSTS, Trait
 from smsp._model.numbers import sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
@@ -24,7 +25,7 @@ class Problem:
     add their own cost to a sum.
 
     A job of no duration still needs the machine: it may touch another job but not fall inside it. Start times alone
-    describe a schedule, as `order` settles their ties.
+    describe a schedule, unless the problem `has_ties`. Then they need the order that they were made from.
     """
 
     duration: Ints
@@ -82,9 +83,26 @@ class Problem:
             (Trait.WHOLE_JOBS, self.breaks is not None and self.breaks.whole.any()),
             (Trait.PRECEDENCES, self.precedences is not None),
             (Trait.SETUPS, self.setups is not None),
+            (Trait.TIES, self.has_ties),
         ):
             traits |= trait if present else Trait.NONE
         return traits
+
+    @cached_property
+    def has_ties(self) -> bool:
+        """See `Trait.TIES`."""
+        if self.setups is None:
+            return False
+        families = np.unique(self.setups.family[self.duration == 0])
+        is_free = self.setups.time[np.ix_(families, families)] == 0
+        return bool(is_free.sum() > is_free.trace())
+
+    @cached_property
+    def slots(self) -> Slots:
+        family, is_free = np.zeros(len(self), dtype=np.int64), np.ones((1, 1), dtype=bool)
+        if self.setups is not None and self.has_ties:
+            family, is_free = self.setups.family, self.setups.time == 0
+        return Slots.of(self.duration == 0, self.topological_rank, family, is_free)
 
     def _cost_traits(self) -> Trait:
         if self.bottleneck:
@@ -155,7 +173,9 @@ class Problem:
         return self.breaks.working(self.due + late + priced + 1) - 1 - priced
 
     def _priced_unit(self, jobs: Ints | int) -> Ints | int:
-        return 0 if self.breaks is None or self.breaks.prices_starts else np.maximum(self.duration[jobs] - 1, 0)
+        if self.breaks is None or self.breaks.prices_starts:
+            return 0
+        return self.duration[jobs] - (self.duration[jobs] > 0)
 
     def may_start(self, jobs: Ints | int, starts: Ints) -> Flags:
         """Whether each start is in its job's window, and keeps the job whole if it must be."""
@@ -170,17 +190,24 @@ class Problem:
     def window_costs(self, job: int) -> Ints:
         return self.costs(job, self.window(job))
 
-    def value(self, starts: Ints) -> int:
+    def value(self, starts: Ints, order: Ints | None = None) -> int:
         jobs = np.arange(len(self))
         if self.bottleneck:
             return int(self.lateness(jobs, starts)[self.late_rate > 0].max())
         total = int(self.costs(jobs, starts).sum())
         if self.setups is not None and self.setups.rate:
-            total += self.setups.rate * int(self.setups.along(self.order(starts)).sum())
+            total += self.setups.rate * int(self.setups.along(self.order(starts, order)).sum())
         return total
 
-    def order(self, starts: Ints) -> Ints:
-        """Of jobs that share a start, those of no duration come first, and predecessors first among them."""
+    def order(self, starts: Ints, given: Ints | None = None) -> Ints:
+        """Of jobs that share a start, those of no duration come first, and predecessors first among them.
+
+        Where that order matters, it is the one `given`.
+        """
+        if given is not None and self.has_ties:
+            place = np.zeros(len(self), dtype=np.int64)
+            place[given] = np.arange(len(given))
+            return sorted_by(place, self.duration, starts)
         if self.precedences is None:
             return sorted_by(self.duration, starts)
         return sorted_by(self.topological_rank, self.duration, starts)
@@ -198,9 +225,15 @@ class Problem:
         """The setup before each place of an order."""
         return np.zeros(len(order), dtype=np.int64) if self.setups is None else self.setups.along(order)
 
-    def is_feasible(self, starts: Ints) -> bool:
-        order, ends = self.order(starts), starts + self.duration
-        if self.precedences is not None and (ends[self.precedences[:, 0]] > starts[self.precedences[:, 1]]).any():
+    def broken_precedences(self, order: Ints) -> Ints:
+        if self.precedences is None:
+            return np.zeros((0, 2), dtype=np.int64)
+        earlier, later = np.argsort(order)[self.precedences.T]
+        return np.asarray(self.precedences[earlier > later])
+
+    def is_feasible(self, starts: Ints, order: Ints | None = None) -> bool:
+        order, ends = self.order(starts, order), starts + self.duration
+        if len(self.broken_precedences(order)):
             return False
         ready = np.append(0, ends[order[:-1]]) + self.setups_along(order)
         return bool(self.may_start(np.arange(len(self)), starts).all() and (ready <= starts[order]).all())

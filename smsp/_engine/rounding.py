@@ -24,12 +24,11 @@ _LABELLED_JOBS, _LABELLED_STEPS = range(21, 351), 2**30
 
 @dataclass(frozen=True)
 class Rounded:
-    """If `is_relaxation`, each exact schedule maps to one of `problem` that by `scale` costs no more."""
+    """If the scale `keeps_bounds`, each exact schedule maps to one of `problem` that by `scale` costs no more."""
 
     problem: Problem
     unnarrowed: Problem
     scale: Scale
-    is_relaxation: bool
 
 
 def round_problem(exact: Problem, scale: Scale) -> Rounded:
@@ -59,10 +58,10 @@ def round_problem(exact: Problem, scale: Scale) -> Rounded:
     length = step * Fraction(scale.step, scale.ticks)
     origin = scale.origin * length.denominator // scale.ticks
     offset = scale.offset - scale.unit * slack
-    rounded_scale = Scale(origin, length.numerator, length.denominator, offset, scale.unit * unit, clock.breaks)
     # An end that is rounded back across a break would be early by the whole break.
-    is_relaxation = step == 1 or not ((may_wait and exact.breaks is not None) or _blurs_ties(exact, problem))
-    return Rounded(narrow_windows(problem), problem, rounded_scale, is_relaxation)
+    keeps_bounds = step == 1 or not (may_wait and exact.breaks is not None)
+    rounded_scale = Scale(origin, *length.as_integer_ratio(), offset, scale.unit * unit, clock.breaks, keeps_bounds)
+    return Rounded(narrow_windows(problem), problem, rounded_scale)
 
 
 def with_margins(exact: Problem, scale: Scale) -> Problem:
@@ -91,14 +90,6 @@ def _step(exact: Problem, scale: Scale) -> Fraction:
 
 def _floor(values: Any, unit: Fraction) -> Ints:
     return np.asarray(values.astype(object) * unit.denominator // unit.numerator, dtype=np.int64)
-
-
-def _blurs_ties(exact: Problem, rounded: Problem) -> bool:
-    """Whether rounding may let jobs start together whose order matters to the setups. See `Setups`."""
-    if exact.setups is None or rounded.setups is None or (rounded.duration == 0).sum() < 2:
-        return False
-    lost_setups = ((rounded.setups.time == 0) & (exact.setups.time > 0)).any()
-    return bool(lost_setups or ((rounded.duration == 0) & (exact.duration > 0)).any())
 
 
 class _RoundedClock:

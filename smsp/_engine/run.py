@@ -11,6 +11,7 @@ from typing import Any
 from smsp._engine.budget import Budget, Stop
 from smsp._engine.problem import Problem
 from smsp._engine.scaling import Scale
+from smsp._engine.timing import good_starts
 from smsp._model.numbers import plain
 from smsp._model.result import Progress, SurvivorMap
 from smsp._model.types import Ints
@@ -41,7 +42,11 @@ class Run:
         self.scale = scale or Scale()
         self.seed = seed
         self.starts: Ints | None = None
+        # The incumbent's order, where its starts do not show it.
+        self._order: Ints | None = None
         self.upper = NO_SCHEDULE
+        # The least cost that a search has reached, whatever became of its schedule. No bound may pass it.
+        self._reached = NO_SCHEDULE
         self.lower = -NO_SCHEDULE if problem.bottleneck else 0
         self.conflict: Ints | None = None
         self.fixed = 0
@@ -58,6 +63,11 @@ class Run:
         return self.lower >= self.upper
 
     @property
+    def order(self) -> Ints:
+        assert self.starts is not None
+        return self.problem.order(self.starts, self._order)
+
+    @property
     def ceiling(self) -> int:
         """The highest cost still worth looking for. Costs are whole, so it is one below the incumbent's."""
         return self.upper - 1
@@ -65,27 +75,44 @@ class Run:
     @property
     def gap(self) -> float | None:
         """The relative gap in the user's costs, or None if it is not finite."""
-        if self.starts is None or self.lower == -NO_SCHEDULE:
+        if self.starts is None or self.lower == -NO_SCHEDULE or not self.scale.keeps_bounds:
             return None
         objective = self.scale.user_cost(self.upper)
         if self.closed or objective:
             return float(self.scale.unit * (self.upper - self.lower) / (abs(objective) or 1))
         return None
 
-    def offer(self, starts: Ints) -> bool:
+    def offer(self, starts: Ints, order: Ints | None = None) -> bool:
         """Takes these start times as the incumbent if they are feasible and better."""
-        if not self.problem.is_feasible(starts):
+        if not self.problem.is_feasible(starts, order):
             return False
-        value = self.problem.value(starts)
+        value = self.problem.value(starts, order)
         if value >= self.upper:
             return False
         if value < self.lower:
             raise AssertionError(f"a schedule costs {value}, below the bound {self.lower}")
         self.starts, self.upper = starts.copy(), value
+        self._order = order.copy() if order is not None and self.problem.has_ties else None
         return True
+
+    def offer_order(self, order: Ints) -> bool:
+        return self.offer(good_starts(self.problem, order, self.budget), order)
+
+    def offer_found(self, cost: int, starts: Ints, order: Ints | None = None) -> None:
+        """For an exact search, with the cost that it reached itself. It can then claim all else to be ruled out."""
+        self._reached = min(self._reached, cost)
+        self.offer(starts, order)
+
+    def adopt(self, other: Run) -> None:
+        """Takes what a search has found on another run with the same costs."""
+        self._reached = min(self._reached, other._reached)
+        if other.starts is not None and other.upper < self.upper:
+            self.offer_found(other.upper, other.starts, other._order)
 
     def raise_bound(self, bound: float | Fraction) -> None:
         """Records that no schedule better than the incumbent costs less than `bound`."""
+        # A NumPy float would round the whole numbers that it is compared with.
+        bound = min(float(bound) if isinstance(bound, float) else bound, self._reached)
         if bound > self.lower:
             self.lower = self.upper if bound >= self.upper else math.ceil(bound)
 
@@ -104,6 +131,7 @@ class Run:
         upper, lower = (
             plain(self.scale.user_cost(cost)) if abs(cost) < NO_SCHEDULE else None for cost in (self.upper, self.lower)
         )
+        lower = lower if self.scale.keeps_bounds else None
         share = self.fixed / max(self.problem.variables, 1)
         self.history.append(Progress(self.budget.elapsed, self._phase, upper, lower, self.gap, share))
         if self._progress is not None:

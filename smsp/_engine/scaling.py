@@ -34,6 +34,8 @@ class Scale:
     offset: Fraction = Fraction(0)
     unit: Fraction = Fraction(1)
     breaks: Breaks | None = None
+    # False if rounding can have made a schedule dearer, so that the problem's bounds say nothing to the user.
+    keeps_bounds: bool = True
 
     def user_cost(self, cost: int) -> Fraction:
         return self.offset + self.unit * cost

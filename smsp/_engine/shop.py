@@ -67,8 +67,7 @@ class Setups:
     """Between a job of family f and the next, of family g, lie at least `time[f, g]` units, each costing `rate`.
 
     `time` has a last row more than it has columns, for the first job. Its setup can begin at time 0. The diagonal
-    need not be 0. Two jobs of no duration have the same family or a positive setup each way, so that start times
-    alone settle the setups.
+    need not be 0.
     """
 
     family: Ints

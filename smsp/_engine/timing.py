@@ -4,36 +4,48 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from smsp._engine.budget import Budget
+from smsp._engine.piecewise import IdleRanges, cheapest_idle_times
 from smsp._engine.problem import Problem
 from smsp._engine.traits import SHOP, WINDOWS, Rule, Trait
 from smsp._model.types import Ints
 
-NO_WAITING = Rule(WINDOWS | SHOP | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BOTTLENECK)
-_CONVEX_TIMING = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | Trait.PRECEDENCES | Trait.SETUPS)
-_MOST_CELLS = 2_000_000
+NO_WAITING = Rule(WINDOWS | SHOP | Trait.TIES | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BOTTLENECK)
+_CONVEX_TIMING = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES)
+# About a tenth of a second.
+_HEURISTIC_PIECES = 1_000_000
+# So little work is worth finishing after a limit has struck. A piece takes as long as several cells of a table.
+_PIECES_OF_GRACE, _CELLS_PER_PIECE = 300_000, 4
 _NEVER = 2**62
 
 
-def best_starts(problem: Problem, order: Ints, most_cells: int = _MOST_CELLS) -> Ints:
+def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, most_pieces: float = math.inf) -> Ints:
     """Start times by job. If the order cannot meet the deadlines, the earliest ones.
 
-    With both breaks and earliness, they are the best of about `most_cells` starts around a good guess.
+    They are exactly the cheapest, unless a limit of the `budget` or `most_pieces` strikes. They are feasible even then.
     """
+
+    def gives_up(pieces: int) -> bool:
+        return budget is not None and pieces > _PIECES_OF_GRACE and (budget.interrupted or budget.remaining <= 0)
+
     earliest = problem.earliest_starts(order)
     if NO_WAITING.applies(problem) or (earliest > problem.latest).any():
         return earliest
     if _CONVEX_TIMING.applies(problem):
         return _time_convex(problem, order, earliest)
-    if problem.is_wide:
-        return latest_starts(problem, order, _time_convex(problem, order, earliest))
-    latest = latest_starts(problem, order, problem.latest)
-    if problem.table is None and (latest - earliest).sum(dtype=float) > most_cells:
-        guess, reach = latest_starts(problem, order, _time_convex(problem, order, earliest)), most_cells // len(order)
-        earliest, latest = np.maximum(earliest, guess - reach // 2), np.minimum(latest, guess + reach // 2)
-    return _time_table(problem, order, earliest, latest)
+    if problem.table is not None:
+        return _time_table(problem, order, earliest, gives_up)
+    return _time_between_breaks(problem, order, earliest, gives_up, most_pieces)
+
+
+def good_starts(problem: Problem, order: Ints, budget: Budget) -> Ints:
+    """For heuristics: the best starts, or where those would take long, the best near a good guess."""
+    return best_starts(problem, order, budget, _HEURISTIC_PIECES)
 
 
 def latest_starts(problem: Problem, order: Ints, limits: Ints) -> Ints:
@@ -83,19 +95,54 @@ def _time_convex(problem: Problem, order: Ints, earliest: Ints) -> Ints:
     return starts
 
 
-def _time_table(problem: Problem, order: Ints, earliest: Ints, latest: Ints) -> Ints:
-    """Any costs, by dynamic programming over (place, start). Some schedule must lie within the limits."""
-    work_before = _work_before(problem, order)
-    least_idle = (earliest[order] - work_before).tolist()
+def _time_between_breaks(
+    problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool], most_pieces: float
+) -> Ints:
+    """Two feasible timings stay feasible if each job takes the later of its two starts, or each the earlier.
+
+    So some best timing is no earlier than one in which no job is needlessly late, and no later than one in which none
+    is needlessly early.
+    """
+    work, on_time, is_eager = _work_before(problem, order), problem.last_starts(), problem.early_rate == 0
+
+    def not_before(floors: Ints) -> Ints:
+        return replace(problem, release=floors).earliest_starts(order)
+
+    def without_earliness(first: Ints, last: Ints) -> Ints:
+        return not_before(np.where(is_eager, first, np.clip(on_time + 1, first, last)))
+
+    def ranges(first: Ints, last: Ints) -> IdleRanges:
+        return IdleRanges(work, first[order] - work, last[order] - work)
+
+    latest = latest_starts(problem, order, problem.latest)
+    may_be_late = problem.late_rate + problem.late_fee == 0
+    first = latest_starts(problem, order, np.where(may_be_late, latest, np.clip(on_time, earliest, latest)))
+    last = without_earliness(first, latest)
+    starts = np.clip(latest_starts(problem, order, _time_convex(problem, order, earliest)), first, last)
+    reach = (last - first).max()
+    while ranges(first, last).pieces(problem) > most_pieces:
+        reach //= 2
+        first = not_before(np.maximum(first, starts - reach))
+        last = latest_starts(problem, order, np.minimum(last, starts + reach))
+    if (idle := cheapest_idle_times(problem, order, ranges(first, last), gives_up)) is not None:
+        starts[order] = idle + work
+    return without_earliness(earliest, starts)
+
+
+def _time_table(problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool]) -> Ints:
+    """Any costs, by dynamic programming over (place, start)."""
+    work_before, latest = _work_before(problem, order), latest_starts(problem, order, problem.latest)
+    least_idle, cells = (earliest[order] - work_before).tolist(), 0
     totals: list[Ints] = []
     for place, job in enumerate(order.tolist()):
         times = np.arange(earliest[job], latest[job] + 1, dtype=np.int64)
         total, allowed = problem.costs(job, times), problem.may_start(job, times)
         if place:
             slack = np.arange(len(times)) + (least_idle[place] - least_idle[place - 1])
-            total = total + np.minimum.accumulate(totals[-1])[np.clip(slack, 0, len(totals[-1]) - 1)]
-            allowed &= slack >= 0
-        totals.append(np.where(allowed, np.minimum(total, _NEVER), _NEVER))
+            total = total + np.minimum.accumulate(totals[-1])[np.minimum(slack, len(totals[-1]) - 1)]
+        totals.append(np.where(allowed, total, _NEVER))
+        if gives_up((cells := cells + len(times)) // _CELLS_PER_PIECE):
+            return earliest
     starts, idle = np.empty_like(earliest), _NEVER
     for place in range(len(order) - 1, -1, -1):
         idle = least_idle[place] + int(totals[place][: idle - least_idle[place] + 1].argmin())

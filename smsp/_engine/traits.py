@@ -40,6 +40,8 @@ class Trait(Flag):
     WHOLE_JOBS = auto()
     PRECEDENCES = auto()
     SETUPS = auto()
+    # Jobs of no duration that can start together, in an order on which the setups depend. Comes only with SETUPS.
+    TIES = auto()
 
 
 # Shorthands for declarations. Each is closed: a new trait joins none of them.

@@ -5,11 +5,11 @@ that it has put off: the least that any path pays for running that job from now 
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from smsp._engine.budget cimport Block
+from smsp._engine.infinity cimport INFINITY
 from smsp._exact.graph cimport Graph, length, start_of
 from smsp._exact.quota cimport Quota
 from smsp._engine.wide cimport lowest_bit
@@ -34,7 +34,7 @@ cdef struct Label:
 
 
 def beam_search(Graph graph, double limit, double labels):
-    """Start times by job of a schedule within `limit`, or None. `graph` must have just been fixed."""
+    """The start times and the order of a schedule within `limit`, or None. `graph` must have just been fixed."""
     cdef Beam beam
     cdef int node
     with graph.budget.holding(4.0 * sizeof(float) * PERIODS * graph.idle):
@@ -63,7 +63,8 @@ cdef class Beam:
 
     def __init__(self, Graph graph, double limit, double labels):
         self.graph, self.limit, self.quota = graph, limit, Quota(graph, limit, labels * even_shares(graph))
-        self.words, self.period = graph.idle // 64 + 1, graph.end[graph.node_count - 1] // PERIODS + 1
+        self.words = graph.idle // 64 + 1
+        self.period = graph.end[graph.node_count - 1] // PERIODS + 1
         self.key_of = np.append(hash_keys(graph.idle), np.uint64(0))
         self.last_seen = np.zeros(1 << (16 * int(self.quota.most_per_node)).bit_length(), dtype=np.intc)
         self.find_debts()
@@ -84,7 +85,7 @@ cdef class Beam:
                 job = self.graph.node[node].job
                 if job != self.graph.idle:
                     period = start_of(self.graph, node) // self.period
-                    least[period, job] = min(
+                    least[period, job] = <float>min(
                         least[period, job], self.graph.forward[node] + self.graph.backward[node] - self.quota.shortest
                     )
         onward = np.minimum.accumulate(np.asarray(least)[::-1])[::-1]
@@ -175,9 +176,10 @@ cdef class Beam:
                     best, shortest = index, self.label[index].forward
         if best < 0:
             return None
-        starts = np.zeros(self.graph.idle, dtype=np.int64)
+        starts, order = np.zeros(self.graph.idle, dtype=np.int64), []
         while best:
             node, best = self.label[best].node, self.label[best].parent
             if self.graph.node[node].job != self.graph.idle:
                 starts[self.graph.node[node].job] = start_of(self.graph, node)
-        return starts
+                order.append(self.graph.node[node].job)
+        return starts, np.array(order[::-1], dtype=np.int64)

@@ -39,7 +39,7 @@ def branch_on_windows(dual: Dual, graph: NeighbourGraph, rule: str) -> None:
     """Least bound first. Returns once nothing within the ceiling is left to find."""
     run = dual.run
     branches = [_Branch(run.lower, *graph.windows(), dual.multipliers)]
-    while not dual.settled:
+    while branches and not dual.settled:
         branch = heapq.heappop(branches)
         part = Run(run.problem, run.budget, seed=run.seed, progress=lambda _: run.checkpoint())
         part.starts, part.upper, part.lower, part.stats = run.starts, run.upper, branch.bound, run.stats
@@ -48,8 +48,7 @@ def branch_on_windows(dual: Dual, graph: NeighbourGraph, rule: str) -> None:
             for half in _explore(Dual(part, branch.multipliers, dual.trial), graph.within(*windows), rule):
                 heapq.heappush(branches, half)
         finally:
-            if part.starts is not None:
-                run.offer(part.starts)
+            run.adopt(part)
         dual.prove(branches[0].bound if branches else math.inf)
 
 

@@ -55,7 +55,7 @@ cdef class Exchanges:
         self.storage, self.rivals = storage, <Rival*>&storage[0]
         for place, bit in enumerate(np.argsort(durations)):
             self.rivals[place] = Rival(
-                jobs[bit], bit, first_end[jobs[bit]] - durations[bit], last_end[jobs[bit]] - durations[bit]
+                <int>jobs[bit], bit, first_end[jobs[bit]] - durations[bit], last_end[jobs[bit]] - durations[bit]
             )
         lengths = np.arange(2 * graph.problem.duration.max() + 2)
         self.first_rival = np.searchsorted(np.sort(durations), lengths).astype(np.intc)

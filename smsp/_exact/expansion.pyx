@@ -2,9 +2,9 @@
 
 cimport cython
 from libc.limits cimport SHRT_MAX
-from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs, cost_at, may_start
 from smsp._engine.wide cimport lowest_bit
 from smsp._exact.dominance cimport Ordering, may_precede_idle, run_is_dominated
@@ -27,9 +27,9 @@ cdef class Expansion:
     def __init__(self, problem):
         if len(problem) > SHRT_MAX:
             raise MemoryError
-        self.jobs, self.rivals, self.words = Jobs(problem), Rivals(problem), (len(problem) + 63) // 64
+        self.jobs, self.rivals, self.words = Jobs(problem), Rivals(problem), <int>((len(problem) + 63) // 64)
         self.rank, self.precedes = ranks(problem), precedence_table(problem)
-        self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, len(problem))
+        self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.jobs.count)
         if self.precedes is not None:
             self.ordering.precedes = &self.precedes[0, 0]
         self.key_of = (hash_keys(len(problem)) >> np.uint64(32)).astype(np.uint32)
@@ -49,7 +49,8 @@ cdef class Expansion:
     cdef Label root(self):
         cdef Label root
         root.key = root.end = root.cost = root.moment = root.parent = root.span = root.slope = root.sliding_work = 0
-        root.owed, root.promise, root.job, root.previous = np.sum(self.multipliers), -INFINITY, NO_JOB, NO_JOB
+        root.owed, root.promise = np.sum(self.multipliers), -INFINITY
+        root.job = root.previous = <short>NO_JOB
         return root
 
     cdef void expand(self, Brood* brood) noexcept nogil:
@@ -58,7 +59,7 @@ cdef class Expansion:
         cdef const double* indebted = &self.indebted[0]
         cdef const int* job_of = &self.job_of[0]
         cdef int64_t cell = self.cell_of(label.end)
-        cdef double so_far = label.cost - label.owed + self.refund(brood.done, NO_JOB, label.end)
+        cdef double so_far = <double>label.cost - label.owed + self.refund(brood.done, NO_JOB, label.end)
         cdef double base = so_far + self.potential_at(label.end, cell), promise
         cdef double debt = self.debt_of(brood.done, NO_JOB, cell), cutoff = brood.cutoff
         cdef int passed[BATCH]
@@ -118,12 +119,13 @@ cdef class Expansion:
         cdef int last = label.job if start == label.end else NO_JOB
         if not may_start(job, start) or brood.count == brood.room:
             return
-        child.end, child.cost = start + job.duration, label.cost + cost_at(job, start)
+        child.end, child.cost = <int>(start + job.duration), label.cost + cost_at(job, start)
         child.owed = label.owed - self.multipliers[number]
         cdef int64_t cell = self.cell_of(child.end)
         cdef double rest = self.onward[cell] + self.debt_of(brood.done, number, cell)
         rest += self.refund(brood.done, number, child.end)
-        child.promise = max(child.cost - child.owed + self.potential_at(child.end, cell) + rest, promise, label.promise)
+        child.promise = <double>child.cost - child.owed + self.potential_at(child.end, cell) + rest
+        child.promise = max(child.promise, promise, label.promise)
         if child.promise > brood.cutoff:
             return
         if last != NO_JOB and self.is_ranked:
@@ -132,7 +134,7 @@ cdef class Expansion:
         elif last != NO_JOB and label.previous != NO_JOB and self.ends_dominated_triple(label, number):
             return
         child.key, child.moment = label.key ^ self.key_of[number], label.moment + job.duration * child.end
-        child.parent, child.job, child.previous = brood.place, number, last
+        child.parent, child.job, child.previous = brood.place, <short>number, <short>last
         child.span = child.slope = child.sliding_work = 0
         brood.count += 1
 
@@ -144,7 +146,7 @@ cdef class Expansion:
     cdef inline double potential_at(self, int64_t time, int64_t cell) noexcept nogil:
         if self.tick == 1:
             return self.potential[cell]
-        cdef double share = <double>(time - cell * self.tick) / self.tick
+        cdef double share = <double>(time - cell * self.tick) / <double>self.tick
         return self.potential[cell] + (self.potential[cell + 1] - self.potential[cell]) * share
 
     @cython.final

@@ -26,7 +26,7 @@ _LABELS_PER_SECOND, _MOST_LABELS = 400_000, 100_000_000
 
 @algorithm(PRICED_LABELS.bears, proves=True)
 def label_by_prices(run: Run) -> None:
-    """Widens for as long as that may end in a proof. `run` must have a schedule, and a horizon below MOST_TIME."""
+    """Widens for as long as that may end in a proof. `run` must have a schedule. Does nothing beyond MOST_TIME."""
     _search(run, Expansion)
 
 
@@ -37,6 +37,8 @@ def slide_by_prices(run: Run) -> None:
 
 
 def _search(run: Run, expansion: type[Expansion]) -> None:
+    if run.problem.horizon >= MOST_TIME:
+        return
     problem, prices = run.problem, Prices(run)
     with run.phase("bound"):
         prices.refine()

@@ -26,7 +26,7 @@ def shares_by_gap(dual: Dual, graph: Graph) -> Floats:
     problem, starts, even = dual.run.problem, dual.run.starts, even_shares(graph)
     if starts is None:
         return even
-    order = problem.order(starts)
+    order = dual.run.order
     ends = (starts + problem.duration)[order]
     lengths = problem.costs(order, starts[order]) + dual.multipliers[order]
     if graph.tolls is not None:

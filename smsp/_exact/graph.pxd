@@ -53,7 +53,7 @@ cdef inline double length(Graph graph, int node) noexcept nogil:
 
 cdef inline int start_of(Graph graph, int node) noexcept nogil:
     """Of a node that is a job."""
-    return graph.end[node] - graph.jobs.job[graph.node[node].job].duration
+    return graph.end[node] - <int>graph.jobs.job[graph.node[node].job].duration
 
 
 cdef inline void close_node(Graph graph, int job, int end, double cost, double forward) noexcept nogil:

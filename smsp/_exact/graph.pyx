@@ -6,11 +6,11 @@ after it, under the multipliers in `price`.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport cost_at
-from smsp._exact.route cimport listed_runs, note_run
+from smsp._exact.route cimport jobs_in_order, listed_runs, note_run
 from smsp._exact.tolls cimport toll_on
 
 import numpy as np
@@ -22,7 +22,7 @@ from smsp._exact.ordering import precedence_table, ranks
 cdef class Graph:
     def __init__(self, problem, Budget budget, Jobs jobs=None):
         self.problem, self.budget, self.jobs = problem, budget, jobs or Jobs(problem)
-        self.idle = len(problem)
+        self.idle = self.jobs.count
         self.rank, self.precedes = ranks(problem), precedence_table(problem)
         self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.idle)
         if self.precedes is not None:
@@ -61,7 +61,7 @@ cdef class Graph:
         self.forward = <double*>self.forward_block.resize(nodes * sizeof(double))
         self.backward = <double*>self.backward_block.resize(nodes * sizeof(double))
         self.tail = <int*>self.tail_block.resize(arcs * sizeof(int))
-        self.node_room, self.arc_room = nodes, arcs
+        self.node_room, self.arc_room = <int>nodes, <int>arcs
         return 0
 
     def shortest_path(self, const double[::1] multipliers):
@@ -76,6 +76,9 @@ cdef class Graph:
     def path(self):
         return listed_runs(&self.route)
 
+    def order(self):
+        return np.array(jobs_in_order(&self.route), dtype=np.int64)
+
     def charge(self, Tolls tolls):
         """Puts these tolls on the nodes, in place of any others."""
         cdef int node, job, start
@@ -85,7 +88,7 @@ cdef class Graph:
                 job = self.node[node].job
                 if job != self.idle:
                     start = start_of(self, node)
-                    self.node[node].cost = cost_at(&self.jobs.job[job], start)
+                    self.node[node].cost = <double>cost_at(&self.jobs.job[job], start)
                     self.node[node].cost += toll_on(tolls, job, start, self.end[node])
 
     def fix(self, double limit):
@@ -110,8 +113,9 @@ cdef class Graph:
             job = self.node[node].job
             if job != self.idle:
                 shortest[node] += int(cost_at(&self.jobs.job[job], start_of(self, node))) + int(multipliers[job])
-            else:
-                shortest[node] += int(self.node[node].cost)
+            elif self.node[node].cost:
+                # The node holds the cost of a setup, rounded. The setup's length is far too short to have lost a digit.
+                shortest[node] += int(self.jobs.setup_rate) * round(self.node[node].cost / <double>self.jobs.setup_rate)
             self.budget.spend(256)
         self.count_of[:] = 0
         self.route.count = 0

@@ -107,8 +107,9 @@ class LabelSearch:
             dual.prove(min(layers.least, layers.dropped) - margin)
             run.checkpoint()
         if layers.count:
-            run.offer(best_starts(run.problem, layers.cheapest()))
+            self._offer_cheapest(layers)
         self.count = layers.total
+        self.is_exhausted |= layers.dropped == math.inf
         dual.prove(layers.dropped - margin)
         return layers.dropped - margin
 
@@ -142,5 +143,9 @@ class LabelSearch:
             if not layers.count:
                 return None
             run.checkpoint()
-        run.offer(best_starts(run.problem, layers.cheapest()))
+        self._offer_cheapest(layers)
         return None
+
+    def _offer_cheapest(self, layers: Layers) -> None:
+        run, (order, cost) = self._run, layers.cheapest()
+        run.offer_found(cost, best_starts(run.problem, order, run.budget))

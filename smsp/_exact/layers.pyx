@@ -5,11 +5,12 @@ into the next layer. The pieces of each phase can run on different threads, and 
 """
 
 cimport cython
-from libc.math cimport INFINITY, nextafter
+from libc.math cimport nextafter
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
 from smsp._engine.budget cimport Block, Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._exact.expansion cimport Brood, Expansion, Label, cost_by
 from smsp._exact.prefetch cimport prefetch
 from smsp._exact.selection cimport select
@@ -127,7 +128,7 @@ cdef class Layers:
     def __init__(self, Expansion expansion, Budget budget):
         self.expansion, self.budget, self.words = expansion, budget, expansion.words
         self.trail = Trail(budget, expansion.ordering.count)
-        self.pieces = [Piece(budget) for _ in range(PIECES)]
+        self.pieces = [Piece(budget) for _ in range(<int>PIECES)]
         for index, piece in enumerate(self.pieces):
             self.piece[index] = <void*>piece
         self.label_block, self.done_block, self.spare_block = [Block(budget) for _ in range(3)]
@@ -164,11 +165,11 @@ cdef class Layers:
         self.count = self.trail.count[self.trail.depth - 1] = kept
 
     def cheapest(self):
-        """The jobs of the cheapest label, in order."""
+        """The jobs of the cheapest label, in order, and its cost."""
         cdef int64_t index, best = 0
         for index in range(self.count):
             best = index if least_cost(&self.label[index]) < least_cost(&self.label[best]) else best
-        return self.trail.jobs_of(best)
+        return self.trail.jobs_of(<int>best), least_cost(&self.label[best])
 
     cdef run(self, phase):
         if self.piece_count == 1:
@@ -185,7 +186,7 @@ cdef class Layers:
         with nogil:
             while index < end:
                 before = piece.brood.count
-                piece.brood.parent, piece.brood.place = &self.label[index], index
+                piece.brood.parent, piece.brood.place = &self.label[index], <int>index
                 piece.brood.done = self.done + index * self.words
                 self.expansion.fetch_heads(&self.label[min(index + 1, end - 1)])
                 self.expansion.expand(&piece.brood)

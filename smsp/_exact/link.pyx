@@ -1,10 +1,10 @@
 """Builds the explicit graph on the nodes that survive fixing, with an arc for each pair that may be neighbours."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from smsp._engine.budget cimport Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, cost_at
 from smsp._exact.dominance cimport may_follow_idle, may_precede_idle, run_is_dominated
 from smsp._exact.graph cimport Graph, close_node, start_of
@@ -42,7 +42,7 @@ def link(
                 linker.first_ending[time] = graph.node_count
                 linker.add_idle(time, after_idle[time])
             while index < jobs.shape[0] and ends[index] == time:
-                linker.add_job(jobs[index], time, after[index])
+                linker.add_job(<int>jobs[index], time, after[index])
                 index += 1
         linker.add_sink(earliest_end)
     return graph
@@ -80,11 +80,11 @@ cdef class Linker:
 
     cdef int add_job(self, int job, int end, double after) except -1 nogil:
         cdef const Job* jobs = self.graph.jobs.job
-        cdef int start = end - jobs[job].duration, tail
+        cdef int start = end - <int>jobs[job].duration, tail
         cdef int tails_end = self.first_ending[start + 1] if start < end else self.graph.node_count
         cdef int64_t cost = cost_at(&jobs[job], start), tail_start
-        cdef double charged = cost + (0 if self.graph.tolls is None else toll_on(self.graph.tolls, job, start, end))
-        cdef double length = charged + self.graph.price[job], shortest = INFINITY
+        cdef double toll = 0 if self.graph.tolls is None else toll_on(self.graph.tolls, job, start, end)
+        cdef double charged = <double>cost + toll, length = charged + self.graph.price[job], shortest = INFINITY
         cdef int pair[2]
         pair[1] = job
         self.graph.make_room(1, self.graph.idle + 1)

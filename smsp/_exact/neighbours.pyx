@@ -5,11 +5,11 @@ tail is then mostly a running minimum. `pairing.pyx` builds the graph. Every dur
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
 from smsp._engine.budget cimport Block, Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs, cost_at
 from smsp._exact.route cimport listed_runs, note_run
 from smsp._exact.tolls cimport Tolls, toll_on
@@ -68,7 +68,7 @@ cdef class NeighbourGraph:
                 for index in range(self.first_starting[time], self.first_starting[time + 1]):
                     node, job = &self.node[index], &self.jobs.job[self.node[index].job]
                     if node.cost < INFINITY:
-                        node.cost = cost_at(job, time) + toll_on(tolls, node.job, time, time + job.duration)
+                        node.cost = <double>cost_at(job, time) + toll_on(tolls, node.job, time, time + job.duration)
 
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
@@ -152,13 +152,14 @@ cdef class NeighbourGraph:
                 while slot < self.first_ending[time]:
                     time -= 1
             job = self.job_at[slot]
-            time -= self.jobs.job[job].duration
+            time -= <int>self.jobs.job[job].duration
             self.count_of[job] += 1
             self.start_of[job] = time
             note_run(&self.route, job, time)
             slot = self.best_tail(slot, time)
             if slot == IDLE:
-                shortest, time = self.idle_until[time], time - 1
+                shortest = self.idle_until[time]
+                time -= 1
 
     cdef int best_tail(self, int slot, int start) noexcept nogil:
         cdef const Node* node = &self.node[self.first_starting[start]]
@@ -266,7 +267,9 @@ cdef class NeighbourGraph:
         for index in range(self.size):
             node = &self.node[index]
             job[index] = node.job
-            follows_idle[index] = node.first_extra < node[1].first_extra and self.extra[node.first_extra] == IDLE
+            follows_idle[index] = <uint8_t>(
+                node.first_extra < node[1].first_extra and self.extra[node.first_extra] == IDLE
+            )
         first = np.array(<int[:self.horizon + 2]>self.first_starting)
         return first, np.asarray(job), np.asarray(follows_idle).view(bool)
 
@@ -289,7 +292,7 @@ cdef class NeighbourGraph:
         """
         cdef const Node* node
         cdef int index
-        self.price[:], before = multipliers, min(before, self.horizon + 1)
+        self.price[:], before = multipliers, <int>min(before, self.horizon + 1)
         with nogil:
             self.sweep_backward(since, min(max(until, before), self.horizon))
             for index in range(self.first_starting[since], self.first_starting[before]):

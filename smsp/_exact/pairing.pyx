@@ -67,7 +67,7 @@ cdef class Pairing:
         self.graph, self.alive, self.may_be_plain = graph, alive, URGENCY.applies(problem)
         self.rank = rank = ranks(problem)
         self.precedes = precedence_table(problem)
-        self.ordering = Ordering(graph.jobs.job, &self.rank[0], NULL, len(problem))
+        self.ordering = Ordering(graph.jobs.job, &self.rank[0], NULL, graph.jobs.count)
         if self.precedes is not None:
             self.ordering.precedes = &self.precedes[0, 0]
         self.phases = phases = _phases_by_urgency(problem, rank)
@@ -83,7 +83,7 @@ cdef class Pairing:
         memset(starting, 0, (horizon + 2) * sizeof(int))
         memset(ending, 0, (horizon + 2) * sizeof(int))
         for job in range(self.ordering.count):
-            duration = self.ordering.jobs[job].duration
+            duration = <int>self.ordering.jobs[job].duration
             for time in range(horizon + 1 - duration):
                 starting[time + 1] += self.alive[job, time]
             for time in range(horizon + 1 - duration):
@@ -107,11 +107,11 @@ cdef class Pairing:
                 since = min(max(since, first_late(job)), before)
             else:
                 before = max(min(before, first_late(job)), 0)
-            for start in range(max(since, 0), before):
+            for start in range(<int>max(since, 0), <int>before):
                 if self.alive[number, start]:
                     slot = self.next_ending[start + job.duration]
-                    self.graph.node[self.next_starting[start]] = Node(number, slot, 0, 0, cost_at(job, start))
-                    self.graph.job_at[slot], self.graph.may_idle[slot] = number, may_precede_idle(job, start)
+                    self.graph.node[self.next_starting[start]] = Node(number, slot, 0, 0, <double>cost_at(job, start))
+                    self.graph.job_at[slot], self.graph.may_idle[slot] = number, <uint8_t>may_precede_idle(job, start)
                     self.next_starting[start] += 1
                     self.next_ending[start + job.duration] += 1
             self.graph.budget.spend(2 * self.graph.horizon)
@@ -135,7 +135,7 @@ cdef class Pairing:
         for offset in range(tail_count):
             job = &self.ordering.jobs[tails[offset]]
             longest_tail = max(longest_tail, job.duration)
-            self.tail_urgency[offset] = self.urgency_at(tails[offset], time - job.duration)
+            self.tail_urgency[offset] = self.urgency_at(tails[offset], time - <int>job.duration)
             self.tail_cost[offset], self.odd[odd_count] = cost_at(job, time - job.duration), offset
             odd_count += not self.is_plain(job, time - job.duration, time - job.duration + longest_head)
         for index in range(head_count):

@@ -25,8 +25,8 @@ def priced_guide(problem: Problem, edges: Ints, prices: Floats, tick: int, ceili
     least, worth = from_then_on[0], np.interp(problem.horizon, bounds, potential)
     excess = totals - least
 
-    # The slack is doubled against rounding, as each label is tested again.
-    is_head = excess <= 2 * abs(ceiling - (least.sum() - worth)) + 1e-9 * worth
+    # Far more than rounding can take, as each label is tested again.
+    is_head = excess <= 2 * abs(ceiling - (least.sum() - worth)) + 1e-9 * (worth + least.sum())
     cell, job = np.nonzero(is_head)
     plain, debts = excess[cell, job] - worth, from_then_on - least
     waiter, waiter_start = _waiters(problem, cell, job, tick)

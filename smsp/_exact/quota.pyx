@@ -1,8 +1,8 @@
 """Spreads a number of states over time, giving them to the shortest paths."""
 
 cimport cython
-from libc.math cimport INFINITY
 
+from smsp._engine.infinity cimport INFINITY
 from smsp._exact.graph cimport Graph
 
 import numpy as np

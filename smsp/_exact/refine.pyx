@@ -7,11 +7,11 @@ other copies of a node merge into one that remembers what they have in common, a
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memmove, memset
 
 from smsp._engine.budget cimport Block
+from smsp._engine.infinity cimport INFINITY
 from smsp._exact.exchange cimport Demands, Exchanges
 from smsp._exact.graph cimport Graph, close_node, length
 from smsp._exact.jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
@@ -103,7 +103,7 @@ cdef class Splitter:
         self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
         self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
         self.future = <Seen*>self.future_block.reserve(graph.node_count * sizeof(Seen))
-        self.shrink_every = max(graph.node_count // 16, 16)
+        self.shrink_every = <int>max(graph.node_count // 16, 16)
         self.first_copy = <int*>self.first_block.reserve((graph.node_count + 1) * sizeof(int))
         self.past = <Seen*>self.past_block.reserve(sizeof(Seen))
         self.new.make_room(1, 0)
@@ -173,7 +173,7 @@ cdef class Splitter:
                     cell = (cell + 1) & cell_mask
                 if not self.cell[cell]:
                     copies[copy_count].past, copies[copy_count].shortest, copies[copy_count].arcs = past, INFINITY, 0
-                    copies[copy_count].cell, copies[copy_count].merged_into = cell, copy_count
+                    copies[copy_count].cell, copies[copy_count].merged_into = <int>cell, copy_count
                     copy_count += 1
                     self.cell[cell] = copy_count
                 copy = self.cell[cell] - 1

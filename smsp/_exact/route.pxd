@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 cdef enum:
-    # Any more are left out. That only spoils a step's direction.
+    # Any more are left out. That only spoils a step's direction, or costs the run a schedule with ties.
     MOST_RUNS = 2048
 
 
@@ -21,3 +21,8 @@ cdef inline void note_run(Route* route, int job, int64_t start) noexcept nogil:
 
 cdef inline list listed_runs(const Route* route):
     return [(route.job[run], route.start[run]) for run in range(route.count)]
+
+
+cdef inline list jobs_in_order(const Route* route):
+    """Paths are traced backwards."""
+    return [route.job[run] for run in range(route.count - 1, -1, -1)]

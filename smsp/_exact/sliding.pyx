@@ -5,9 +5,9 @@ The cost of an order is convex in its end, so a few such labels hold all of it t
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, cost_at
 from smsp._exact.expansion cimport COVERED, NO_JOB, Brood, Expansion, Label, cost_by
 from smsp._exact.rivals cimport holds
@@ -61,10 +61,10 @@ cdef class SlidingExpansion(Expansion):
 
     cdef inline double least_within(self, const Label* label, int64_t first, int64_t last, int64_t cell) noexcept nogil:
         """Of cost - owed + potential, over some times of one cell. Once the cost is flat, that only rises."""
-        cdef double least = cost_by(label, first) + self.potential_at(first, cell)
+        cdef double least = <double>cost_by(label, first) + self.potential_at(first, cell)
         last = min(last, label.end + label.span)
         if last > first:
-            least = min(least, cost_by(label, last) + self.potential_at(last, cell))
+            least = min(least, <double>cost_by(label, last) + self.potential_at(last, cell))
         return least - label.owed
 
     cdef void slide(self, Brood* brood, int number, const Opening* opening) noexcept nogil:
@@ -93,7 +93,7 @@ cdef class SlidingExpansion(Expansion):
             return NO_JOB
         if start == label.end and label.previous == COVERED:
             return COVERED
-        moved.end = start
+        moved.end = <int>start
         if self.ends_dominated_pair(&moved, number):
             return COVERED
         if start == label.end and label.previous != NO_JOB and self.ends_dominated_triple(label, number):
@@ -110,7 +110,7 @@ cdef class SlidingExpansion(Expansion):
         cdef double least = INFINITY
         if brood.count == brood.room:
             return
-        child.end, child.span, child.slope = end, span, slope
+        child.end, child.span, child.slope = <int>end, <int>span, slope
         child.cost, child.owed = cost_by(label, start) + cost_at(job, start), label.owed - self.multipliers[number]
         for cell in range(self.cell_of(end), self.cell_of(end + span) + 1):
             least = min(
@@ -121,7 +121,7 @@ cdef class SlidingExpansion(Expansion):
         child.promise = max(least, promise, label.promise)
         if child.promise <= brood.cutoff:
             child.moment = label.moment + slid * label.sliding_work + job.duration * end
-            child.sliding_work = job.duration + (label.sliding_work if slid < label.span else 0)
+            child.sliding_work = <int>(job.duration + (label.sliding_work if slid < label.span else 0))
             child.key, child.parent = label.key ^ self.key_of[number], brood.place
-            child.job, child.previous = number, previous
+            child.job, child.previous = <short>number, <short>previous
             brood.count += 1

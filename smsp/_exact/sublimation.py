@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from smsp._engine.run import NO_SCHEDULE
 from smsp._exact.ascent import Patience, ascend_while_it_pays, repairing
 from smsp._exact.beam import beam_search
 from smsp._exact.focus import shares_by_gap
@@ -15,7 +16,7 @@ from smsp._exact.rules import LOCAL_MOVES
 from smsp._exact.runs import drop_dominated_runs
 from smsp._exact.tolling import TOLLS, ascend_with_tolls, waive_tolls
 from smsp._heuristics.improver import Improver
-from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.loop import Dual, offer_path
 from smsp._lagrangian.steps import step_rule
 from smsp._model.types import Floats, Ints
 
@@ -72,7 +73,7 @@ def splitting_rounds(dual: Dual, graph: Graph, rule: str) -> Iterator[int]:
             if dual.ceiling < ceiling:
                 dual.fix(graph)
         if not dual.settled and (graph.counts == 1).all():
-            if not problem.is_feasible(graph.starts):
+            if not problem.is_feasible(graph.starts, graph.order()):
                 violations += _misordered(graph)
             elif not tolled_rounds:
                 violations += _settle_exactly(dual, graph)
@@ -94,18 +95,17 @@ def _run_length(graph: Graph) -> int:
 def _improve_incumbent(dual: Dual, graph: Graph, improver: Improver, labels: float) -> None:
     ceiling = dual.ceiling
     improver.repair(graph.counts, graph.starts)
-    starts = beam_search(graph, dual.limit(dual.multipliers), labels)
-    if starts is not None:
-        improver.polish(starts)
+    if (found := beam_search(graph, dual.limit(dual.multipliers), labels)) is not None:
+        improver.polish(*found)
     if dual.ceiling < ceiling:
         dual.fix(graph)
 
 
 def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
     """For a shortest path that is a schedule, at costs so large that the rounding margin hides the proof."""
-    bound = graph.exact_bound(np.round(dual.multipliers).astype(np.int64))
+    bound = graph.exact_bound(np.round(dual.multipliers).clip(-NO_SCHEDULE, NO_SCHEDULE).astype(np.int64))
     if (graph.counts == 1).all():
-        dual.run.offer(graph.starts)
+        offer_path(dual.run, graph)
     dual.run.raise_bound(min(bound, dual.ceiling + 1))
     return np.abs(graph.counts - 1)
 
@@ -113,10 +113,8 @@ def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
 def _misordered(graph: Graph) -> Ints:
     """How many precedences each job breaks on a shortest path that runs every job once."""
     problem = graph.problem
-    assert problem.precedences is not None
-    earlier, later = problem.precedences.T
-    broken = (graph.starts + problem.duration)[earlier] > graph.starts[later]
-    return np.bincount(problem.precedences[broken].ravel(), minlength=len(problem))
+    broken = problem.broken_precedences(problem.order(graph.starts, graph.order()))
+    return np.bincount(broken.ravel(), minlength=len(problem))
 
 
 def _within_memory(graph: Graph, wanted: float, memory_left: float) -> float:

@@ -58,7 +58,7 @@ def _is_easy(network: Network) -> bool:
 
 
 def _improve_incumbent(dual: Dual, graph: Graph) -> None:
-    starts = beam_search(graph, dual.limit(dual.multipliers), _LABELS_PER_JOB * len(dual.multipliers))
-    if starts is not None:
-        Improver(dual.run).polish(starts)
+    found = beam_search(graph, dual.limit(dual.multipliers), _LABELS_PER_JOB * len(dual.multipliers))
+    if found is not None:
+        Improver(dual.run).polish(*found)
         dual.fix(graph)

@@ -13,10 +13,10 @@ from smsp._exact.ascent import Patience
 from smsp._exact.ordering import precedence_table
 from smsp._exact.tolls import Tolls
 from smsp._lagrangian.bundle import Bundle
-from smsp._lagrangian.loop import Dual, Relaxation
+from smsp._lagrangian.loop import Dual, Relaxation, offer_path
 from smsp._model.types import Floats, Ints
 
-TOLLS = Rule(WINDOWS | SUM_COSTS | SHOP, needs=Trait.PRECEDENCES)
+TOLLS = Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.PRECEDENCES)
 TOLL_PATIENCE = Patience(30, 0.025)
 _MOST_STRETCHES, _MOST_SLOPES = 64, 20_000
 # A slope's share of a step, against that of a job's multiplier.
@@ -99,7 +99,7 @@ def ascend_with_tolls(
         subgradient[jobs:] *= (point[jobs:] > 0) | (subgradient[jobs:] > 0)
         violations += np.abs(subgradient[:jobs])
         if not subgradient[:jobs].any():
-            run.offer(graph.starts)
+            offer_path(run, graph)
         on_path(iteration)
         if iteration % _FIX_EVERY == 0:
             graph.fix(dual.limit(multipliers))

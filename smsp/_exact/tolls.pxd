@@ -16,7 +16,7 @@ cdef class Tolls:
 
 
 cdef inline double along(const double* line, Tolls tolls, int64_t time) noexcept nogil:
-    return line[0] + line[1] * (time & ((<int64_t>1 << tolls.shift) - 1))
+    return line[0] + line[1] * <double>(time & ((<int64_t>1 << tolls.shift) - 1))
 
 
 cdef inline double toll_on(Tolls tolls, int job, int64_t start, int64_t end) noexcept nogil:
@@ -35,7 +35,8 @@ cdef inline double least_refund(Tolls tolls, const uint64_t* done, int also_done
     for word in range(tolls.tied.shape[0]):
         left = tolls.tied[word] & ~done[word]
         while left:
-            job, left = 64 * word + lowest_bit(left), left & (left - 1)
+            job = 64 * word + lowest_bit(left)
+            left &= left - 1
             if job != also_done:
                 line[0] += following[2 * job] - leading[2 * job]
                 line[1] += following[2 * job + 1] - leading[2 * job + 1]

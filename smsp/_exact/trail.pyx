@@ -22,7 +22,8 @@ cdef class Trail:
         cdef Block block = Block(self.budget)
         self.layer[self.depth], self.count[self.depth] = <Step*>block.reserve(count * sizeof(Step)), count
         self.blocks.append(block)
-        self.depth, self.added = self.depth + 1, self.added + count
+        self.depth += 1
+        self.added += count
         return self.layer[self.depth - 1]
 
     cdef int forget_dead_ends(self) except -1:

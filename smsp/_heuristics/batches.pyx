@@ -5,11 +5,12 @@ window count as one job with their summed slope.
 """
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from smsp._engine.budget cimport Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs
 from smsp._heuristics.trades cimport NO_FAMILY, Order, Place, Trade, cost_of_trade, retime, total_cost
 
@@ -60,7 +61,7 @@ cdef class BatchSearch:
         job[count].family, job[count].latest = NO_FAMILY, 1LL << 62
         is_convex = problem.table is None and problem.breaks is None and not problem.late_fee.any()
         self.whole = Order(
-            places, count, job, self.jobs.setup, self.jobs.families, self.jobs.setup_rate, _fine(problem),
+            places, count, job, self.jobs.setup, self.jobs.families, <double>self.jobs.setup_rate, _fine(problem),
             0 if is_convex else int(problem.duration.mean()) + 1,
         )
         places[0].family, places[count + 1].job = self.jobs.families, count
@@ -77,7 +78,7 @@ cdef class BatchSearch:
         cdef int k
         for k in range(self.whole.count):
             self.whole.job[k].release = floors[k]
-            self.whole.place[k + 1].job = order[k]
+            self.whole.place[k + 1].job = <int>order[k]
         self.retime_whole()
 
     def order(self):
@@ -96,11 +97,12 @@ cdef class BatchSearch:
 
     def iterate(self, int64_t kicks, double temperature):
         """Kicks and descends, now and then accepting a loss near `temperature`. Ends on the best order seen."""
-        cdef int first = 1, count = self.whole.count, windows = (count - 1) // (WINDOW // 2) if count > WINDOW else 1
+        cdef int first = 1, count = self.whole.count
+        cdef int64_t windows = (count - 1) // (WINDOW // 2) if count > WINDOW else 1
         try:
             with nogil:
                 while True:
-                    self.open_window(first, min(WINDOW, count + 1 - first))
+                    self.open_window(first, <int>min(WINDOW, count + 1 - first))
                     try:
                         self.search_window(kicks // windows, 0.3 * (temperature + self.cost_of_a_setup()))
                     finally:
@@ -125,11 +127,12 @@ cdef class BatchSearch:
         if behind.job < self.whole.count:
             rest.family, rest.release = behind.family, behind.floor
             slopes = self.whole.place[behind.next_wait].advance_slopes - behind.advance_slopes
-            rest.due, rest.late_rate = behind.floor, <int64_t>min(max(slopes, 0), 2.0**61 / (behind.end + 1))
+            rest.due, rest.late_rate = behind.floor, <int64_t>min(max(slopes, 0.0), 2.0**61 / <double>(behind.end + 1))
             rest.latest = max(self.last_start_behind(first + count), behind.start)
         memcpy(self.window.place, self.whole.place + first - 1, (count + 1) * sizeof(Place))
         self.window.place[1].delay_slopes = self.window.place[1].advance_slopes = self.window.place[1].idle = 0
-        self.window.count, self.window.place[count + 1].job = count, self.whole.count + 1
+        self.window.count = count
+        self.window.place[count + 1].job = self.whole.count + 1
         self.rearranged(1)
         for at in range(1, count + 2):
             self.awake[self.window.place[at].job] = 1
@@ -152,7 +155,7 @@ cdef class BatchSearch:
         cdef int at
         for at in range(1, self.window.count + 1):
             slopes += place[place[at].next_wait].advance_slopes - place[at].advance_slopes
-        return self.typical_setup * (max(slopes, 0) / self.window.count + self.window.rate)
+        return self.typical_setup * (max(slopes, 0.0) / self.window.count + self.window.rate)
 
     cdef void rearranged(self, int begin) noexcept nogil:
         retime(&self.window, begin)
@@ -161,7 +164,7 @@ cdef class BatchSearch:
     cdef int search_window(self, int64_t kicks, double temperature) except -1 nogil:
         """Keeps the best order seen in `best`."""
         cdef size_t size = (self.window.count + 3) * sizeof(Place)
-        cdef double accepted_total = INFINITY, best_total = INFINITY
+        cdef double heat, accepted_total = INFINITY, best_total = INFINITY
         cdef int64_t kick
         for kick in range(kicks + 1 if self.window.count > 1 else 0):
             if kick:
@@ -172,7 +175,8 @@ cdef class BatchSearch:
                 memcpy(self.best, self.window.place, size)
             if best_total == 0:
                 break
-            if self.window_total <= accepted_total - temperature * (kicks - kick) / (kicks + 1) * log(self.uniform()):
+            heat = temperature * <double>(kicks - kick) / <double>(kicks + 1)
+            if self.window_total <= accepted_total - heat * log(self.uniform()):
                 accepted_total = self.window_total
                 memcpy(self.accepted, self.window.place, size)
             else:
@@ -248,7 +252,8 @@ cdef class BatchSearch:
         return True
 
     cdef bint keeps_precedences(self, int a, int b, int c, int d) noexcept nogil:
-        cdef int at, job, arc
+        cdef int at, job
+        cdef int64_t arc
         cdef bint is_kept = True
         if not self.has_precedences:
             return True
@@ -275,9 +280,9 @@ cdef class BatchSearch:
         """Trades two random blocks."""
         cdef int count = self.window.count, a, b, c, d, one, other, between, _
         for _ in range(20):
-            one = 1 + self.below(min(KICK_JOBS, count - 1))
+            one = 1 + self.below(<int>min(KICK_JOBS, count - 1))
             other = 1 + self.below(min(KICK_JOBS, count - one))
-            between = self.below(min(3 * KICK_JOBS, count - one - other + 1))
+            between = self.below(<int>min(3 * KICK_JOBS, count - one - other + 1))
             a = 1 + self.below(count - one - other - between + 1)
             b, c, d = a + one, a + one + between, a + one + between + other
             if self.keeps_precedences(a, b, c, d):
@@ -287,7 +292,7 @@ cdef class BatchSearch:
     cdef inline double uniform(self) noexcept nogil:
         """In (0, 1), from the top bits of a linear congruential generator."""
         self.random_state = self.random_state * 6364136223846793005ULL + 1442695040888963407ULL
-        return ((self.random_state >> 32) + 0.5) / 4294967296.0
+        return (<double>(self.random_state >> 32) + 0.5) / 4294967296.0
 
     cdef inline int below(self, int limit) noexcept nogil:
         return <int>(self.uniform() * limit)
@@ -307,4 +312,4 @@ def _fine(problem):
     else:
         jobs = np.arange(len(problem))
         worst = np.maximum(problem.costs(jobs, problem.release), problem.costs(jobs, problem.latest))
-    return 1.0 + worst.sum(dtype=float) + float(problem.setups.rate) * len(problem) * float(problem.setups.time.max())
+    return 1.0 + worst.sum(dtype=float) + float(problem.setups.rate * len(problem) * int(problem.setups.time.max()))

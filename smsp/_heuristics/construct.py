@@ -11,7 +11,7 @@ from smsp._engine.limits import should_hurry
 from smsp._engine.narrowing import inherited_limits, under_deadlines
 from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts, latest_starts
+from smsp._engine.timing import latest_starts
 from smsp._engine.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics import priorities
 from smsp._heuristics.dispatch import dispatch, dispatch_around
@@ -65,7 +65,7 @@ def _offer_cheapest(run: Run, orders: Iterable[Ints]) -> None:
         tried.append((cost, order))
         if not misses_a_deadline and should_hurry(run.budget, len(order)):
             break
-    run.offer(best_starts(run.problem, min(tried, key=itemgetter(0))[1]))
+    run.offer_order(min(tried, key=itemgetter(0))[1])
 
 
 def _rules(problem: Problem) -> list[Ints]:
@@ -77,7 +77,6 @@ def _rules(problem: Problem) -> list[Ints]:
 def offer_around_deadlines(run: Run) -> None:
     """Dispatches by cost while keeping a late place free for each job with a deadline. `run` must have a schedule."""
     problem = run.problem
-    assert run.starts is not None
     deadline, rules = problem.latest + problem.duration, _rules(problem)[::-1]
     last_end = problem.release.max() + problem.duration.sum()
     has_deadline = under_deadlines(problem) if needs_filling(problem) else deadline < last_end
@@ -86,7 +85,7 @@ def offer_around_deadlines(run: Run) -> None:
     backwards = last_first[dispatch(problem.duration[last_first], (deadline.max() - deadline)[last_first])]
     orders = (
         order_around(problem, priority, bookings[has_deadline[bookings]])
-        for bookings in (problem.order(run.starts), problem.keeping_precedences(backwards[::-1]))
+        for bookings in (run.order, problem.keeping_precedences(backwards[::-1]))
         for priority in rules
     )
     _offer_cheapest(run, orders)
@@ -117,7 +116,7 @@ def offer_classic(run: Run) -> None:
     problem = run.problem
     order = greedy_order(problem)
     if not problem.is_feasible(problem.earliest_starts(order)) and run.starts is not None:
-        order = problem.order(run.starts)
+        order = run.order
     search = LocalSearch(problem, run.budget)
     search.load(order, problem.release)
     try:

@@ -22,13 +22,14 @@ cdef inline void pop(int64_t* heap, int* size) noexcept nogil:
         child += child + 1 < size[0] and heap[child + 1] < heap[child]
         if heap[child] >= rank:
             break
-        heap[at], at, child = heap[child], child, 2 * child + 1
+        heap[at], at = heap[child], child
+        child = 2 * child + 1
     heap[at] = rank
 
 
 def dispatch(const int64_t[::1] duration, const int64_t[::1] release, const int64_t[::1] give_up_after=None):
     """The order in which jobs, listed best first, run. One that cannot start by `give_up_after` goes to the end."""
-    cdef int count = len(duration), size = 0, arrived = 0, placed = 0, given_up = 0
+    cdef int count = <int>len(duration), size = 0, arrived = 0, placed = 0, given_up = 0
     cdef const int64_t[::1] arrivals = np.argsort(release, kind="stable").astype(np.int64)
     cdef int64_t[::1] heap = np.empty(count, dtype=np.int64), order = np.empty(count, dtype=np.int64)
     cdef int64_t job, now = 0
@@ -59,7 +60,7 @@ def dispatch_around(
 
     The best job runs if it ends before the next booking. Otherwise the booked job runs, ahead of its time.
     """
-    cdef int count = len(duration), bookings = len(booked), size = 0, arrived = 0, placed = 0, booking = 0
+    cdef int count = <int>len(duration), bookings = <int>len(booked), size = 0, arrived = 0, placed = 0, booking = 0
     cdef const int64_t[::1] arrivals = np.argsort(release, kind="stable").astype(np.int64)
     cdef int64_t[::1] heap = np.empty(count, dtype=np.int64), order = np.empty(count, dtype=np.int64)
     cdef unsigned char[::1] done = np.zeros(count, dtype=np.uint8)
@@ -79,7 +80,7 @@ def dispatch_around(
                 booking += 1
             if booking < bookings and now + duration[job] > booked_start[booking]:
                 job = booked[booking]
-            order[placed], done[job] = job, True
+            order[placed], done[job] = job, <unsigned char>True
             placed += 1
             now = max(now, release[job]) + duration[job]
     return np.asarray(order)
@@ -91,7 +92,7 @@ def preempt(const int64_t[::1] duration, const int64_t[::1] release):
     Returns four arrays by job: its first start; the mean time by which interruptions delay its work; its end; and
     the best job waiting when it ends, or -1.
     """
-    cdef int count = len(duration), size = 0, arrived = 0
+    cdef int count = <int>len(duration), size = 0, arrived = 0
     cdef const int64_t[::1] arrivals = np.argsort(release, kind="stable").astype(np.int64)
     cdef int64_t[::1] heap = np.empty(count, dtype=np.int64), done = np.zeros(count, dtype=np.int64)
     cdef int64_t[::1] first = np.empty(count, dtype=np.int64), end = np.empty(count, dtype=np.int64)
@@ -112,7 +113,7 @@ def preempt(const int64_t[::1] duration, const int64_t[::1] release):
             if done[job] == 0:
                 first[job] = now
             else:
-                delay[job] += <double>piece / duration[job] * (now - first[job] - done[job])
+                delay[job] += <double>piece / <double>duration[job] * <double>(now - first[job] - done[job])
             done[job] += piece
             now += piece
             if done[job] == duration[job]:

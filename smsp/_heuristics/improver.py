@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts
+from smsp._engine.timing import good_starts
 from smsp._engine.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.search import LocalSearch
@@ -38,31 +38,34 @@ class Improver:
         # A fraction of what it costs to make a typical job wait for another.
         self._temperature = 0.3 * float(rates.mean())
 
-    def polish(self, starts: Ints) -> None:
+    def polish(self, starts: Ints, order: Ints | None = None) -> None:
         """Descends from a feasible schedule."""
-        self._run.offer(starts)
-        self._load(starts)
+        self._run.offer(starts, order)
+        self._load(starts, self._problem.order(starts, order))
         self._improve(self._search.descend)
 
     def repair(self, counts: Ints, starts: Ints, kicks: int = 0) -> None:
         """Makes a schedule of a relaxed path, given each job's count and first start on it, and searches from there."""
         incumbent = self._run.starts
         if incumbent is not None:
-            self._load(incumbent)
+            self._load(incumbent, self._run.order)
             self._search.repair(counts, starts)
             if not self._problem.is_regular or self._problem.precedences is not None:
-                self._load(best_starts(self._problem, self._problem.keeping_precedences(self._search.order())))
+                self._load_timed(self._problem.keeping_precedences(self._search.order()))
             self._improve(lambda: self._search.iterate(kicks, self._temperature))
 
     def iterate(self, kicks: int) -> None:
         """Iterated local search from the incumbent."""
         if self._run.starts is not None and not self._run.closed:
-            self._load(self._run.starts)
+            self._load(self._run.starts, self._run.order)
             self._improve(lambda: self._search.iterate(kicks, self._temperature))
 
-    def _load(self, starts: Ints) -> None:
-        problem = self._problem
-        order, floors = problem.order(starts), problem.release
+    def _load_timed(self, order: Ints) -> None:
+        starts = good_starts(self._problem, order, self._run.budget)
+        self._load(starts, self._problem.order(starts, order))
+
+    def _load(self, starts: Ints, order: Ints) -> None:
+        problem, floors = self._problem, self._problem.release
         if problem.table is None and not problem.is_regular:
             floors = np.where(problem.early_rate > 0, np.clip(problem.last_starts(), floors, starts), floors)
         elif not problem.is_regular:
@@ -77,14 +80,14 @@ class Improver:
                 self._alternate_with_timing()
         finally:
             if self._search.total < (self._run.upper if self._problem.is_regular else math.inf):
-                self._run.offer(best_starts(self._problem, self._search.order()))
+                self._run.offer_order(self._search.order())
 
     def _alternate_with_timing(self) -> None:
         """The search holds the floors still, so a new timing can open new moves."""
         for _ in range(_MAX_RETIMINGS):
             if self._search.total == math.inf:
                 return
-            self._load(best_starts(self._problem, self._search.order()))
+            self._load_timed(self._search.order())
             before = self._search.total
             self._search.descend()
             if self._search.total >= before:

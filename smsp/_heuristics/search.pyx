@@ -6,12 +6,13 @@ An order that is loaded must keep the precedences, and then every move does.
 """
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from smsp._engine.breaks cimport first_start
 from smsp._engine.budget cimport Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs, cost_at
 
 import numpy as np
@@ -92,7 +93,7 @@ cdef class LocalSearch:
         cdef int k
         for k in range(self.count):
             self.job[k].release = floors[k]
-            self.place[k].job = order[k]
+            self.place[k].job = <int>order[k]
         self.start_over()
 
     def order(self):
@@ -143,7 +144,7 @@ cdef class LocalSearch:
     def iterate(self, int64_t kicks, double temperature):
         """Kicks and descends, now and then accepting a loss near `temperature`. Ends on the best order seen."""
         cdef size_t size = self.count * sizeof(Place)
-        cdef double accepted_total, best_total
+        cdef double accepted_total, best_total, heat
         cdef int64_t kick
         if self.count < 2 or self.total == INFINITY:
             return
@@ -159,7 +160,8 @@ cdef class LocalSearch:
                     if self.total < best_total:
                         best_total = self.total
                         memcpy(self.best, self.place, size)
-                    if self.total <= accepted_total - temperature * (kicks - kick) / kicks * log(self.uniform()):
+                    heat = temperature * <double>(kicks - kick) / <double>kicks
+                    if self.total <= accepted_total - heat * log(self.uniform()):
                         accepted_total = self.total
                         memcpy(self.accepted, self.place, size)
                     else:
@@ -312,7 +314,7 @@ cdef class LocalSearch:
             now = self.free_before(k)
             has_idle |= now < self.place[k].start
             change = self.run(self.place[at].job, &now) - self.place[at].cost
-            if has_idle or change + slopes * (now - self.place[k].start) < best.change:
+            if has_idle or change + slopes * <double>(now - self.place[k].start) < best.change:
                 change += self.shift(k, at, &now, INFINITY if has_idle else best.change - change)
                 if change < INFINITY:
                     self.consider(best, MOVE_EARLIER, k, at, change, now)
@@ -332,9 +334,11 @@ cdef class LocalSearch:
         cdef const Job* leaving = &self.job[self.place[left].job]
         cdef int64_t now = self.free_before(left), delay
         cdef double change = self.run(self.place[right].job, &now) - self.place[right].cost - self.place[left].cost
+        cdef double moved
         delay = now - self.place[left].end
         if not has_idle and (self.convex or delay >= 0):
-            if change + slopes * delay + price(leaving, self.place[right].end - leaving.duration) >= best.change:
+            moved = price(leaving, self.place[right].end - leaving.duration)
+            if change + slopes * <double>delay + moved >= best.change:
                 return
         change += self.shift(left + 1, right, &now, INFINITY)
         change += self.run(self.place[left].job, &now)
@@ -366,8 +370,8 @@ cdef class LocalSearch:
         cdef int centre = <int>(self.count * (draw * draw if self.below(2) else draw)), _
         cdef Move move
         for _ in range(2 + self.below(3)):
-            move.left = min(max(centre - 3 + self.below(6), 0), self.count - 2)
-            move.right = move.left + 1 + self.below(min(self.count - 1 - move.left, 6 if self.below(3) else 40))
+            move.left = <int>min(max(centre - 3 + self.below(6), 0), self.count - 2)
+            move.right = move.left + 1 + self.below(<int>min(self.count - 1 - move.left, 6 if self.below(3) else 40))
             move.kind = <Kind>self.below(3)
             if self.job[self.place[move.right].job].release >= self.place[move.left].end:
                 move.kind = MOVE_LATER
@@ -404,7 +408,7 @@ cdef class LocalSearch:
         cdef uint64_t bits = self.random_state
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
         bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-        return (((bits ^ (bits >> 31)) >> 12) + 0.5) / 4503599627370496.0
+        return (<double>((bits ^ (bits >> 31)) >> 12) + 0.5) / 4503599627370496.0
 
     cdef inline int below(self, int limit) noexcept nogil:
         return <int>(self.uniform() * limit)

@@ -3,10 +3,10 @@
 # Jobs start as early as their floors allow. A missed deadline costs `fine` a unit of time, so that a search can pass
 # through infeasible orders. Costs are floats; callers score the outcome exactly.
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from smsp._engine.breaks cimport first_start
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, cost_at
 
 cdef enum:
@@ -64,8 +64,8 @@ cdef inline int64_t setup_time(const Order* order, int leaving, int coming) noex
 
 cdef inline double price(const Order* order, const Job* job, int64_t start) noexcept nogil:
     if start <= job.latest:
-        return cost_at(job, start)
-    return cost_at(job, job.latest) + order.fine * (start - job.latest)
+        return <double>cost_at(job, start)
+    return <double>cost_at(job, job.latest) + order.fine * <double>(start - job.latest)
 
 
 cdef inline Machine after(const Order* order, int at) noexcept nogil:
@@ -106,7 +106,7 @@ cdef inline double total_cost(const Order* order) noexcept nogil:
     cdef double total = 0
     cdef int at
     for at in range(1, order.count + 2):
-        total += order.place[at].cost + order.rate * order.place[at].setup
+        total += order.place[at].cost + order.rate * <double>order.place[at].setup
     return total
 
 
@@ -115,12 +115,12 @@ cdef inline double guess(const Order* order, int begin, int end, Machine* machin
     cdef const Place* first = &order.place[begin]
     cdef int64_t setup = setup_time(order, machine.family, first.family)
     cdef int64_t shift = max(machine.free + setup, first.floor) - first.start
-    cdef double change = order.rate * (setup - first.setup)
+    cdef double change = order.rate * <double>(setup - first.setup)
     if shift >= 0:
-        change += shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
+        change += <double>shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
         shift = max(shift - (order.place[end].idle - first[1].idle), 0)
     else:
-        change += shift * (order.place[min(end, first.next_floor)].advance_slopes - first.advance_slopes)
+        change += <double>shift * (order.place[min(end, first.next_floor)].advance_slopes - first.advance_slopes)
         shift = shift if end <= first.next_floor else 0
     machine.family, machine.free = order.place[end - 1].family, order.place[end - 1].end + shift
     return change
@@ -131,7 +131,7 @@ cdef inline double rerun(const Order* order, int begin, int end, Machine* machin
     cdef const Place* place = &order.place[begin]
     cdef const Job* job
     cdef int64_t setup = setup_time(order, machine.family, place.family), start = machine.free + setup
-    cdef double change = order.rate * (setup - place.setup)
+    cdef double change = order.rate * <double>(setup - place.setup)
     machine[0] = after(order, end - 1)
     while True:
         job = &order.job[place.job]

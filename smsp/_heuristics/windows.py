@@ -6,7 +6,6 @@ import numpy as np
 
 from smsp._engine.run import Run
 from smsp._engine.threads import in_parallel
-from smsp._engine.timing import best_starts
 from smsp._engine.traits import Trait, algorithm
 from smsp._heuristics.improver import Improver, search_locally
 from smsp._model.types import Ints
@@ -44,4 +43,4 @@ def _sweep(run: Run, cuts: Ints, kicks: int, seed: int) -> None:
         in_parallel(run.budget, search, range(len(cuts) - 1))
     finally:
         run.offer(starts)
-    run.offer(best_starts(problem, problem.order(starts)))
+    run.offer_order(problem.order(starts))

@@ -10,7 +10,7 @@ import numpy as np
 from smsp._engine.budget import Budget
 from smsp._engine.problem import Problem
 from smsp._lagrangian.cuts import Cuts
-from smsp._lagrangian.network import Network, network_over, network_size
+from smsp._lagrangian.network import Network, network_over, network_size, variables_by_job
 from smsp._lagrangian.passes import Passes, heaviest_cuts
 from smsp._model.types import Flags, Floats, Ints
 
@@ -29,7 +29,7 @@ class CutGraph:
 
     @staticmethod
     def bytes_needed(problem: Problem, allowed: list[Ints] | None = None) -> float:
-        variables = problem.variables if allowed is None else sum(map(len, allowed))
+        variables = int(variables_by_job(problem, allowed).sum())
         return _BYTES_PER_ARC * network_size(problem, variables)[1] + 8.0 * problem.horizon
 
     def __init__(self, problem: Problem, budget: Budget, allowed: list[Ints] | None = None) -> None:
@@ -43,7 +43,8 @@ class CutGraph:
     def _adopt(self, network: Network) -> None:
         passes = Passes(network, self._problem.duration, self._budget)
         self._costs, self._passes = self._problem.costs(network.job, network.start).astype(float), passes
-        self.network, self.size = network, len(network.job) * network.has_every_job(len(self._problem))
+        starts = int(np.count_nonzero(np.diff(network.job, prepend=-1) | np.diff(network.start, prepend=-1)))
+        self.network, self.size = network, starts * network.has_every_job(len(self._problem))
 
     @property
     def counts(self) -> Ints:
@@ -54,6 +55,9 @@ class CutGraph:
         starts = np.zeros(len(self._problem), dtype=np.int64)
         starts[self.network.job[self.path]] = self.network.start[self.path]
         return starts
+
+    def order(self) -> Ints:
+        return self.network.job[self.path[::-1]]
 
     def shortest_path(self, multipliers: Floats) -> float:
         if not self.size:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -25,6 +25,19 @@ class Relaxation(Protocol):
     def size(self) -> int: ...
     def shortest_path(self, multipliers: Floats) -> float: ...
     def fix(self, limit: float) -> None: ...
+
+
+@runtime_checkable
+class Sequenced(Protocol):
+    """A relaxation that bears `Trait.TIES`."""
+
+    def order(self) -> Ints:
+        """The jobs of the last shortest path."""
+
+
+def offer_path(run: Run, graph: Relaxation) -> None:
+    """For a shortest path that runs each job once."""
+    run.offer(graph.starts, graph.order() if run.problem.has_ties and isinstance(graph, Sequenced) else None)
 
 
 class Dual:
@@ -57,11 +70,12 @@ class Dual:
     def margin(self, multipliers: Floats) -> float:
         """The most that rounding can add to the length of a schedule within the ceiling.
 
-        Such a path sums one cost and one multiplier a job, and the multipliers are then taken off again. Float
-        addition and minimum are monotone, so a computed shortest path is never above that computed sum.
+        Such a path sums a cost, a setup and a multiplier for each job, and the multipliers are then taken off again.
+        No graph may work out a cost as the difference of much larger numbers. Float addition and minimum are monotone,
+        so a computed shortest path is never above that computed sum.
         """
         magnitude = 2 * float(np.abs(multipliers).sum()) + abs(self.ceiling)
-        return (2 * len(multipliers) + 8) * sys.float_info.epsilon * magnitude
+        return (4 * len(multipliers) + 16) * sys.float_info.epsilon * magnitude
 
     def limit(self, multipliers: Floats) -> float:
         """A path longer than this is no schedule within the ceiling."""
@@ -105,7 +119,7 @@ def ascend(
         subgradient = np.subtract(graph.counts, 1, dtype=np.float64)
         if not subgradient.any():
             # No path in the graph is cheaper. It is a schedule, unless it breaks a precedence.
-            run.offer(graph.starts)
+            offer_path(run, graph)
             return
         enough = on_path is not None and on_path(iteration)
         if fix_every and iteration % fix_every == 0:

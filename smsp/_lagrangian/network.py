@@ -11,7 +11,7 @@ from smsp._engine.budget import Budget
 from smsp._engine.problem import Problem
 from smsp._engine.shop import Setups
 from smsp._lagrangian.passes import Passes
-from smsp._model.types import Flags, Ints
+from smsp._model.types import Flags, Floats, Ints
 
 NO_JOB = -1
 
@@ -20,21 +20,25 @@ NO_JOB = -1
 class Network:
     """Paths lead from node 0 to the last node. The arcs are sorted by head, and each tail is below its head.
 
-    `job` and `start` list the variables, by job and then start. An arc sets its `variable` to 1, or has NO_JOB.
-    It costs its `toll` besides.
+    `job`, `start` and `slot` list the variables, sorted in that order. Only with ties can a start have several slots.
+    An arc sets its `variable` to 1, or has NO_JOB. It costs its `toll` besides.
     """
 
     job: Ints
     start: Ints
+    slot: Ints
     tail: Ints
     head: Ints
     variable: Ints
     toll: Ints
 
     @classmethod
-    def of_arcs(cls, job: Ints, start: Ints, tail: Ints, head: Ints, variable: Ints, toll: Ints | int = 0) -> Network:
+    def of_arcs(
+        cls, job: Ints, start: Ints, tail: Ints, head: Ints, variable: Ints, toll: Ints | int = 0, slot: Ints | int = 0
+    ) -> Network:
         order = np.argsort(head, kind="stable")
-        return cls(job, start, tail[order], head[order], variable[order], np.broadcast_to(toll, len(tail))[order])
+        arcs = (column[order] for column in np.broadcast_arrays(tail, head, variable, toll))
+        return cls(job, start, np.broadcast_to(slot, len(job)), *arcs)
 
     @cached_property
     def nodes(self) -> int:
@@ -57,9 +61,14 @@ class Network:
         nodes[self.tail[arcs]] = nodes[self.head[arcs]] = True
         node, variable = nodes.cumsum() - 1, np.append(variables.cumsum() - 1, NO_JOB)
         ends = node[self.tail[arcs]], node[self.head[arcs]]
-        return Network(
-            self.job[variables], self.start[variables], *ends, variable[self.variable[arcs]], self.toll[arcs]
-        )
+        kept = self.job[variables], self.start[variables], self.slot[variables]
+        return Network(*kept, *ends, variable[self.variable[arcs]], self.toll[arcs])
+
+
+def variables_by_job(problem: Problem, allowed: list[Ints] | None) -> Floats:
+    """How many `network_over` gives each job at most."""
+    starts = np.maximum(problem.latest - problem.release + 1, 0) if allowed is None else list(map(len, allowed))
+    return np.asarray(starts, dtype=np.float64) * (problem.slots.depth if problem.has_ties else 1)
 
 
 def network_size(problem: Problem, variables: int) -> tuple[int, int]:
@@ -88,7 +97,9 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> 
 
     A setup leads from there to the first ready node that it can reach in a family, and idle arcs lead to later ones.
     """
-    times, begin, end, per_time = _keys(problem, job, start, np.append(start + problem.duration[job], 0))
+    entry, slot = problem.slots.spread(job)
+    job, start = job[entry], start[entry]
+    times, begin, end, per_time = _keys(problem, job, start, slot, np.append(start + problem.duration[job], 0))
     family, kinds = setups.family[job], len(setups.time)
     # The start counts as a last family, done at key 0.
     done, done_at = np.unique(np.append(end * kinds + family, kinds - 1), return_inverse=True)
@@ -109,7 +120,7 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> 
     variable, toll = np.full(len(tail), NO_JOB), np.zeros(len(tail), dtype=np.int64)
     variable[: len(job)], toll[len(job) :][: fits.sum()] = np.arange(len(job)), setups.rate * setup[fits]
     number = np.argsort(np.argsort(np.concatenate((2 * done_key, 2 * ready_key + 1, [2 * span]))))
-    network = Network.of_arcs(job, start, number[tail], number[head], variable, toll)
+    network = Network.of_arcs(job, start, number[tail], number[head], variable, toll, slot)
     passes, lengths = Passes(network, problem.duration, Budget()), np.zeros(len(job) + 1)
     passes.shortest_path(lengths)
     return network.subset(np.isfinite(passes.through_arcs(lengths)))
@@ -136,21 +147,18 @@ def moments(problem: Problem, job: Ints, start: Ints) -> tuple[int, Ints, Ints]:
 
     Two jobs overlap only if one holds the other's start, so no other moment matters.
     """
-    _, begin, end, _ = _keys(problem, job, start, start[:0])
+    _, begin, end, _ = _keys(problem, job, start, problem.slots.first[job], start[:0])
     used, tail = np.unique(begin, return_inverse=True)
     return len(used), tail, np.searchsorted(used, end)
 
 
-def _keys(problem: Problem, job: Ints, start: Ints, more_times: Ints) -> tuple[Ints, Ints, Ints, int]:
+def _keys(problem: Problem, job: Ints, start: Ints, slot: Ints, more_times: Ints) -> tuple[Ints, Ints, Ints, int]:
     """The distinct times, keys that sort each run's start and end among them, and the number of keys a time.
 
-    Each job of no duration gets a key of its own just before each time. It then clashes with exactly the jobs that run
-    across that time.
+    Each slot of a time is a key. A job of no duration then clashes with exactly the jobs that run across its time.
     """
-    is_instant = problem.duration == 0
-    per_time = int(is_instant.sum()) + 1
-    place = np.where(is_instant, is_instant.cumsum() - 1, per_time - 1)
+    is_instant, per_time = problem.duration == 0, problem.slots.per_time + 1
     times = np.union1d(start, more_times)
-    begin = np.searchsorted(times, start) * per_time + place[job]
+    begin = np.searchsorted(times, start) * per_time + slot
     end = np.where(is_instant[job], begin + 1, np.searchsorted(times, start + problem.duration[job]) * per_time)
     return times, begin, end, per_time

@@ -1,11 +1,11 @@
 """The passes of relax-and-cut over a Network: shortest paths, and the pricing, loads and separation of Cuts."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from smsp._engine.budget cimport Budget
+from smsp._engine.infinity cimport INFINITY
 
 import numpy as np
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from smsp._lagrangian.cut_graph import CutGraph, summable
-from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.loop import Dual, offer_path
 from smsp._model.types import Flags
 
 _SEPARATE_EVERY, _FIX_EVERY = 10, 50
@@ -31,7 +31,7 @@ def relax_and_cut(
             volume.renew_cuts(_NEW_CUTS_PER_JOB * jobs)
         volume.step()
         if (graph.counts == 1).all():
-            run.offer(graph.starts)
+            offer_path(run, graph)
         on_path(iteration)
         if fixes and iteration % _FIX_EVERY == 0:
             dual.fix(graph)

@@ -53,10 +53,10 @@ def close_with_mip(run: Run, reduction: Reduction | None, solver: str | None, fo
     run.checkpoint()
     search = _search(run, reduction, solver or DEFAULT_SOLVER, formulation)
     with _explaining_failure(run):
-        outcome = call_in_child(search, run.checkpoint, run.budget.memory_left, run.offer)
+        outcome = call_in_child(search, run.checkpoint, run.budget.memory_left, lambda found: run.offer(*found))
 
-    if outcome.starts is not None:
-        run.offer(outcome.starts)
+    if outcome.schedule is not None:
+        run.offer(*outcome.schedule)
     # Without deadlines a schedule exists, whatever the solver says.
     if run.starts is not None or run.problem.has_deadlines or math.isfinite(outcome.bound):
         run.raise_bound(outcome.bound)

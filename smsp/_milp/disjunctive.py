@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from smsp._engine.problem import Problem
-from smsp._milp.model import Allowed, Formulation, Model, Names, Reduction
+from smsp._milp.model import Allowed, Formulation, Model, Names, Reduction, Schedule
 from smsp._model.types import Floats, Ints
 
 
@@ -70,13 +70,14 @@ class Disjunctive(Formulation):
         self.model.add_entries(rows, self._starts[earlier], 1)
         self.model.add_entries(rows, self._starts[later], -1)
 
-    def decode(self, values: Floats) -> Ints:
+    def decode(self, values: Floats) -> Schedule:
         """Keeps the solver's order, and mends the small overlaps that a big M lets through."""
         problem, times = self._problem, values[self._starts]
         order = np.argsort(times + problem.duration / 2, kind="stable").astype(np.int64)
         if not problem.is_regular:
             problem = replace(problem, release=np.clip(np.rint(times).astype(np.int64), self._first, self._last))
-        return problem.earliest_starts(problem.keeping_precedences(order))
+        order = problem.keeping_precedences(order)
+        return problem.earliest_starts(order), order
 
 
 def _windows(problem: Problem, allowed: Allowed) -> tuple[Ints, Ints]:

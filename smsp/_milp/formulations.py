@@ -12,7 +12,7 @@ from smsp._milp.time_indexed import Capacity, Flow
 
 MODELS = {
     "capacity": Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES),
-    "flow": Rule(WINDOWS | SUM_COSTS | SHOP),
+    "flow": Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES),
     "disjunctive": Rule(WINDOWS | DUE_DATE_COSTS | Trait.PRECEDENCES),
 }
 _BUILDERS: dict[str, Callable[[Problem, Reduction], Formulation]] = {

@@ -12,6 +12,7 @@ from smsp._lagrangian.cuts import Cuts
 from smsp._model.types import Flags, Floats, Ints
 
 Allowed: TypeAlias = list[Ints] | None
+Schedule: TypeAlias = tuple[Ints, Ints]
 Sense: TypeAlias = Literal["=", "<"]
 
 
@@ -119,5 +120,5 @@ class Formulation(ABC):
     legend: str
 
     @abstractmethod
-    def decode(self, values: Floats) -> Ints:
-        """The start times that a solution stands for. They may be infeasible, as the solver has tolerances."""
+    def decode(self, values: Floats) -> Schedule:
+        """The starts and the order that a solution stands for. The solver's tolerances can leave them infeasible."""

@@ -1,6 +1,8 @@
-"""Rows over the binaries of a time-indexed model. `job`, `start` and `columns` list those by job and then start."""
+"""Rows over the binaries of a time-indexed model."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,26 +11,37 @@ from smsp._milp.model import Model, Names
 from smsp._model.types import Ints
 
 
-def add_precedences(model: Model, pairs: Ints, duration: Ints, job: Ints, start: Ints, columns: Ints) -> None:
+class Binaries(NamedTuple):
+    """By job and then `begin`. That and `end` count slots where the problem has ties. `indices` name each binary."""
+
+    job: Ints
+    begin: Ints
+    end: Ints
+    indices: tuple[Ints, ...]
+    columns: Ints
+
+
+def add_precedences(model: Model, pairs: Ints, binaries: Binaries) -> None:
     """By no time has a job begun further than its predecessor has ended (Christofides et al., 1987)."""
-    begun = _add_running_sums(model, np.flatnonzero(np.isin(job, pairs)), job, start, columns)
-    first = np.searchsorted(job, np.arange(len(duration) + 1))
+    begun = _add_running_sums(model, np.flatnonzero(np.isin(binaries.job, pairs)), binaries)
+    first = np.searchsorted(binaries.job, np.arange(pairs.max() + 2))
     sides = []
     for earlier, later in np.unique(pairs, axis=0).tolist():
-        own, theirs = np.arange(first[later], first[later + 1]), start[first[earlier] : first[earlier + 1]]
-        ended = np.searchsorted(theirs, start[own] - duration[earlier], side="right")
+        own, theirs = np.arange(first[later], first[later + 1]), binaries.end[first[earlier] : first[earlier + 1]]
+        ended = np.searchsorted(theirs, binaries.begin[own], side="right")
         # Of the times with the same starts of the predecessor behind them, the last one's row implies the others.
         binds = (ended < len(theirs)) & (np.diff(ended, append=-1) != 0)
         sides.append((np.full(binds.sum(), earlier), own[binds], ended[binds]))
     before, own, ended = map(np.concatenate, zip(*sides, strict=True))
-    rows = model.add_rows(Names("after", (before + 1, job[own] + 1, start[own])), "<", 0)
+    rows = model.add_rows(Names("after", (before + 1, *(index[own] for index in binaries.indices))), "<", 0)
     model.add_entries(rows, begun[own], 1)
     model.add_entries(rows[ended > 0], begun[(first[before] + ended - 1)[ended > 0]], -1)
 
 
-def _add_running_sums(model: Model, chosen: Ints, job: Ints, start: Ints, columns: Ints) -> Ints:
+def _add_running_sums(model: Model, chosen: Ints, binaries: Binaries) -> Ints:
     """For each chosen variable, the column that sums its job's binaries up to it."""
-    indices, sums = (job[chosen] + 1, start[chosen]), np.full(len(job), -1)
+    job, columns = binaries.job, binaries.columns
+    indices, sums = tuple(index[chosen] for index in binaries.indices), np.full(len(job), -1)
     sums[chosen] = model.add_columns(Names("begun", indices))
     rows = model.add_rows(Names("sum", indices), "=", 0)
     follows = np.diff(job[chosen], prepend=-1) == 0

@@ -9,7 +9,7 @@ import numpy as np
 from smsp._engine.budget import Budget
 from smsp._engine.problem import Problem
 from smsp._errors import InputError
-from smsp._lagrangian.network import network_size
+from smsp._lagrangian.network import network_size, variables_by_job
 from smsp._milp.formulations import MODELS, require_formulation
 from smsp._milp.model import Allowed
 from smsp._milp.settings import DEFAULT_FORMULATION
@@ -34,8 +34,7 @@ def model_size(problem: Problem, allowed: Allowed, formulation: str) -> ModelSiz
     if formulation == "disjunctive":
         pairs, links = jobs * (jobs - 1) // 2, len(precedences)
         return ModelSize(pairs + 4 * jobs, 2 * pairs + 2 * jobs + links, 6 * pairs + 5 * jobs + 2 * links)
-    counts = np.maximum(problem.latest - problem.release + 1, 0) if allowed is None else [len(row) for row in allowed]
-    starts = np.asarray(counts, dtype=np.float64)
+    starts = variables_by_job(problem, allowed)
     binaries, sums, links = (
         int(part.sum()) for part in (starts, starts[np.unique(precedences)], starts[precedences[:, 1]])
     )

@@ -12,15 +12,14 @@ from smsp._milp.backend import Backend
 from smsp._milp.child import note
 from smsp._milp.evidence import HALF_UNIT, Report, Target, certified_bound
 from smsp._milp.formulations import formulate
-from smsp._milp.model import Reduction
+from smsp._milp.model import Reduction, Schedule
 from smsp._milp.settings import Tuning
-from smsp._model.types import Ints
 
 
 class Outcome(NamedTuple):
     """An unverified schedule, and a certified bound on the model in problem costs."""
 
-    starts: Ints | None
+    schedule: Schedule | None
     bound: float
     timed_out: bool
 
@@ -56,8 +55,8 @@ class Search:
         backend = Backend(model, self.solver)
         seconds = _solver_seconds(self.deadline - time.monotonic())
         report = backend.search(target, self.tuning, self.seed, seconds, lambda found: note(formulation.decode(found)))
-        starts = formulation.decode(backend.values()) if math.isfinite(report.objective) else None
-        return Outcome(starts, certified_bound(model, target, report), report.timed_out)
+        schedule = formulation.decode(backend.values()) if math.isfinite(report.objective) else None
+        return Outcome(schedule, certified_bound(model, target, report), report.timed_out)
 
 
 def solve_relaxation(problem: Problem, reduction: Reduction, solver: str, formulation: str | None) -> Report:

@@ -8,8 +8,8 @@ from smsp._engine.budget import Budget
 from smsp._engine.problem import Problem
 from smsp._lagrangian.network import NO_JOB, Network, listed_variables, moments, network_over
 from smsp._lagrangian.passes import Passes
-from smsp._milp.model import Formulation, Model, Names, Reduction
-from smsp._milp.side_rows import add_cuts, add_precedences
+from smsp._milp.model import Formulation, Model, Names, Reduction, Schedule
+from smsp._milp.side_rows import Binaries, add_cuts, add_precedences
 from smsp._model.types import Floats, Ints
 
 # Doubles add whole numbers exactly up to here.
@@ -21,26 +21,33 @@ class TimeIndexed(Formulation):
 
     legend = "x_j_t is 1 if job j starts at model time t."
 
-    def _begin(self, problem: Problem, reduction: Reduction, job: Ints, start: Ints, cost: Ints, constant: int) -> Ints:
+    def _begin(
+        self, problem: Problem, reduction: Reduction, job: Ints, start: Ints, slot: Ints, cost: Ints, constant: int
+    ) -> Ints:
         """States all but the machine, and returns the binaries. They come by start, as a solver may branch in order."""
-        self._job_count, self._job, self._start = len(problem), job, start
+        begin, end, indices = start, start + problem.duration[job], (job + 1, start, slot)[: 2 + problem.has_ties]
+        if problem.has_ties:
+            self.legend = "x_j_t_k is 1 if job j starts at model time t. Jobs that start together run by rising k."
+            begin = start * (problem.slots.per_time + 1) + slot
+            end = np.maximum(end * (problem.slots.per_time + 1), begin + 1)
         model = self.model = Model(constant)
-        order = np.argsort(start, kind="stable")
-        columns = self._columns = np.empty_like(order)
-        columns[order] = model.add_columns(Names("x", (job[order] + 1, start[order])), cost[order], binary=True)
+        order = np.argsort(begin, kind="stable")
+        self._job_count, self._job, self._start = len(problem), job[order], start[order]
+        names, columns = Names("x", tuple(index[order] for index in indices)), np.empty_like(order)
+        columns[order] = self._columns = model.add_columns(names, cost[order], binary=True)
         once = model.add_rows(Names("once", (np.arange(len(problem)) + 1,)), "=", 1)
         model.add_entries(once[job], columns, 1)
         if problem.precedences is not None:
-            add_precedences(model, problem.precedences, problem.duration, job, start, columns)
+            add_precedences(model, problem.precedences, Binaries(job, begin, end, indices, columns))
         if reduction.cuts.size:
             add_cuts(model, reduction.cuts, problem.duration, job, start, columns)
         return columns
 
-    def decode(self, values: Floats) -> Ints:
+    def decode(self, values: Floats) -> Schedule:
         chosen = values[self._columns] > 0.5
         starts = np.full(self._job_count, -1, dtype=np.int64)
         starts[self._job[chosen]] = self._start[chosen]
-        return starts
+        return starts, self._job[chosen]
 
 
 class Capacity(TimeIndexed):
@@ -48,7 +55,9 @@ class Capacity(TimeIndexed):
 
     def __init__(self, problem: Problem, reduction: Reduction) -> None:
         job, start = listed_variables(problem, reduction.allowed)
-        columns = self._begin(problem, reduction, job, start, *_above_least(problem, job, start))
+        columns = self._begin(
+            problem, reduction, job, start, problem.slots.first[job], *_above_least(problem, job, start)
+        )
         count, tail, head = moments(problem, job, start)
         rows = self.model.add_rows(Names("machine", (np.arange(count),)), "<", 1)
         spans = head - tail
@@ -68,7 +77,8 @@ class Flow(TimeIndexed):
         cost, constant = _arc_costs(problem, network, reduction.multipliers)
         is_job, columns = network.variable != NO_JOB, np.empty_like(network.variable)
         job_arcs, others = np.flatnonzero(is_job)[np.argsort(network.variable[is_job])], np.flatnonzero(~is_job)
-        columns[job_arcs] = self._begin(problem, reduction, network.job, network.start, cost[job_arcs], constant)
+        variables = network.job, network.start, network.slot
+        columns[job_arcs] = self._begin(problem, reduction, *variables, cost[job_arcs], constant)
         ends = (network.tail[others], network.head[others])
         names = Names("idle", ends[:1]) if problem.setups is None else Names("move", ends)
         columns[others] = self.model.add_columns(names, cost[others])

@@ -12,7 +12,7 @@ import numpy as np
 
 from smsp._errors import InputError, JobError
 from smsp._model.numbers import Numbers, exact_column
-from smsp._model.types import Flags, Ints
+from smsp._model.types import Ints
 
 Pair: TypeAlias = tuple[str | None, str]
 # The solver keeps a time for each pair of kinds of job.
@@ -91,22 +91,6 @@ class Changeovers:
         _require_few(len(kinds))
         group, time = np.array([key[0] for key in kinds]), np.array([key[1] for key in kinds], dtype=self.own.dtype)
         return kind, np.where((np.append(group, self.initial)[:, None] == group) & (group >= 0), 0, time)
-
-    def check_ties(self, instant: Flags, names: Sequence[str]) -> None:
-        """A schedule is its start times. They could not show the order of two such jobs, though the setups would."""
-        if instant.sum() < 2:
-            return
-        kind, time = self.by_kind
-        kinds, firsts = np.unique(kind[instant], return_index=True)
-        free = (time[np.ix_(kinds, kinds)] == 0) & (kinds[:, None] != kinds)
-        if free.any():
-            first, second = np.flatnonzero(instant)[firsts[np.argwhere(free)[0]]].tolist()
-            raise JobError(
-                "processing_time",
-                second,
-                f"is 0, as is that of {names[first]!r}, and their setups differ but let them start together; "
-                "give one of them a duration",
-            )
 
 
 def _numbered(labels: Sequence[Any]) -> tuple[dict[Any, int], Ints]:

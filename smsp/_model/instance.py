@@ -138,11 +138,8 @@ class Instance:
                 raise JobError("family", self._families.index(None), "is missing, but the setups go by family")
             labels, kind = tuple(map(str, self._families)), "family"
         if own is None:
-            changeovers = Changeovers.of_pairs(labels, kind, setups, self._set_up_for)
-        else:
-            changeovers = Changeovers.of_jobs(labels, kind, own, self._set_up_for)
-        changeovers.check_ties(self._exact.processing_time.numerators == 0, self._names)
-        return changeovers
+            return Changeovers.of_pairs(labels, kind, setups, self._set_up_for)
+        return Changeovers.of_jobs(labels, kind, own, self._set_up_for)
 
     def _check_shifts(self) -> None:
         week, durations = self._machine.week, self._exact.processing_time

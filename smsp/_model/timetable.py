@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from smsp._model.instance import Instance
 from smsp._model.machine import Machine
 from smsp._model.numbers import Numbers, locate, sorted_by
-from smsp._model.precedence import topological_ranks
+from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import BigInts, Flags, Ints
 
 
@@ -47,10 +48,32 @@ class WorkingTime:
         return np.where(lengths > 0, self._closes[period] - (self._by_close[period] - done), ends)
 
 
+@dataclass(frozen=True, eq=False)
+class _OrderedStarts(Numbers):
+    """Jobs of no duration can share a start, and their setups then depend on each job's `place`."""
+
+    place: Ints
+
+
+def in_order(instance: Instance, starts: Numbers, listed: Ints) -> Numbers:
+    """These starts, with the jobs that share one running as `listed`, except that a job waits for its predecessors."""
+    durations = instance._exact.processing_time.numerators
+    if instance._changeovers is None or np.count_nonzero(durations == 0) < 2:
+        return starts
+    place = np.zeros(len(instance), dtype=np.int64)
+    place[listed] = np.arange(len(listed))
+    order = sorted_by(place, durations > 0, starts.numerators)
+    if instance._precedences is not None:
+        order = topological_order(instance._precedences, order)
+    return _OrderedStarts(starts.numerators, starts.denominator, starts.present, np.argsort(order))
+
+
 def running_order(instance: Instance, starts: Numbers) -> Ints:
     """The jobs that have a start, first to last. Ties go to jobs of no duration, and then to predecessors."""
     keys = [instance._exact.processing_time.numerators > 0, starts.numerators]
-    if instance._precedences is not None:
+    if isinstance(starts, _OrderedStarts):
+        keys.insert(0, starts.place)
+    elif instance._precedences is not None:
         keys.insert(0, topological_ranks(instance._precedences, len(instance)))
     order = sorted_by(*keys)
     return order[starts.present[order]].astype(np.int64)

@@ -15,15 +15,21 @@ from smsp._model.numbers import Numbers, plain, plain_list
 from smsp._model.objective import Score
 from smsp._model.result import Setup, Slot
 from smsp._model.timetable import WorkingTime, ends_of, running_order, setup_lengths, setup_spans
-from smsp._model.types import Ints, Number
+from smsp._model.types import BigInts, Flags, Ints, Number
 
-__all__ = ["build_schedule", "build_setups", "find_violations", "running_order"]
+__all__ = ["build_schedule", "build_setups", "find_violations", "room_for_setups", "running_order"]
 
 
 def find_violations(instance: Instance, starts: Numbers) -> list[str]:
     """One sentence for each job that is missing, and for each breach of a constraint."""
     audit = _Audit(instance, starts)
     return [*audit.windows(), *audit.pins(), *audit.breaks(), *audit.precedences(), *audit.overlaps(), *audit.setups()]
+
+
+def room_for_setups(instance: Instance, starts: Numbers, denominator: int) -> BigInts:
+    """By place: the longest setup that fits before it, as a numerator."""
+    audit = _Audit(instance, starts)
+    return np.asarray(audit.room()[0] * denominator // audit.ticks)
 
 
 class _Audit:
@@ -91,14 +97,19 @@ class _Audit:
             until = self.at(self.end[running])
             yield f"{self.starts_at(order[place + 1])} and overlaps {self.names[running]}, which runs until {until}"
 
+    def room(self) -> tuple[BigInts, Flags]:
+        """By place: the working time since the job before, and whether that job has ended."""
+        free = np.concatenate([np.array([self.free], dtype=object), self.end[self.order].astype(object)])[:-1]
+        start = self.start[self.order].astype(object)
+        room = start - free if self.clock is None else self.clock.worked(start) - self.clock.worked(free)
+        return room, start >= free
+
     def setups(self) -> Iterator[str]:
         if self.instance._changeovers is None:
             return
         order, needed = self.order, setup_lengths(self.instance, self.starts).over(self.ticks)[self.order]
-        free = np.concatenate([np.array([self.free], dtype=object), self.end[order].astype(object)])[:-1]
-        start = self.start[order].astype(object)
-        room = start - free if self.clock is None else self.clock.worked(start) - self.clock.worked(free)
-        for place in np.flatnonzero((start >= free) & (room < needed)).tolist():
+        room, is_apart = self.room()
+        for place in np.flatnonzero(is_apart & (room < needed)).tolist():
             left, wanted = (plain(Fraction(length[place], self.ticks)) for length in (room, needed))
             after = f" after {self.names[order[place - 1]]}" if place else ""
             yield f"{self.starts_at(order[place])}, which leaves {left} for its setup of {wanted}{after}"

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from smsp._engine.problem import Problem
-from smsp._engine.run import Run
+from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.shop import Setups
-from smsp._engine.timing import best_starts
 from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.dispatch import dispatch
@@ -18,22 +17,22 @@ from smsp._model.types import Ints
 _GROWTH = 3
 
 
-@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | SHOP, needs=Trait.SETUPS)
+@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | SHOP | Trait.TIES, needs=Trait.SETUPS)
 def offer_batched(run: Run, orders: list[Ints] | None = None) -> None:
     """Sorts ever longer stretches of each order by family. By default the orders come from dispatching rules."""
     problem = run.problem
     assert problem.setups is not None
     place = np.argsort(_nearest_tour(problem.setups))[problem.setups.family]
-    best = None
+    least, best = NO_SCHEDULE, None
     try:
         for order in _batched_orders(problem, orders or _dispatched(problem), place):
             starts = problem.earliest_starts(order)
-            if (starts <= problem.latest).all() and (best is None or problem.value(starts) < best[0]):
-                best = problem.value(starts), order
+            if (starts <= problem.latest).all() and (cost := problem.value(starts, order)) < least:
+                least, best = cost, order
             run.budget.check()
     finally:
         if best is not None:
-            run.offer(best_starts(problem, best[1]))
+            run.offer_order(best)
 
 
 def _dispatched(problem: Problem) -> list[Ints]:
@@ -73,5 +72,5 @@ def reduce_overruns(run: Run, problem: Problem, order: Ints, kicks: int, attempt
     try:
         search.iterate(kicks, 0)
     finally:
-        run.offer(best_starts(run.problem, search.order()))
+        run.offer_order(search.order())
     return search.order()

@@ -13,7 +13,7 @@ import numpy as np
 from smsp._engine.problem import Problem
 from smsp._engine.run import Run
 from smsp._engine.shop import Setups
-from smsp._engine.timing import best_starts
+from smsp._engine.timing import good_starts
 from smsp._engine.traits import DUE_DATE_COSTS, SHOP, WINDOWS, Trait, algorithm
 from smsp._heuristics.improver import Improver
 from smsp._model.options import DEFAULTS, Options
@@ -28,7 +28,7 @@ class _NeedsFinerClock(Exception):
     pass
 
 
-@algorithm(WINDOWS | DUE_DATE_COSTS | SHOP, needs=Trait.SETUPS)
+@algorithm(WINDOWS | DUE_DATE_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS)
 def solve_on_clock(run: Run, options: Options = DEFAULTS, tick: int = 2) -> None:
     """`run` must have a schedule."""
     problem = run.problem
@@ -38,9 +38,9 @@ def solve_on_clock(run: Run, options: Options = DEFAULTS, tick: int = 2) -> None
         run.raise_bound(coarse.lower)
         if coarse.starts is not None and (not seen or coarse.upper < seen[-1]):
             seen.append(coarse.upper)
-            starts = best_starts(problem, problem.keeping_precedences(coarse.problem.order(coarse.starts)))
-            if problem.is_feasible(starts):
-                Improver(run).polish(starts)
+            order = problem.keeping_precedences(coarse.order)
+            if problem.is_feasible(starts := good_starts(problem, order, run.budget), order):
+                Improver(run).polish(starts, order)
         run.checkpoint()
         if run.closed or coarse.upper - coarse.lower < _WORTHWHILE_SHARE * (run.upper - coarse.lower):
             raise _NeedsFinerClock
@@ -77,7 +77,7 @@ def coarsened(problem: Problem, tick: int) -> Problem:
 
 
 def _as_one_family(setups: Setups, jobs: Flags) -> Setups:
-    """Gives the jobs a new family with the least of their setups, as `Setups` demands of jobs of no duration."""
+    """Gives the jobs a new family with the least of their setups. Jobs of no duration then need no more slots."""
     if not jobs.any():
         return setups
     merged, count = setups.family[jobs], setups.time.shape[1]

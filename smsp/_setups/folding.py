@@ -18,7 +18,7 @@ from smsp._setups.batching import offer_batched
 _NEVER = 2**61
 
 
-@algorithm(WINDOWS | SUM_COSTS | SHOP, needs=Trait.SETUPS)
+@algorithm(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS)
 def bound_folded(run: Run, method: Callable[[Run], object] = bound_quickly) -> None:
     """Lets `method` work on the folded problem. Passes its bound on, and its order if it finds a better one."""
     problem = run.problem
@@ -32,7 +32,7 @@ def bound_folded(run: Run, method: Callable[[Run], object] = bound_quickly) -> N
     finally:
         run.raise_bound(relaxed.lower + problem.setups.rate * least_total_setup(problem.setups))
     if relaxed.starts is not None and relaxed.upper < given:
-        offer_batched(run, [relaxed.problem.order(relaxed.starts)])
+        offer_batched(run, [relaxed.order])
 
 
 def folded(problem: Problem) -> Problem:

@@ -63,7 +63,9 @@ cdef class SetupGraph:
     cdef readonly Tolls tolls
     cdef Budget budget
     cdef Route route
+    # By row, as is `job_of`. A job of no duration can have several.
     cdef Jobs jobs
+    cdef const int[::1] job_of
     cdef Grid grid
     cdef int source, row_count
     cdef int64_t earliest_end

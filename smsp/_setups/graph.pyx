@@ -5,18 +5,18 @@ step unless its tail may still change within the span. Nodes are fixed one by on
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, cost_at, may_start
 from smsp._engine.wide cimport wide_void
-from smsp._exact.route cimport listed_runs, note_run
+from smsp._exact.route cimport jobs_in_order, listed_runs, note_run
 from smsp._exact.tolls cimport toll_on
 from smsp._setups.moves cimport may_follow_idle, may_precede_idle, swap_wins
 
 import numpy as np
 
-from smsp._setups.network import count_links, network_of
+from smsp._setups.network import count_links, count_rows, network_of
 
 # Times are C integers.
 MOST_TIMES = 2**30
@@ -122,10 +122,11 @@ cdef class SetupGraph:
         if not SetupGraph.bytes_needed(problem) < budget.memory_left:
             raise MemoryError
         network = network_of(problem)
-        self.problem, self.budget, self.jobs = problem, budget, Jobs(problem)
-        self.source, self.row_count = network.source, len(network.rows)
+        self.problem, self.budget, self.job_of = problem, budget, network.job.astype(np.intc)
+        self.jobs = Jobs(problem.select(network.job) if problem.has_ties else problem)
+        self.source, self.row_count = network.source, <int>len(network.rows)
         self.counts, self.starts = np.zeros(len(problem), dtype=np.int64), np.zeros(len(problem), dtype=np.int64)
-        self.rank, self.may_be_last = np.argsort(problem.by_rank), network.may_be_last.view(np.uint8)
+        self.rank, self.may_be_last = np.argsort(problem.by_rank)[network.job], network.may_be_last.view(np.uint8)
         self.price, self.earliest_end = np.zeros(self.row_count), problem.earliest_end
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
@@ -146,7 +147,7 @@ cdef class SetupGraph:
     def bytes_needed(problem, tick=1):
         """On a clock that is `tick` times coarser."""
         times = problem.horizon // tick + 3.0 * LANES
-        rows, links = len(problem) + problem.setups.time.shape[0] + 2, count_links(problem)
+        rows, links = count_rows(problem), count_links(problem)
         layout = 200.0 * (links + len(problem) * problem.setups.time.shape[0]) + rows**2
         return layout + times * (30 * rows + 5 * links / LANES) if times < MOST_TIMES else INFINITY
 
@@ -163,8 +164,8 @@ cdef class SetupGraph:
         grid.link = <Link*>self.link_block.reserve(len(tail) * sizeof(Link))
         for index in range(len(tail)):
             grid.link[index] = Link(
-                tail[index] * grid.width - lag[index], <double>self.jobs.setup_rate * setup[index], tail[index],
-                min(lag[index], 1 << 30), <Test>test[index],
+                tail[index] * grid.width - lag[index], <double>self.jobs.setup_rate * <double>setup[index],
+                <int>tail[index], <int>min(lag[index], 1 << 30), <Test>test[index],
             )
         with nogil:
             for span in range(grid.span_count):
@@ -172,7 +173,7 @@ cdef class SetupGraph:
                 grid.entry = <int*>self.entry_block.reserve((self.entry_count + tail.shape[0]) * sizeof(int))
                 grid.span[span].first, time = cells, span * LANES
                 for place in range(1, self.row_count):
-                    row, cell, lanes = rows[place], &grid.cell[cells], 0
+                    row, cell, lanes = <int>rows[place], &grid.cell[cells], 0
                     for lane in range(LANES):
                         cell.cost[lane] = INFINITY
                         if first[row] <= time + lane <= last[row]:
@@ -180,11 +181,11 @@ cdef class SetupGraph:
                         lanes |= (cell.cost[lane] < INFINITY) << lane
                     cell.row, cell.first, cell.near = row, self.entry_count, self.entry_count
                     for index in range(links_of[row, 0], links_of[row, 2] if lanes else 0):
-                        since = max(first[tail[index]] + grid.link[index].lag - time, 0)
-                        until = min(last[tail[index]] + grid.link[index].lag - time + 1, LANES)
+                        since = <int>max(first[tail[index]] + grid.link[index].lag - time, 0)
+                        until = <int>min(last[tail[index]] + grid.link[index].lag - time + 1, LANES)
                         for lane in range(since, until):
                             if lanes >> lane & 1 and self.has_arc(&grid.link[index], row, time + lane):
-                                grid.entry[self.entry_count] = index
+                                grid.entry[self.entry_count] = <int>index
                                 self.entry_count += 1
                                 cell.near += index < links_of[row, 1]
                                 break
@@ -216,6 +217,8 @@ cdef class SetupGraph:
         """The number of (job, start) pairs that are not fixed."""
         cdef int64_t index, size = 0
         cdef int span, lane
+        if self.problem.has_ties:
+            return int(np.count_nonzero(self.survivors()))
         for span in range(self.grid.span_count):
             for index in range(self.grid.span[span].first, self.grid.span[span].end):
                 for lane in range(LANES if self.grid.cell[index].row < self.jobs.count else 0):
@@ -224,7 +227,7 @@ cdef class SetupGraph:
 
     def survivors(self, int step=1):
         """A (job, start) matrix, at every `step`-th time, that is true for each variable not yet fixed."""
-        cdef uint8_t[:, ::1] alive = np.zeros((self.jobs.count, self.problem.horizon // step + 1), dtype=np.uint8)
+        cdef uint8_t[:, ::1] alive = np.zeros((len(self.problem), self.problem.horizon // step + 1), dtype=np.uint8)
         cdef const Cell* cell
         cdef int64_t index, start
         cdef int span, lane
@@ -234,7 +237,7 @@ cdef class SetupGraph:
                 for lane in range(LANES if cell.row < self.jobs.count else 0):
                     start = span * LANES + lane - self.jobs.job[cell.row].duration
                     if cell.cost[lane] < INFINITY and start % step == 0:
-                        alive[cell.row, start // step] = True
+                        alive[self.job_of[cell.row], start // step] = True
         return np.asarray(alive).view(bool)
 
     def paths(self):
@@ -243,12 +246,16 @@ cdef class SetupGraph:
         cdef int64_t size = self.jobs.count * self.grid.width
         forward = np.array(<double[:size]>self.grid.forward).reshape(shape)[:, :self.problem.horizon + 1]
         backward = np.asarray(<double[:size]>self.grid.backward).reshape(shape)[:, :self.problem.horizon + 1]
-        return forward, np.where(forward < INFINITY, backward, INFINITY)
+        backward, jobs = np.where(forward < INFINITY, backward, INFINITY), len(self.problem)
+        for lengths in forward, backward:
+            np.minimum.at(lengths, np.asarray(self.job_of)[jobs:], lengths[jobs:].copy())
+        return forward[:jobs], backward[:jobs]
 
     def shortest_path(self, const double[::1] multipliers):
         cdef const Span* span = self.grid.span
         cdef int index
-        self.price[:self.jobs.count] = multipliers
+        for index in range(self.jobs.count):
+            self.price[index] = multipliers[self.job_of[index]]
         with nogil:
             for index in range(self.grid.span_count):
                 if span[index].first < span[index].end:
@@ -264,8 +271,8 @@ cdef class SetupGraph:
         cdef const Link* best = NULL
         cdef double value, least, shortest = INFINITY
         cdef int64_t index, entry, end, time = 0
-        cdef int span, row = self.source
-        for span in range(self.earliest_end // LANES, grid.span_count):
+        cdef int span, job, row = self.source
+        for span in range(<int>self.earliest_end // LANES, grid.span_count):
             for index in range(grid.span[span].first, grid.span[span].end):
                 for end in range(span * LANES, (span + 1) * LANES):
                     value = grid.forward[grid.cell[index].row * grid.width + end]
@@ -275,9 +282,10 @@ cdef class SetupGraph:
         self.route.count = 0
         while row != self.source:
             if row < self.jobs.count:
-                counts[row] += 1
-                starts[row] = time - self.jobs.job[row].duration
-                note_run(&self.route, row, starts[row])
+                job = self.job_of[row]
+                counts[job] += 1
+                starts[job] = time - self.jobs.job[row].duration
+                note_run(&self.route, job, starts[job])
             cell, least = &grid.cell[grid.span[time // LANES].first], INFINITY
             while cell.row != row:
                 cell += 1
@@ -290,6 +298,9 @@ cdef class SetupGraph:
 
     def path(self):
         return listed_runs(&self.route)
+
+    def order(self):
+        return np.array(jobs_in_order(&self.route), dtype=np.int64)
 
     def charge(self, Tolls tolls):
         """Puts these tolls on the nodes, in place of any others."""
@@ -306,8 +317,8 @@ cdef class SetupGraph:
                         if cell.cost[lane] < INFINITY:
                             job = &self.jobs.job[cell.row]
                             start = span * LANES + lane - job.duration
-                            cell.cost[lane] = cost_at(job, start)
-                            cell.cost[lane] += toll_on(tolls, cell.row, start, start + job.duration)
+                            cell.cost[lane] = <double>cost_at(job, start)
+                            cell.cost[lane] += toll_on(tolls, self.job_of[cell.row], start, start + job.duration)
 
     def fix(self, double limit):
         """Removes what is on no path within `limit`, under the last multipliers."""
@@ -375,7 +386,7 @@ cdef inline double node_cost(Jobs jobs, int row, int64_t end) noexcept nogil:
     if row >= jobs.count:
         return 0
     cdef int64_t start = end - jobs.job[row].duration
-    return cost_at(&jobs.job[row], start) if may_start(&jobs.job[row], start) else INFINITY
+    return <double>cost_at(&jobs.job[row], start) if may_start(&jobs.job[row], start) else INFINITY
 
 
 def _sorted_links(network):

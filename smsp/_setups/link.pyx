@@ -1,10 +1,10 @@
 """Builds the exact solver's explicit graph on what fixing has left of a SetupGraph."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from smsp._engine.budget cimport Block
+from smsp._engine.infinity cimport INFINITY
 from smsp._exact.graph cimport Graph, close_node
 from smsp._setups.graph cimport LANES, Cell, Grid, Link, SetupGraph
 
@@ -62,7 +62,7 @@ cdef class Linker:
         cdef int64_t entry, here = cell.row * grid.width + time
         cdef double cost = cell.cost[time % LANES], length = cost + grid.price[cell.row], shortest = INFINITY
         cdef double room = self.limit - (length + grid.backward[here])
-        cdef int tail, index, count = 0
+        cdef int tail, index, job, count = 0
         self.graph.make_room(cell.end - cell.first + 1, 2 * (cell.end - cell.first))
         for entry in range(cell.first, cell.end):
             link = &grid.link[grid.entry[entry]]
@@ -78,16 +78,18 @@ cdef class Linker:
             shortest = self.connect(self.tails[index], shortest)
         if count:
             self.node_at[here] = self.graph.node_count
-            close_node(self.graph, min(cell.row, self.graph.idle), time, cost, shortest + length)
+            job = self.rows.job_of[cell.row] if cell.row < self.rows.jobs.count else self.graph.idle
+            close_node(self.graph, job, time, cost, shortest + length)
         return self.graph.budget.spend(4 * (cell.end - cell.first))
 
     cdef int add_sink(self) except -1 nogil:
         cdef double shortest = INFINITY
-        cdef int tail, count = self.graph.node_count
+        cdef int tail, job, count = self.graph.node_count
         for tail in range(count):
-            if self.graph.forward[tail] <= self.limit and self.rows.ends_paths(
-                self.graph.node[tail].job, self.graph.end[tail]
-            ):
+            job = self.graph.node[tail].job
+            if job == self.graph.idle or self.graph.forward[tail] > self.limit:
+                continue
+            if self.rows.ends_paths(job, self.graph.end[tail]):
                 self.graph.make_room(0, 1)
                 shortest = self.connect(tail, shortest)
         self.graph.make_room(1, 0)

@@ -2,6 +2,7 @@
 
 Row j is job j at its end. Jobs of one family are linked directly, so that their order can be judged. Between large
 families a path takes two hubs, which makes F^2 links of n^2. Idle time comes before a setup, in a row for each family.
+A job of no duration has one more row for each later slot that it may take, which only the slot before leads to.
 """
 
 from __future__ import annotations
@@ -33,9 +34,10 @@ class Network:
     """A link leads from row `tail` at time t - `lag` to row `head` at t, and holds `setup` units of setup.
 
     Links with no lag follow the order of `rows`. A row exists from its `first` time to its `last`. Paths begin in the
-    row `source` at time 0, and end with a job that `may_be_last`.
+    row `source` at time 0, and end with a job that `may_be_last`. The first rows are those of the jobs in `job`.
     """
 
+    job: Ints
     rows: Ints
     first: Ints
     last: Ints
@@ -48,21 +50,28 @@ class Network:
     test: Ints
 
 
+def count_rows(problem: Problem) -> int:
+    """Leaves out the hubs, which are few."""
+    assert problem.setups is not None
+    return int(problem.slots.depth.sum()) + len(problem.setups.time) + 2
+
+
 def count_links(problem: Problem) -> int:
     """An upper bound, in O(n)."""
     assert problem.setups is not None
-    family, hubbed = problem.setups.family, _uses_hubs(problem)
-    ports = int((~hubbed).sum()) + len(np.unique(family[hubbed]))
+    family, hubbed, depth = problem.setups.family, _uses_hubs(problem), problem.slots.depth
+    ports, copies = int((~hubbed).sum()) + len(np.unique(family[hubbed])), int((depth - 1).sum())
     sizes = np.bincount(family[hubbed])
-    return ports**2 + int(sizes @ sizes) + 4 * len(problem)
+    return ports**2 + int(sizes @ sizes) + 4 * len(problem) + copies * (len(problem) + int(depth.max()))
 
 
 def network_of(problem: Problem) -> Network:
     assert problem.setups is not None
-    family, time, duration = problem.setups.family, problem.setups.time, problem.duration
-    count, families = len(problem), time.shape[1]
-    jobs, hubbed = np.arange(count), _uses_hubs(problem)
-    hubs, solo = np.unique(family[hubbed]), jobs[~hubbed]
+    job, slot = _rows_of_jobs(problem)
+    family, time, duration = problem.setups.family[job], problem.setups.time, problem.duration[job]
+    count, families = len(job), time.shape[1]
+    runs, jobs, hubbed = np.arange(count), np.arange(len(problem)), _uses_hubs(problem)[job]
+    hubs, solo = np.unique(family[hubbed]), runs[~hubbed]
     leaving, entering = count + np.arange(len(hubs)), count + len(hubs) + np.arange(len(hubs))
     # The start counts as one more family.
     idle = count + 2 * len(hubs) + np.arange(families + 1)
@@ -78,35 +87,45 @@ def network_of(problem: Problem) -> Network:
     def plain(tail: Ints, head: Ints, lag: Ints | int, test: Test = Test.NONE) -> Ints:
         return np.stack(np.broadcast_arrays(tail, head, lag, 0, test))
 
-    outs, ins = np.concatenate([solo, leaving, [source]]), np.concatenate([solo, entering])
+    outs, ins = np.concatenate([solo, leaving, [source]]), np.concatenate([solo[solo < len(jobs)], entering])
     changes = np.nonzero(family_of[outs, None] != family_of[ins])
-    leader, follower = np.nonzero((family[:, None] == family) & (jobs[:, None] != jobs))
+    leader, follower = np.nonzero((family[:, None] == family[jobs]) & (job[:, None] != jobs))
+    before, copy = np.nonzero((slot[:, None] + 1 == slot[len(jobs) :]) & (job[:, None] != job[len(jobs) :]))
+    is_free = time[family[before], family[len(jobs) + copy]] == 0
     links = np.hstack([
-        with_setup(leader, follower, np.where(_may_swap(problem)[leader, follower], Test.SAME_FAMILY, Test.NONE)),
+        with_setup(leader, follower, np.where(_may_swap(problem)[job[leader], follower], Test.SAME_FAMILY, Test.NONE)),
         with_setup(outs[changes[0]], ins[changes[1]], Test.NONE),
-        with_setup(np.repeat(idle, count), np.tile(jobs, len(idle)), Test.AFTER_IDLE),
-        plain(jobs[hubbed], leaving[hub_of], 0),
-        plain(entering[hub_of], jobs[hubbed], duration[hubbed]),
-        plain(jobs, idle[family], 1, Test.BEFORE_IDLE),
+        with_setup(np.repeat(idle, len(jobs)), np.tile(jobs, len(idle)), Test.AFTER_IDLE),
+        plain(before[is_free], len(jobs) + copy[is_free], 0),
+        plain(runs[hubbed], leaving[hub_of], 0),
+        plain(entering[hub_of], runs[hubbed], duration[hubbed]),
+        plain(runs, idle[family], 1, Test.BEFORE_IDLE),
         plain(np.append(idle, source), np.append(idle, idle[-1]), 1),
     ])  # fmt: skip
-    by_rank = np.argsort(problem.topological_rank)
-    timed, instants = by_rank[duration[by_rank] > 0], by_rank[duration[by_rank] == 0]
-    rows = np.concatenate([[source], idle, timed, leaving, instants, entering])
-    place, barred = np.argsort(rows), _barred_links(problem, source)
+    stage = np.empty(source + 1, dtype=np.int64)
+    stage[source], stage[idle], stage[leaving], stage[entering] = -4, -3, -1, problem.slots.per_time
+    stage[:count] = np.where(duration > 0, -2, slot)
+    rows = np.lexsort((np.append(problem.topological_rank[job], np.arange(count, source + 1)), stage))
     tail, head, lag = links[:3]
 
     first, last = np.zeros_like(rows), np.full(len(rows), problem.horizon)
-    first[:count], last[:count] = problem.release + duration, problem.latest + duration
+    first[:count], last[:count] = problem.release[job] + duration, problem.latest[job] + duration
     last[source] = 0
     if NO_WAITING.applies(problem) and Trait.WHOLE_JOBS not in problem.traits:
         last[idle] = problem.release.max() if problem.release.any() else -1
-    exists = first <= last
-    links = links[:, exists[tail] & exists[head] & ~barred[tail, head] & ((lag > 0) | (place[tail] < place[head]))]
-    may_be_last = np.ones(count, dtype=bool)
+    exists, barred = first <= last, _barred_links(problem, job, source)
+    links = links[:, exists[tail] & exists[head] & ~barred[tail, head] & ((lag > 0) | (stage[tail] < stage[head]))]
+    may_be_last = np.ones(len(jobs), dtype=bool)
     if problem.precedences is not None:
         may_be_last[problem.precedences[:, 0]] = False
-    return Network(rows, first, last, source, may_be_last, *links)
+    return Network(job, rows, first, last, source, may_be_last[job], *links)
+
+
+def _rows_of_jobs(problem: Problem) -> tuple[Ints, Ints]:
+    """The job and the slot of each. Every job's first slot comes before any other."""
+    job, slot = problem.slots.spread(np.arange(len(problem)))
+    order = np.argsort(slot > problem.slots.first[job], kind="stable")
+    return job[order], slot[order]
 
 
 def _uses_hubs(problem: Problem) -> Flags:
@@ -117,14 +136,14 @@ def _uses_hubs(problem: Problem) -> Flags:
 
 
 def _may_swap(problem: Problem) -> Flags:
-    """By leader and follower. Jobs of no duration stay out of it, as those that share a time have a set order."""
+    """By leader and follower. Jobs of no duration stay out of it, as those that share a time go by their slots."""
     may_swap = np.outer(problem.duration > 0, problem.duration > 0)
     if problem.precedences is not None:
         may_swap[problem.precedences[:, 0], problem.precedences[:, 1]] = False
     return may_swap
 
 
-def _barred_links(problem: Problem, source: int) -> Flags:
+def _barred_links(problem: Problem, job: Ints, source: int) -> Flags:
     """By tail and head: whether the head must come first, or another job between the two."""
     count, barred = len(problem), np.zeros((source + 1, source + 1), dtype=bool)
     if problem.precedences is None:
@@ -135,5 +154,6 @@ def _barred_links(problem: Problem, source: int) -> Flags:
         far_before[earlier] |= before[later]
         before[earlier] |= before[later]
         before[earlier, later] = True
-    barred[:count, :count], barred[source, :count] = before.T | far_before, before.any(axis=0)
+    barred[: len(job), : len(job)] = (before.T | far_before)[np.ix_(job, job)]
+    barred[source, :count] = before.any(axis=0)
     return barred

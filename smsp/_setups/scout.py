@@ -93,11 +93,11 @@ class Scout:
         if self._guide is not None and not run.closed:
             try:
                 least = least_setups(problem.setups)
-                order, _ = search_orders(problem, run.budget, run.ceiling, self._width, least, self._guide)
+                order, _, _ = search_orders(problem, run.budget, run.ceiling, self._width, least, self._guide)
             except MemoryError:
                 order = self._guide = None
             if order is not None:
-                self._improver.polish(problem.earliest_starts(order))
+                self._improver.polish(problem.earliest_starts(order), order)
         self._improver.iterate(int(_KICKS_PER_LABEL * self._width))
         self._own_work += _ARCS_PER_EXTENSION * self._width * len(problem) ** 2
         self._width = int(self._width * (_WIDENING if self._width < _WIDE else _SLOW_WIDENING))

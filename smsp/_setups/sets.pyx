@@ -6,12 +6,12 @@ one that drops nothing is a proof. The work does not depend on the clock.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
 from smsp._engine.breaks cimport first_start
 from smsp._engine.budget cimport Block, Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Job, Jobs, cost_at
 from smsp._engine.wide cimport lowest_bit
 from smsp._exact.jobset cimport CAPACITY, WORDS, JobSet, differing, is_empty, nobody, put, scramble, without
@@ -45,7 +45,7 @@ cdef struct Step:
 
 
 def search_orders(problem, Budget budget, int64_t ceiling, int width, least_setups, guide=None):
-    """The best order found that costs at most `ceiling`, or None; and a cost that no other within it is below.
+    """The best order found that costs at most `ceiling`, or None; its cost; and a bound on all others within that.
 
     `least_setups` holds each job's shortest setup. A `guide` ranks labels far better, but then nothing is proven.
     """
@@ -54,7 +54,7 @@ def search_orders(problem, Budget budget, int64_t ceiling, int width, least_setu
     with nogil:
         for _ in range(search.jobs.count):
             search.add_layer()
-    return search.best_order(), search.least_dropped if guide is None else 0
+    return *search.best_order(), search.least_dropped if guide is None else 0
 
 
 @cython.final
@@ -108,8 +108,8 @@ cdef class SetSearch:
             for ready in range(job.latest + 1):
                 start = first_start(job, ready)
                 if start <= job.latest:
-                    self.way_on[ready, index] = (
-                        cost_at(job, start) + self.multipliers[index] + after[index, start + job.duration]
+                    self.way_on[ready, index] = <float>(
+                        <double>cost_at(job, start) + self.multipliers[index] + after[index, start + job.duration]
                     )
         return 0
 
@@ -138,14 +138,15 @@ cdef class SetSearch:
     cdef int make_room(self) except -1 nogil:
         if self.count > 3 * <int64_t>self.width:
             self.thin_out()
-        self.room = max(self.room, self.count + self.count // 2 + 16 * self.jobs.count)
+        self.room = <int>max(self.room, self.count + self.count // 2 + 16 * self.jobs.count)
         self.labels = <Label*>self.label_block.reserve(self.room * sizeof(Label))
         return 0
 
     cdef int extend(self, int index) except -1 nogil:
         cdef const Label* parent = &self.parents[index]
         cdef const int64_t* setups = self.jobs.setup + <int64_t>parent.family * self.jobs.families
-        cdef double room = min(self.threshold, self.ceiling + 0.5) - parent.cost - parent.prices, way_on = 0
+        cdef double room = min(self.threshold, <double>self.ceiling + 0.5) - <double>parent.cost - parent.prices
+        cdef double way_on = 0
         cdef int64_t setup
         cdef uint64_t left
         cdef int word, job
@@ -154,11 +155,12 @@ cdef class SetSearch:
         for word in range(WORDS):
             left = self.everyone.word[word] & ~parent.done.word[word]
             while left:
-                job, left = 64 * word + lowest_bit(left), left & (left - 1)
+                job = 64 * word + lowest_bit(left)
+                left &= left - 1
                 setup = setups[self.jobs.job[job].family]
                 if self.is_guided:
                     way_on = self.way_on[min(parent.end + setup, self.way_on.shape[0] - 1), job]
-                    way_on += self.jobs.setup_rate * setup
+                    way_on += <double>(self.jobs.setup_rate * setup)
                 if way_on <= room or not self.is_guided:
                     self.add(index, job, setup, way_on)
         return self.budget.spend(self.jobs.count * (2 if self.is_guided else self.jobs.count))
@@ -172,15 +174,16 @@ cdef class SetSearch:
             return
         label.done, label.family, label.job, label.end = parent.done, job.family, coming, start + job.duration
         label.cost = parent.cost + cost_at(job, start) + self.jobs.setup_rate * setup
-        label.parent = self.step_count - self.parent_count + index
+        label.parent = <int>self.step_count - self.parent_count + index
         put(&label.done, coming, True)
         if self.is_guided:
             label.prices, bound = parent.prices + self.multipliers[coming], label.cost
-            label.promise = parent.cost + parent.prices + way_on + self.debt_of(label)
+            label.promise = <double>parent.cost + parent.prices + way_on + self.debt_of(label)
             if label.promise < self.threshold:
                 label.promise += self.loss_of(label)
         else:
-            label.promise = bound = self.bound_of(label)
+            bound = self.bound_of(label)
+            label.promise = <double>bound
         if bound <= self.ceiling and label.promise < self.threshold:
             self.count += 1
         elif bound <= self.ceiling:
@@ -193,7 +196,7 @@ cdef class SetSearch:
     cdef inline double debt_of(self, const Label* label) noexcept nogil:
         cdef double total = 0
         cdef uint64_t owed
-        cdef int word, period = label.end // self.period
+        cdef int word, period = <int>label.end // self.period
         for word in range((self.jobs.count + 63) // 64):
             owed = self.indebted[period, word] & ~label.done.word[word]
             while owed:
@@ -203,7 +206,7 @@ cdef class SetSearch:
 
     cdef inline double loss_of(self, const Label* label) noexcept nogil:
         """For each job left, with its best partners that are still to be had."""
-        cdef int word, job, period = label.end // self.partner_period
+        cdef int word, job, period = <int>label.end // self.partner_period
         cdef double total = 0
         cdef uint64_t left
         cdef JobSet before_last = label.done
@@ -211,13 +214,14 @@ cdef class SetSearch:
         for word in range((self.jobs.count + 63) // 64):
             left = self.everyone.word[word] & ~label.done.word[word]
             while left:
-                job, left = 64 * word + lowest_bit(left), left & (left - 1)
+                job = 64 * word + lowest_bit(left)
+                left &= left - 1
                 total += self.least_loss(period, job, 0, &before_last) + self.least_loss(period, job, 1, &label.done)
         return total
 
     cdef inline float least_loss(self, int period, int job, int side, const JobSet* gone) noexcept nogil:
         cdef const unsigned int* partner = <const unsigned int*>&self.partner[period, job, side, 0]
-        cdef int choice = 0, last = self.partner.shape[3] - 1
+        cdef int choice = 0, last = <int>self.partner.shape[3] - 1
         while choice < last and gone.word[partner[choice] // 64] >> (partner[choice] % 64) & 1:
             choice += 1
         return self.loss[period, job, side, choice]
@@ -228,7 +232,7 @@ cdef class SetSearch:
         cdef int64_t bound = label.cost, queue = label.end, ready, start
         cdef int place, left
         for place in range(self.jobs.count):
-            left = self.by_ratio[place]
+            left = <int>self.by_ratio[place]
             if label.done.word[left // 64] >> (left % 64) & 1:
                 continue
             job, ready = &self.jobs.job[left], label.end + self.least_setup[left]
@@ -294,14 +298,14 @@ cdef class SetSearch:
         cdef int64_t step
         cdef int index, best = 0
         if not self.parent_count:
-            return None
+            return None, 0
         for index in range(self.parent_count):
             best = index if self.parents[index].cost < self.parents[best].cost else best
         order, step = [], self.step_count - self.parent_count + best
         while step >= 0:
             order.append(self.steps[step].job)
             step = self.steps[step].parent
-        return np.array(order[::-1], dtype=np.int64)
+        return np.array(order[::-1], dtype=np.int64), self.parents[best].cost
 
 
 def _by_ratio(weights, durations):

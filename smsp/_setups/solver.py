@@ -30,10 +30,10 @@ _PATIENCES, _NARROW_GAP = (Patience(15, 0.03), Patience(15, 0.03), Patience(25, 
 _ITERATIONS_BEFORE_SCOUTING = 30
 # About how many arcs a link that has survived for a span of times stands for.
 _ARCS_PER_ENTRY = 6
-_FIRST_WIDTH, _WIDENING = 64, 8
+_FIRST_WIDTH, _WIDENING, _MOST_WIDTH = 64, 8, 2**28
 
 
-@algorithm(WINDOWS | SUM_COSTS | SHOP, needs=Trait.SETUPS, proves=True)
+@algorithm(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS, proves=True)
 def close_over_time(run: Run, options: Options = DEFAULTS) -> None:
     """Returns with `run.closed`, unless a limit raises Stop or MemoryError. With no schedule it needs a low `upper`."""
     rule = options.dual or "bundle"
@@ -73,15 +73,15 @@ def close_over_sets(run: Run, widest: float = np.inf) -> None:
     assert problem.setups is not None
     least = least_setups(problem.setups)
     while len(problem) <= MAX_JOBS and not run.closed and 0 < width <= widest:
-        order, bound = search_orders(problem, run.budget, run.ceiling, width, least)
+        order, cost, bound = search_orders(problem, run.budget, run.ceiling, width, least)
         if order is not None:
-            run.offer(problem.earliest_starts(order))
+            run.offer_found(cost, problem.earliest_starts(order), order)
         run.raise_bound(bound)
         run.checkpoint()
-        width *= _WIDENING
+        width = min(_WIDENING * width, _MOST_WIDTH)
 
 
-@algorithm(close_over_sets.bears & ~Trait.SETUPS, proves=True)
+@algorithm(close_over_sets.bears & ~Trait.SETUPS & ~Trait.TIES, proves=True)
 def close_over_plain_sets(run: Run) -> None:
     """The same search with setups of 0. Unlike `_subsets`, it bears breaks and precedences."""
     none = Setups(np.zeros_like(run.problem.duration), np.zeros((2, 1), dtype=np.int64))
@@ -90,6 +90,5 @@ def close_over_plain_sets(run: Run) -> None:
     try:
         close_over_sets(inner)
     finally:
-        if inner.starts is not None:
-            run.offer(inner.starts)
+        run.adopt(inner)
         run.raise_bound(inner.lower)

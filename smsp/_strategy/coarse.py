@@ -14,7 +14,7 @@ import numpy as np
 
 from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts
+from smsp._engine.timing import good_starts
 from smsp._engine.traits import DUE_DATE_COSTS, WINDOWS, algorithm
 from smsp._exact.solver import close_exactly
 from smsp._heuristics.improver import Improver
@@ -80,7 +80,7 @@ def _solve_on_clock(run: Run, options: Options, tick: int, multipliers: Floats) 
     finally:
         assert coarse.starts is not None
         run.raise_bound(coarse.lower)
-        starts = best_starts(problem, np.lexsort((run.starts, coarse.problem.duration, coarse.starts)))
+        starts = good_starts(problem, np.lexsort((run.starts, coarse.problem.duration, coarse.starts)), run.budget)
         run.offer(starts)
     if problem.is_feasible(starts):
         with run.phase("heuristic"):

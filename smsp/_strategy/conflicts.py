@@ -45,9 +45,10 @@ def _with_detours(problem: Problem) -> Problem:
 
 
 def _search_with_setups(run: Run, problem: Problem, effort: float) -> Answer:
-    from smsp._strategy.questions import find_schedule
+    from smsp._strategy.questions import find_schedule, question_of
 
-    trial = Trial(problem, run, _WORK_PER_EFFORT * int(effort))
+    # Some of the jobs alone may have no cost at all, as none of them need have a due date.
+    trial = Trial(question_of(problem, problem.latest), run, _WORK_PER_EFFORT * int(effort))
     with suppress(Enough):
         find_schedule(trial)
     spent = _LEAST_EFFORT + trial.work // _WORK_PER_EFFORT

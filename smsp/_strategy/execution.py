@@ -37,7 +37,7 @@ def execute(
     run = Run(problem, budget, scale, gap=options.gap, seed=int(options.seed), progress=options.progress)
     orders = [] if given is None else [running_order(instance, given)]
     for order in orders:
-        run.offer(best_starts(problem, order))
+        run.offer(best_starts(problem, order, budget), order)
     try:
         reason = route(run, options)
     except Stop as stop:
@@ -48,34 +48,36 @@ def execute(
         from smsp._strategy.conflicts import name_conflict
 
         name_conflict(run, rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0])
-    claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, rounded.is_relaxation, orders)
+    claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, orders)
     return verified_result(instance, objective, run, claim, reason, given)
 
 
-def _exact_claim(run: Run, exact: Problem, scale: Scale, is_relaxation: bool, orders: list[Ints]) -> Claim:
+def _exact_claim(run: Run, exact: Problem, scale: Scale, orders: list[Ints]) -> Claim:
     """Times the order of a run on rounded values, or one of `orders`, on the exact ones."""
-    if run.lower == NO_SCHEDULE and is_relaxation:
+    if run.lower == NO_SCHEDULE and run.scale.keeps_bounds:
         return Claim.of(run)
     lower = scale.user_cost(exact.value(exact.release) if exact.bottleneck else 0)
-    if is_relaxation:
+    if run.scale.keeps_bounds:
         lower = max(lower, run.scale.user_cost(run.lower))
-    schedules = _feasible_timings(exact, orders + _incumbent_order(run))
+    schedules = _feasible_timings(exact, orders + _incumbent_order(run), run.budget)
     if not schedules and run.starts is not None:
         # The order meets a deadline only thanks to the rounding.
         cautious = Run(round_problem(with_margins(exact, scale), scale).problem, run.budget)
         with suppress(Stop, MemoryError):
             first_bounds(cautious, DEFAULTS)
             search_briefly(cautious)
-        schedules = _feasible_timings(exact, _incumbent_order(cautious))
+        schedules = _feasible_timings(exact, _incumbent_order(cautious), run.budget)
     if not schedules:
         return Claim(None, None, lower, False)
-    starts = min(schedules, key=exact.value)
-    return Claim(scale.user_starts(starts), scale.user_cost(exact.value(starts)), lower, False)
+    starts, order = min(schedules, key=lambda schedule: exact.value(*schedule))
+    cost = scale.user_cost(exact.value(starts, order))
+    return Claim(scale.user_starts(starts), cost, lower, False, order if exact.has_ties else None)
 
 
 def _incumbent_order(run: Run) -> list[Ints]:
-    return [] if run.starts is None else [run.problem.order(run.starts)]
+    return [] if run.starts is None else [run.order]
 
 
-def _feasible_timings(problem: Problem, orders: list[Ints]) -> list[Ints]:
-    return [starts for order in orders if problem.is_feasible(starts := best_starts(problem, order))]
+def _feasible_timings(problem: Problem, orders: list[Ints], budget: Budget) -> list[tuple[Ints, Ints]]:
+    timings = ((best_starts(problem, order, budget), order) for order in orders)
+    return [timing for timing in timings if problem.is_feasible(*timing)]

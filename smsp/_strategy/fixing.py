@@ -22,7 +22,7 @@ from smsp._model.types import Ints
 from smsp._setups.graph import SetupGraph
 
 _TIME_GRAPH = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
-_SETUP_GRAPH = Rule(WINDOWS | SUM_COSTS | SHOP, needs=Trait.SETUPS)
+_SETUP_GRAPH = Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS)
 _REPRICING_ITERATIONS = 300
 _NEIGHBOURS_SHARE_OF_TIME, _REPRICING_SHARE_OF_TIME = 0.5, 0.2
 

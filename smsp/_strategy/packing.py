@@ -77,7 +77,6 @@ def minimise_excess(run: Run, target: int, effort: int) -> None:
             if _EFFORT_PER_VARIABLE * max(problem.variables, problem.horizon) <= effort:
                 close_exactly(excess)
     finally:
-        assert excess.starts is not None
-        run.offer(run.problem.earliest_starts(problem.order(excess.starts)))
+        run.offer(run.problem.earliest_starts(excess.order))
         if excess.lower > 0:
             run.raise_bound(target + 1)

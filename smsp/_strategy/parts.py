@@ -44,7 +44,7 @@ def idle_cuts(run: Run) -> Ints:
     """The places in the incumbent's order that follow a gap long enough to be likely to last."""
     problem = run.problem
     assert run.starts is not None
-    order = problem.order(run.starts)
+    order = run.order
     gaps = np.diff(run.starts[order]) - problem.duration[order[:-1]]
     cuts = np.flatnonzero(gaps > problem.duration.mean()).astype(np.int64) + 1
     # With due dates a part can spread into its neighbours, and a dominant one would take all the time to find that out.
@@ -60,7 +60,7 @@ class Parts:
         problem = run.problem
         assert run.starts is not None
         self._run, self._starts, self._offered_at = run, run.starts.copy(), run.budget.elapsed
-        order, firsts = problem.order(run.starts), np.append(0, cuts)
+        order, firsts = run.order, np.append(0, cuts)
         lowers = np.add.reduceat(least_costs(problem)[order], firsts).tolist()
         uppers = np.add.reduceat(problem.costs(order, run.starts[order]), firsts).tolist()
         self._parts = list(map(_Part, np.split(order, cuts), lowers, uppers))

@@ -13,7 +13,6 @@ from smsp._bottleneck.conflict import find_overload
 from smsp._bottleneck.windows import Windows
 from smsp._engine.problem import Problem
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.timing import best_starts
 from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._model.options import DEFAULTS
 from smsp._model.types import Ints
@@ -37,19 +36,19 @@ def first_bounds_with_setups(run: Run) -> None:
     run.checkpoint()
 
 
-@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | SHOP, needs=Trait.SETUPS)
+@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | SHOP | Trait.TIES, needs=Trait.SETUPS)
 def find_schedule(run: Run) -> None:
     """Gives `run` a schedule, or proves that there is none. That can take as long as any proof."""
     offer_batched(run)
     if run.starts is not None:
         return
-    question = _question(run.problem, run.problem.latest)
+    question = question_of(run.problem, run.problem.latest)
     run.conflict = _overload(run, question)
     if run.conflict is not None or _is_refuted(run, question, by_deadline(question)):
         run.raise_bound(NO_SCHEDULE)
 
 
-@algorithm(WINDOWS | Trait.BOTTLENECK | SHOP, needs=Trait.SETUPS | Trait.BOTTLENECK, proves=True)
+@algorithm(WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES, needs=Trait.SETUPS | Trait.BOTTLENECK, proves=True)
 def solve_bottleneck_with_setups(run: Run, exact: bool = True) -> None:
     """A target for the largest lateness turns every due date into a deadline."""
     problem = run.problem
@@ -72,13 +71,12 @@ def _close_gap(run: Run) -> None:
     for attempt in count(1):
         if run.closed:
             return
-        assert run.starts is not None
         # Proofs get harder towards the optimum, but there is seldom much between that and the incumbent.
         before, target = run.upper, run.ceiling - (run.ceiling - run.lower) // 4
         question = _aiming_at(problem, target)
         if not is_within_reach(Run(question, run.budget)):
             kicks = min(2 * kicks, _MOST_KICKS)
-        elif _is_refuted(run, question, problem.order(run.starts)):
+        elif _is_refuted(run, question, run.order):
             run.raise_bound(target + 1)
             continue
         _approach_targets(run, kicks, attempt)
@@ -86,7 +84,7 @@ def _close_gap(run: Run) -> None:
             return
 
 
-def _question(problem: Problem, latest: Ints) -> Problem:
+def question_of(problem: Problem, latest: Ints) -> Problem:
     """Costs only the setup time, which steers the search, and which the windows leave only so much room for."""
     assert problem.setups is not None
     zeros = np.zeros_like(latest)
@@ -98,7 +96,7 @@ def _question(problem: Problem, latest: Ints) -> Problem:
 
 def _aiming_at(problem: Problem, target: int) -> Problem:
     deadlines = np.where(problem.late_rate > 0, problem.last_starts(target), problem.latest)
-    return _question(problem, np.minimum(problem.latest, deadlines))
+    return question_of(problem, np.minimum(problem.latest, deadlines))
 
 
 def _room_for_setups(question: Problem) -> int:
@@ -128,7 +126,7 @@ def _is_refuted(run: Run, question: Problem, order: Ints) -> bool:
     finally:
         run.stats["iterations"] += asked.stats["iterations"]
         if asked.starts is not None:
-            run.offer(best_starts(run.problem, question.order(asked.starts)))
+            run.offer_order(asked.order)
     return asked.closed and asked.starts is None
 
 
@@ -149,10 +147,9 @@ def _approach_targets(run: Run, kicks: int, attempt: int = 0) -> None:
     """Lowers the overruns of a target, and takes a nearer one whenever that gains nothing."""
     problem, step = run.problem, run.upper - run.lower
     while step and not run.closed:
-        assert run.starts is not None
         before = run.upper
         question = _aiming_at(problem, max(before - step, run.lower))
-        reduce_overruns(run, question, problem.order(run.starts), kicks, attempt)
+        reduce_overruns(run, question, run.order, kicks, attempt)
         run.checkpoint()
         step = step if run.upper < before else step // 4
 
@@ -172,5 +169,5 @@ def _tour_families(run: Run) -> None:
         follow(SETUP_ROWS, tour, DEFAULTS)
     assert tour.starts is not None
     by_family = np.lexsort((problem.release, tour.starts[np.searchsorted(families, problem.setups.family)]))
-    run.offer(problem.earliest_starts(problem.keeping_precedences(by_family)))
+    run.offer_order(problem.keeping_precedences(by_family))
     _bound_by_work(run, least + tour.lower)

@@ -110,12 +110,12 @@ cdef class SubsetSearch:
         self.cutoff = INT64_MAX if cutoff is None else cutoff
         for job in range(0 if cutoff is None else len(jobs)):
             self.overdue_price[job] = overdue_prices[job]
-        self.count, self.ranked, self.last_end = jobs.shape[0], True, 0
+        self.count, self.ranked, self.last_end = <int>jobs.shape[0], True, 0
         for job in range(self.count):
             row = Job(
                 jobs[job, 0], jobs[job, 1], jobs[job, 2], jobs[job, 3], jobs[job, 4], 0, jobs[job, 5], NULL, NULL, 0, 0
             )
-            self.job[job], self.ratio[job] = row, <double>row.late_rate / max(row.duration, 1)
+            self.job[job], self.ratio[job] = row, <double>row.late_rate / <double>max(row.duration, 1)
             self.last_end = max(self.last_end, row.latest + row.duration)
             at, self.twins[job] = job, 0
             while at and self.job[self.by_release[at - 1]].release > row.release:
@@ -181,7 +181,8 @@ cdef class SubsetSearch:
         if end <= self.cutoff:
             return 0
         start = max(start, self.cutoff)
-        return (end - start) * (self.overdue_price[job] - self.ratio[job] * (0.5 * (start + end) - self.cutoff))
+        cdef double overdue = 0.5 * <double>(start + end - 2 * self.cutoff)
+        return <double>(end - start) * (self.overdue_price[job] - self.ratio[job] * overdue)
 
     cdef inline size_t home(self, uint64_t done) noexcept nogil:
         return ((done ^ (done >> 32)) * 0x9E3779B97F4A7C15ULL >> 32) & self.cell_mask
@@ -249,7 +250,7 @@ cdef class SubsetSearch:
             while waiting and now < start:
                 running = lowest_bit(waiting)
                 job, piece = &self.job[running], min(todo[running], start - now)
-                delay += self.ratio[running] * piece * (
+                delay += self.ratio[running] * <double>piece * <double>(
                     now - max(label.time, job.release) - (job.duration - todo[running])
                 ) + self.surcharge(running, now, now + piece)
                 now, todo[running] = now + piece, todo[running] - piece

@@ -17,7 +17,7 @@ def solve_windows(run: Run, size: int, width: int) -> None:
     problem, search = run.problem, SubsetSearch(run.budget)
     assert run.starts is not None
     all_rows, rank = job_rows(problem), np.argsort(problem.by_ratio)
-    starts, order = run.starts.copy(), problem.order(run.starts)
+    starts, order = run.starts.copy(), run.order
     try:
         for first in range(0, max(len(order) - size // 2, 1), size // 2):
             places = order[first : first + size]

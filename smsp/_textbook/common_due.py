@@ -77,8 +77,7 @@ def _expand(run: Run, sides: Sides, node: _Node, others_bound: int) -> Iterator[
         if iteration % _REPAIR_EVERY == 1:
             starts = np.where(graph.counts == 1, graph.starts, inner.starts)
             run.offer(sides.schedule(sides.roles(starts, starts)))
-        if inner.upper < run.upper:
-            run.offer(inner.starts)
+        run.adopt(inner)
         inner.starts, inner.upper = run.starts, run.upper
         run.raise_bound(min(inner.lower, others_bound))
         run.checkpoint()
@@ -89,7 +88,8 @@ def _expand(run: Run, sides: Sides, node: _Node, others_bound: int) -> Iterator[
     if inner.closed or not graph.roles.all():
         return
     if not len(undecided := np.flatnonzero(graph.roles & (graph.roles - 1))):
-        run.offer(sides.schedule(graph.roles))
+        starts = sides.schedule(graph.roles)
+        run.offer_found(problem.value(starts), starts)
         return
     job = undecided[np.argmax(errors[undecided])]
     for role in Role:

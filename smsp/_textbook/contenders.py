@@ -35,11 +35,11 @@ class Contenders:
     def offer(self, on_time: Ints) -> None:
         """These run in this order, and all other jobs after them."""
         whole = self.run.problem
-        if whole.late_fee.sum() - self.problem.late_fee[on_time].sum() >= self.run.upper:
+        if (fees := int(whole.late_fee.sum() - self.problem.late_fee[on_time].sum())) >= self.run.upper:
             return
         is_late = np.ones(len(whole), dtype=bool)
         is_late[self._jobs[on_time]] = False
-        self.run.offer(whole.earliest_starts(np.append(self._jobs[on_time], np.flatnonzero(is_late))))
+        self.run.offer_found(fees, whole.earliest_starts(np.append(self._jobs[on_time], np.flatnonzero(is_late))))
 
     def relax(self, verdicts: Verdicts) -> float:
         """A bound on the schedules that keep to these verdicts."""

@@ -59,21 +59,22 @@ cdef class Decomposition:
         self.least, self.worth, self.tick = least, worth, tick
 
     def solve(self, int64_t limit, double most_parts):
-        """The best order, or None if it costs more than `limit`. Raises TooManyParts, and can then be called again."""
-        cdef int job, count = len(self.duration)
+        """The best order and its cost, or None if that passes `limit`. After TooManyParts it can be called again."""
+        cdef int job, count = <int>len(self.duration)
         cdef uint16_t* jobs = <uint16_t*>self.lists.reserve((count + 1) * (count + 2) * sizeof(uint16_t))
-        cdef int64_t cost, start
+        cdef int64_t cost, start, total = 0
         cdef Part part
         self.most_parts, order, waiting = most_parts, [], [(list(range(count)), 0)]
         while waiting:
             members, start = waiting.pop()
-            count = len(members)
+            count = <int>len(members)
             for job in range(count):
                 jobs[job] = members[job]
             with nogil:
                 cost = self.best(jobs, count, start, limit, jobs + count)
             if cost > limit:
                 return None
+            total = max(total, cost)
             if self.by_due_date(jobs, count, start) >= 0:
                 order += members
                 continue
@@ -82,7 +83,7 @@ cdef class Decomposition:
             end = start + np.asarray(self.duration)[[*before, part.longest]].sum()
             waiting.append((members[len(before) + 1:], end))
             waiting += [([part.longest], end - self.duration[part.longest]), (before, start)]
-        return np.array(order, dtype=np.int64)
+        return np.array(order, dtype=np.int64), total
 
     cdef inline int64_t by_due_date(self, const uint16_t* jobs, int count, int64_t now) noexcept nogil:
         """The cost of that order, which is optimal if every job starts by its due date (Emmons, 1969). Or else -1."""

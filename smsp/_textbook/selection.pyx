@@ -31,9 +31,9 @@ cdef Py_ssize_t thin(Label* labels, Py_ssize_t count, double expected_fees, doub
     cdef Py_ssize_t k, kept = 0
     cdef double mean = 0
     for k in range(count):
-        mean += (labels[k].bound + pull * fabs(labels[k].fees - expected_fees)) / count
+        mean += (labels[k].bound + pull * fabs(<double>labels[k].fees - expected_fees)) / <double>count
     for k in range(count):
-        if kept < count - 1 and labels[k].bound + pull * fabs(labels[k].fees - expected_fees) <= mean:
+        if kept < count - 1 and labels[k].bound + pull * fabs(<double>labels[k].fees - expected_fees) <= mean:
             labels[kept], kept = labels[k], kept + 1
     return max(kept, 1)
 
@@ -106,7 +106,8 @@ cdef class Selector:
             while stretch + 1 < self.edge.shape[0] and self.edge[stretch + 1] <= label.end:
                 stretch += 1
             least_fees = label.fees
-            label.bound = label.fees - self.worth_from[stretch] + self.price[stretch] * (label.end - self.edge[stretch])
+            label.bound = <double>label.fees - self.worth_from[stretch]
+            label.bound += self.price[stretch] * <double>(label.end - self.edge[stretch])
             if label.bound > limit:
                 continue
             if runs != self.is_worth_running(j):

@@ -32,13 +32,14 @@ def solve_total_tardiness(run: Run) -> None:
     jobs = jobs[np.lexsort((problem.duration[jobs], due_end[jobs]))]
     parts = Decomposition(problem.duration[jobs], due_end[jobs], run.budget)
     try:
-        order = parts.solve(run.ceiling, _UNPRICED_PARTS)
+        found = parts.solve(run.ceiling, _UNPRICED_PARTS)
     except TooManyParts:
         prices, tick = Prices(run), problem.horizon // _TICKS + 1
         prices.refine(max(_LEAST_STRETCHES, len(problem) // 4))
         least = -prices.job_multipliers()[jobs] - prices.relaxation.margin
         parts.set_prices(least, prices.relaxation.worth_until(np.arange(0, problem.horizon + tick, tick)), tick)
-        order = parts.solve(run.ceiling, math.inf)
-    if order is not None:
-        run.offer(problem.earliest_starts(np.append(jobs[order], np.flatnonzero(problem.late_rate == 0))))
+        found = parts.solve(run.ceiling, math.inf)
+    if found is not None:
+        order, cost = found
+        run.offer_found(cost, problem.earliest_starts(np.append(jobs[order], np.flatnonzero(problem.late_rate == 0))))
     run.raise_bound(run.upper)

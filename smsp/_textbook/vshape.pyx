@@ -5,10 +5,10 @@ reached at one such level (van den Akker, Hoogeveen and van de Velde, 2002).
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._engine.budget cimport Block, Budget
+from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Jobs, cost_at
 
 import numpy as np
@@ -131,7 +131,7 @@ cdef class VShape:
         return 0 if job < 0 else self.jobs.job[job].duration
 
     cdef inline double arc(self, Py_ssize_t job, int64_t start) noexcept nogil:
-        return 0 if job < 0 else cost_at(&self.jobs.job[job], start) + self.multiplier[job]
+        return 0 if job < 0 else <double>cost_at(&self.jobs.job[job], start) + self.multiplier[job]
 
     cdef inline (int64_t, int64_t) arc_starts(self, Py_ssize_t level, Py_ssize_t job) noexcept nogil:
         return (

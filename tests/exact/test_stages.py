@@ -111,7 +111,7 @@ def test_merged_copies_lose_no_optimum(objective, deadlines):
 def test_a_wide_beam_finds_the_optimum(objective, deadlines):
     for case in cases(30, objective, deadlines):
         dual, graph = pair_graph(case)
-        starts = beam_search(graph, dual.limit(dual.multipliers), 1e5)
+        starts, _ = beam_search(graph, dual.limit(dual.multipliers), 1e5)
         assert case.problem.is_feasible(starts)
         assert case.problem.value(starts) == case.best
 

@@ -142,7 +142,8 @@ def test_a_crash_proves_nothing(monkeypatch):
 
 
 def test_a_wrong_answer_is_not_believed(monkeypatch):
-    monkeypatch.setattr(closing, "call_in_child", lambda *_: Outcome(np.zeros(4, dtype=np.int64), math.inf, False))
+    all_at_once = np.zeros(4, dtype=np.int64), np.arange(4)
+    monkeypatch.setattr(closing, "call_in_child", lambda *_: Outcome(all_at_once, math.inf, False))
     run = new_run(EXAMPLE, incumbent=False)
     assert stop_reason(run) == "solver-limit"
     assert run.starts is None

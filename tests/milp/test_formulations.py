@@ -32,9 +32,9 @@ def assert_all_proven(cases, solver, formulation):
     tasks = [closing._search(run, WHOLE, solver, formulation) for run, _ in cases]
     outcomes = call_in_child(partial(eval, CALL_EACH, {"tasks": tasks}), lambda: None, math.inf)
     for (run, optimum), outcome in zip(cases, outcomes, strict=True):
-        if outcome.starts is not None:
-            assert run.problem.is_feasible(outcome.starts)
-            run.offer(outcome.starts)
+        if outcome.schedule is not None:
+            assert run.problem.is_feasible(*outcome.schedule)
+            run.offer(*outcome.schedule)
         run.raise_bound(outcome.bound)
         assert run.closed
         assert (None if run.starts is None else run.scale.user_cost(run.upper)) == optimum

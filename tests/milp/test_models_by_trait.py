@@ -41,9 +41,9 @@ def assert_all_close(jobs, formulation):
     tasks = [closing._search(run, reduction, "cbc", formulation) for _, run, reduction in jobs]
     outcomes = call_in_child(partial(eval, "[task() for task in tasks]", {"tasks": tasks}), lambda: None, math.inf)
     for (case, run, _), outcome in zip(jobs, outcomes, strict=True):
-        if outcome.starts is not None:
-            assert run.problem.is_feasible(outcome.starts), run.problem.traits
-            run.offer(outcome.starts)
+        if outcome.schedule is not None:
+            assert run.problem.is_feasible(*outcome.schedule), run.problem.traits
+            run.offer(*outcome.schedule)
         run.raise_bound(outcome.bound)
         assert run.closed, run.problem.traits
         assert (None if run.starts is None else run.upper) == case.best, run.problem.traits

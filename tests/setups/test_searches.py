@@ -23,7 +23,11 @@ REGULAR = ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs"]
 
 
 def cost_of(problem, order):
-    return problem.value(problem.earliest_starts(np.array(order)))
+    return problem.value(problem.earliest_starts(np.array(order)), np.array(order))
+
+
+def fits(problem, order):
+    return problem.is_feasible(problem.earliest_starts(order), order)
 
 
 def loaded(problem, order, budget=None):
@@ -38,7 +42,7 @@ def test_local_search_keeps_an_exact_total_and_finds_small_optima(objective, sho
     for case in feasible(shop_cases(20, objective, setups=True, **SHOPS[shop])):
         search = loaded(case.problem, np.arange(len(case.problem)))
         search.iterate(200, 1.0)
-        assert case.problem.is_feasible(case.problem.earliest_starts(search.order()))
+        assert fits(case.problem, search.order())
         assert search.total == cost_of(case.problem, search.order()) == case.best
 
 
@@ -75,7 +79,7 @@ def test_windows_of_a_long_order_keep_its_jobs_and_precedences_also_at_a_limit(c
         search.iterate(10, 1.0)
     except Stop:
         assert checks > 0
-    assert problem.is_feasible(problem.earliest_starts(search.order()))
+    assert fits(problem, search.order())
     assert search.total == cost_of(problem, search.order()) <= (before if checks > 0 else 0.7 * before)
 
 
@@ -84,9 +88,9 @@ def test_windows_of_a_long_order_keep_its_jobs_and_precedences_also_at_a_limit(c
 def test_a_narrow_search_over_sets_gives_a_true_bound(objective, shop):
     for case in feasible(shop_cases(20, objective, jobs=(4, 6), setups=True, **SHOPS[shop])):
         problem, width = case.problem, case.rng.choice([1, 2, 5])
-        order, bound = search_orders(problem, Budget(), int(case.best) + 50, width, least_setups(problem.setups))
-        assert order is None or problem.is_feasible(problem.earliest_starts(order))
-        assert min(bound, np.inf if order is None else cost_of(problem, order)) <= case.best
+        order, cost, bound = search_orders(problem, Budget(), int(case.best) + 50, width, least_setups(problem.setups))
+        assert order is None or (fits(problem, order) and cost == cost_of(problem, order))
+        assert min(bound, np.inf if order is None else cost) <= case.best
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -96,5 +100,5 @@ def test_a_guided_search_finds_the_optimum(seed):
     dual = Dual(run, warm_multipliers(problem, run.starts))
     dual.fix(rows)
     guide = guide_from(rows, dual.multipliers)
-    order, _ = search_orders(problem, Budget(), run.ceiling, 5000, least_setups(problem.setups), guide)
+    order, _, _ = search_orders(problem, Budget(), run.ceiling, 5000, least_setups(problem.setups), guide)
     assert cost_of(problem, order) == optimum_of(problem)

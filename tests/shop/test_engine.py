@@ -26,8 +26,9 @@ def some_cases(objective, count=3):
 def test_the_best_timing_of_the_best_order_is_the_optimum(objective):
     for case in some_cases(objective):
         problem = case.problem
-        timed = [best_starts(problem, np.array(order)) for order in itertools.permutations(range(len(problem)))]
-        assert min((problem.value(s) for s in timed if problem.is_feasible(s)), default=None) == case.best
+        orders = map(np.array, itertools.permutations(range(len(problem))))
+        timed = [(best_starts(problem, order), order) for order in orders]
+        assert min((problem.value(*s) for s in timed if problem.is_feasible(*s)), default=None) == case.best
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -55,14 +56,14 @@ def test_without_deadlines_every_order_fits_the_horizon():
         problem = case.problem
         for _ in range(0 if problem.has_deadlines else 5):
             order = problem.keeping_precedences(np.array(case.rng.sample(range(len(problem)), len(problem))))
-            assert problem.is_feasible(problem.earliest_starts(order))
+            assert problem.is_feasible(problem.earliest_starts(order), order)
 
 
 def test_timing_in_a_narrow_band_is_feasible_and_in_a_wide_one_best():
     for case in shop_cases(25, "earliness-tardiness", jobs=(2, 5), **ALL):
         if case.best is not None:
             problem, horizon = case.problem, default_horizon(case.instance, case.objective)
-            order = problem.order(case.poor_run().starts)
-            assert problem.is_feasible(best_starts(problem, order, most_cells=8))
+            order = case.poor_run().order
+            assert problem.is_feasible(best_starts(problem, order, most_pieces=8), order)
             best = optimum(case.instance, case.objective, horizon, case.setup_weight, tuple(order.tolist()))
-            assert case.scale.user_cost(problem.value(best_starts(problem, order))) == Fraction(best)
+            assert case.scale.user_cost(problem.value(best_starts(problem, order), order)) == Fraction(best)

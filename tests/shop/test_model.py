@@ -43,7 +43,6 @@ PAIRS = {("a", "b"): 1, ("b", "a"): 2}
         ({"setup_times": 1, "set_up_for": "J4"}, "no such job"),
         ({"set_up_for": "J1"}, "there are no setup times"),
         ({"setups": [1]}, "must map pairs"),
-        ({"processing_times": [0, 0, 1], "setup_times": [0, 2, 1]}, "let them start together"),
     ],
 )
 def test_bad_constraints_name_their_cause(arguments, cause):
