@@ -1,6 +1,7 @@
 """Checks an installed wheel on any system: the command, its data files, the kernels and the MIP solver's process."""
 
 import json
+import platform
 import subprocess
 import sys
 
@@ -19,6 +20,9 @@ def optimum(jobs: str, *options: str) -> int:
     return result["objective"]
 
 
-assert optimum(JOBS) == optimum(JOBS, "--workers", "2") == optimum(JOBS, "--method", "mip", "--no-fixing") == 47
+assert optimum(JOBS) == optimum(JOBS, "--workers", "2") == 47
+# python-mip cannot be installed on macOS 14 or older.
+if sys.platform != "darwin" or int(platform.release().partition(".")[0]) >= 24:
+    assert optimum(JOBS, "--method", "mip", "--no-fixing") == 47
 drawn = smsp("generate", "--jobs", "60", "--pmax", "30")
 assert optimum(drawn) == optimum(drawn, "--method", "dp", "--threads", "1")

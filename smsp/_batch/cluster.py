@@ -47,11 +47,12 @@ async def _knock(distributed: ModuleType, address: str) -> None:
 @contextmanager
 def _without_logs() -> Iterator[None]:
     """Dask logs a traceback for each lost connection. The results already say what it cost."""
+    before = logging.root.manager.disable
     logging.disable(logging.CRITICAL)
     try:
         yield
     finally:
-        logging.disable(logging.NOTSET)
+        logging.disable(before)
 
 
 def _shared(work: Work, workers: list[dict[str, Any]]) -> Work:

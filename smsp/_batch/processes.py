@@ -10,7 +10,9 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
+from multiprocessing.context import SpawnContext
 from queue import SimpleQueue
 
 from smsp._batch.driver import Outcome
@@ -71,8 +73,9 @@ class ProcessPool:
 
 class _Worker:
     def __init__(self, work: Work) -> None:
-        self.connection, far_end = multiprocessing.Pipe()
-        self.process = multiprocessing.Process(target=_serve, args=(work, far_end, self.connection))
+        context = multiprocessing.get_context("fork") if _forks() else _spawning()
+        self.connection, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(work, far_end, self.connection))
         with far_end, _signals_held_back():
             self.process.start()
 
@@ -83,7 +86,7 @@ class _Worker:
     def cause_of_death(self) -> str:
         self.process.join(_SECONDS_TO_DIE)
         status = self.process.exitcode or 0
-        if status >= 0:
+        if status >= 0 or sys.platform == "win32":
             return f"the worker ended unexpectedly, with status {status}"
         hint = "; if memory ran out, lower --workers or --memory-limit" if -status == signal.SIGKILL else ""
         return f"the worker was killed by signal {-status}{hint}"
@@ -92,6 +95,18 @@ class _Worker:
         self.process.kill()
         self.process.join()
         self.connection.close()
+
+
+def _forks() -> bool:
+    return (multiprocessing.get_start_method(allow_none=True) or multiprocessing.get_all_start_methods()[0]) == "fork"
+
+
+def _spawning() -> SpawnContext:
+    """Also in place of a fork server, which would hand the signals held back on to the caller's own processes."""
+    if sys.platform != "win32":
+        # Left to the first worker's start, this would let the signals through again.
+        resource_tracker.ensure_running()
+    return multiprocessing.get_context("spawn")
 
 
 @contextmanager

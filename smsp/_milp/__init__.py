@@ -3,7 +3,7 @@
 None for a solver or a formulation means the default in `settings`.
 """
 
-from smsp._milp.closing import close_with_mip, lp_bound, require_solver
+from smsp._milp.closing import close_with_mip, has_default_solver, lp_bound, require_solver
 from smsp._milp.export import check_model_path, write_model
 from smsp._milp.model import Reduction
 from smsp._milp.size import refuse_if_too_large
@@ -12,6 +12,7 @@ __all__ = [
     "Reduction",
     "check_model_path",
     "close_with_mip",
+    "has_default_solver",
     "lp_bound",
     "refuse_if_too_large",
     "require_solver",

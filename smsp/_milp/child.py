@@ -27,6 +27,8 @@ from smsp._errors import SmspError
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
+# Finding a process's children means reading the system's whole table.
+_POLLS_PER_CENSUS = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SIGNS_OF_NO_MEMORY = (
     "bad_alloc",
@@ -74,8 +76,7 @@ def call_in_child(
         try:
             _watch(child, poll, memory_limit)
         finally:
-            child.kill()
-            child.wait()
+            _end(child)
             answer = _read_reply(reply, on_note)
         if answer is None or isinstance(answer.value, SmspError | MemoryError | OSError):
             raise _failure(answer, child.returncode, log)
@@ -111,12 +112,38 @@ def _environment() -> dict[str, str]:
 
 def _watch(child: subprocess.Popen[bytes], poll: Callable[[], object], memory_limit: float) -> None:
     while child.poll() is None:
-        poll()
-        with suppress(psutil.Error):
-            if psutil.Process(child.pid).memory_info().rss > memory_limit:
+        family = _family(child)
+        for _ in range(_POLLS_PER_CENSUS):
+            poll()
+            if sum(map(_resident_bytes, family)) > memory_limit:
                 raise MemoryError(f"its process outgrew the {memory_limit / 1e9:,.2f} GB that the memory limit leaves")
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(_POLL_SECONDS)
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(_POLL_SECONDS)
+                return
+
+
+def _family(child: subprocess.Popen[bytes]) -> list[psutil.Process]:
+    """The child may be only a launcher of the real interpreter, as in a virtual environment on Windows."""
+    try:
+        process = psutil.Process(child.pid)
+        return [process, *process.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
+def _resident_bytes(process: psutil.Process) -> int:
+    try:
+        return process.memory_info().rss
+    except psutil.Error:
+        return 0
+
+
+def _end(child: subprocess.Popen[bytes]) -> None:
+    for descendant in _family(child)[1:] if child.poll() is None else []:
+        with suppress(psutil.Error):
+            descendant.kill()
+    child.kill()
+    child.wait()
 
 
 def _failure(answer: _Answer | None, status: int, log: IO[bytes]) -> BaseException:

@@ -23,6 +23,14 @@ from smsp._model.types import Floats
 
 # Each solver's library, and what to give pip for it. Recent highspy hides the C interface that python-mip calls.
 _LIBRARIES = {"cbc": ("cbcbox", "."), "gurobi": ("gurobipy", '".[gurobi]"'), "highs": ("highsbox", '".[highs]"')}
+_NO_PYTHON_MIP = (
+    "the MIP route needs python-mip, which is not installed. pip install mip adds it on Windows, on Linux for x86-64 "
+    "or ARM64, and on macOS 15 or later; the other methods, and export, work without it"
+)
+
+
+def has_default_solver() -> bool:
+    return all(map(find_spec, ("mip", _LIBRARIES[DEFAULT_SOLVER][0])))
 
 
 def require_solver(solver: str | None) -> None:
@@ -30,13 +38,12 @@ def require_solver(solver: str | None) -> None:
     solver = solver or DEFAULT_SOLVER
     if solver not in _LIBRARIES:
         raise SmspError(f"unknown solver {solver!r}; choose from {', '.join(_LIBRARIES)}")
+    if find_spec("mip") is None:
+        raise SmspError(_NO_PYTHON_MIP)
+    library, requirement = _LIBRARIES[solver]
     # python-mip also finds a Gurobi that was installed without pip.
-    installed = solver == "gurobi" and os.environ.get("GUROBI_HOME")
-    for library, requirement in (("mip", "."), _LIBRARIES[solver])[: 1 if installed else 2]:
-        if find_spec(library) is None:
-            raise SmspError(
-                f"the solver {solver} needs {library}: run pip install {requirement} in the smsp source folder"
-            )
+    if find_spec(library) is None and not (solver == "gurobi" and os.environ.get("GUROBI_HOME")):
+        raise SmspError(f"the solver {solver} needs {library}: run pip install {requirement} in the smsp source folder")
 
 
 def close_with_mip(run: Run, reduction: Reduction | None, solver: str | None, formulation: str | None) -> None:

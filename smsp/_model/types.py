@@ -5,6 +5,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from smsp._errors import SmspError
+
+# Sums of times and costs would wrap round in silence.
+if np.arange(0).itemsize < 8:
+    raise SmspError("smsp needs NumPy's integers to have 64 bits: use a 64-bit Python, and on Windows NumPy 2 or later")
+
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]

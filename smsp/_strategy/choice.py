@@ -144,9 +144,10 @@ def _needs_plain_sets(run: Run, _: Options) -> bool:
 def _suits_disjunctive(run: Run, _: Options) -> bool:
     if len(run.problem) > _DISJUNCTIVE_JOBS or search_sets.applies(run.problem):
         return False
+    from smsp._milp import has_default_solver
     from smsp._milp.formulations import MODELS
 
-    return MODELS["disjunctive"].applies(run.problem)
+    return MODELS["disjunctive"].applies(run.problem) and has_default_solver()
 
 
 def _has_good_quick_bound(run: Run) -> bool:

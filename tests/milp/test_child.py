@@ -77,6 +77,24 @@ def test_a_failed_allocation_is_a_memory_error():
 
 
 @posix_only
+def test_memory_is_watched_and_the_end_comes_behind_a_launcher(tmp_path, monkeypatch):
+    launcher, seen = tmp_path / "launcher", set()
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    others, budget = set(psutil.Process().children(recursive=True)), Budget(30)
+
+    def poll():
+        seen.update(set(psutil.Process().children(recursive=True)) - others)
+        budget.check()
+
+    with pytest.raises(MemoryError, match="outgrew"):
+        call_in_child(partial(exec, "import time; kept = b'1' * 300_000_000; time.sleep(600)", {}), poll, 2e8)
+    assert len(seen) == 2
+    wait_for(lambda: all(map(has_ended, seen)))
+
+
+@posix_only
 def test_needs_no_main_guard_and_works_in_a_pool(tmp_path):
     code = "print(close(example), multiprocessing.get_context('fork').Pool(1).apply(close, [example]))"
     assert subprocess.check_output(script(tmp_path, code), text=True, timeout=60) == "47 47\n"
