@@ -7,7 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from anchors import anchored_optimum
 from enumeration import optimum, random_instance, with_shop
+from magnitudes import MAGNITUDES, magnified
 
 import smsp
 from smsp._bottleneck import meet_deadlines
@@ -72,7 +74,7 @@ def cases(count, objective="weighted-start", deadlines=False, jobs=(1, 7), zero_
         named = "weighted-start" if objective == "table" else objective
         instance = random_instance(rng, named, rng.randint(*jobs), deadlines, zero_durations)
         chosen = random_cost(rng) if objective == "table" else objective
-        if case := case_of(rng, instance, chosen):
+        if case := case_of(rng, *_sometimes_dear(seed, rng, instance, chosen)):
             yield case
 
 
@@ -84,9 +86,17 @@ def shop_cases(count, objective, jobs=(1, 6), **features):
         plain = random_instance(rng, named, rng.randint(*jobs), deadlines=rng.random() < 0.4)
         instance, chosen = with_shop(rng, plain, **features), random_cost(rng) if objective == "table" else objective
         weight = random_setup_weight(rng, instance, chosen)
+        instance, chosen = _sometimes_dear(seed, rng, instance, chosen)
         yield case_of(rng, instance, chosen, weight) or Case(
             rng, instance, chosen, *scaled(instance, chosen, weight), None, weight
         )
+
+
+def _sometimes_dear(seed, rng, instance, objective):
+    """Beyond single precision, but not double. `large_cases_with` goes further."""
+    if seed % 4 < 3:
+        return instance, objective
+    return magnified(rng, instance, objective, MAGNITUDES["costs past 2^24"])
 
 
 def random_setup_weight(rng, instance, objective):
@@ -94,9 +104,12 @@ def random_setup_weight(rng, instance, objective):
     return rng.choice([0, 0, 1, Fraction(5, 2)]) if has_setups and objective not in ("makespan", "max-lateness") else 0
 
 
-def case_of(rng, instance, objective, setup_weight=0):
+def case_of(rng, instance, objective, setup_weight=0, fine_clock=False):
     """None if nothing is feasible."""
-    best = optimum(instance, objective, default_horizon(instance, objective), setup_weight)
+    if fine_clock:
+        best = anchored_optimum(instance, objective, setup_weight)
+    else:
+        best = optimum(instance, objective, default_horizon(instance, objective), setup_weight)
     if best is None:
         return None
     problem, scale = scaled(instance, objective, setup_weight)

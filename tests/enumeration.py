@@ -27,7 +27,7 @@ def random_instance(rng, objective="weighted-start", jobs=None, deadlines=False,
     heaviest = rng.choice([1, 2, 5, 20])
     weights = [rng.randint(0, heaviest) for _ in range(count)] if rng.random() < 0.9 else durations
 
-    def dates(least, share):
+    def drawn_dates(least, share):
         slack = sum(durations) // rng.choice([1, 2, 4]) + 1
         drawn = [release + p + rng.randint(least, slack) for release, p in zip(releases, durations, strict=True)]
         return [date if job == 0 or rng.random() < share else None for job, date in enumerate(drawn)]
@@ -37,8 +37,8 @@ def random_instance(rng, objective="weighted-start", jobs=None, deadlines=False,
         durations,
         releases,
         weights,
-        due_dates=dates(-4, 0.9) if has_due_dates else None,
-        deadlines=dates(0, 0.5) if deadlines else None,
+        due_dates=drawn_dates(-4, 0.9) if has_due_dates else None,
+        deadlines=drawn_dates(0, 0.5) if deadlines else None,
         earliness_weights=[rng.randint(0, heaviest) for _ in weights] if objective == "earliness-tardiness" else None,
     )
 
@@ -84,9 +84,9 @@ def job_cost(instance, objective):
     if callable(objective):
         return objective
     p, r, w = instance.processing_times.tolist(), instance.release_dates.tolist(), instance.weights.tolist()
-    due = _dates(instance.due_dates, len(p))
+    due = dates(instance.due_dates, len(p))
     early = [0] * len(p) if instance.earliness_weights is None else instance.earliness_weights.tolist()
-    tail = [time or 0 for time in _dates(instance.tails, len(p))]
+    tail = [time or 0 for time in dates(instance.tails, len(p))]
 
     def late(job, end):
         return 0 if due[job] is None else end - due[job]
@@ -106,7 +106,7 @@ def job_cost(instance, objective):
 def setup_time(instance):
     """The setup as a function of (last job index or None, job index)."""
     labels, pairs = instance.families or instance.names, instance.setups
-    own = [time or 0 for time in _dates(instance.setup_times, len(instance))]
+    own = [time or 0 for time in dates(instance.setup_times, len(instance))]
 
     def setup(last, job):
         before = instance.set_up_for if last is None else labels[last]
@@ -123,7 +123,7 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
     Steps through real time a unit at a time. `order` allows only that one.
     """
     count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
-    deadline, pin = _dates(instance.deadlines, count), _dates(instance.fixed_starts, count)
+    deadline, pin = dates(instance.deadlines, count), dates(instance.fixed_starts, count)
     closed = {time for begin, end in instance.downtime for time in range(begin, end)}
     may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
     before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
@@ -134,7 +134,7 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
         horizon = max(r) + sum(p) if callable(objective) else math.inf
     wait_until = horizon if callable(objective) else -math.inf
     if objective == "earliness-tardiness":
-        wait_until = max(date for date in _dates(instance.due_dates, count) if date is not None)
+        wait_until = max(date for date in dates(instance.due_dates, count) if date is not None)
 
     def after(now, work):
         while work:
@@ -167,5 +167,5 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
     return None if value == math.inf else value
 
 
-def _dates(column, count):
+def dates(column, count):
     return [None] * count if column is None else [None if math.isnan(date) else int(date) for date in column.tolist()]

@@ -2,13 +2,17 @@
 
 import importlib
 import pkgutil
+import random
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
-from trait_cases import COMBINATIONS, cases_with
+from cases import REPEAT, case_of
+from trait_cases import COMBINATIONS, cases_with, large_cases_with
 
 import smsp
-from smsp._engine.budget import Stop
+from smsp._engine.budget import Budget, Stop
+from smsp._engine.run import Run
 from smsp._engine.traits import ALGORITHMS, Trait
 
 for module in pkgutil.walk_packages(smsp.__path__, "smsp."):
@@ -23,20 +27,95 @@ def test_cases_are_drawn_for_every_trait(trait):
     assert any(trait in traits for traits in COMBINATIONS)
 
 
+def test_large_cases_pass_the_precision_of_floats_with_every_trait():
+    cases = [case for traits in COMBINATIONS for case in large_cases_with(traits)]
+    for trait in Trait:
+        with_it = [case for case in cases if trait in case.problem.traits]
+        assert any(2**24 < abs(case.best) < 2**53 for case in with_it), trait
+        assert trait == Trait.BOTTLENECK or any(case.best > 2**53 for case in with_it), trait
+        assert trait == Trait.TABLE or any(case.problem.horizon > 2**31 for case in with_it), trait
+
+
+def borne_cases(algorithm, draw=cases_with):
+    cases = [case for traits in COMBINATIONS if algorithm.admits(traits) for case in draw(traits)]
+    assert cases
+    return cases
+
+
+def attempt(algorithm, run, *, to_the_end=False):
+    if not to_the_end:
+        run.budget = Budget(memory_limit=2e7)
+        run.budget.fail_after(checks=200, check_every=2_000)
+    with suppress(Stop, MemoryError):
+        algorithm(run)
+    return run
+
+
 @declared
-def test_an_algorithm_agrees_with_enumeration_on_all_that_it_bears(algorithm):
-    borne = [traits for traits in COMBINATIONS if algorithm.admits(traits)]
-    assert borne
-    for traits in borne:
-        for case in cases_with(traits):
-            run = case.poor_run()
-            if not algorithm.proves:
-                run.budget.fail_after(checks=200, check_every=2_000)
-            with suppress(Stop):
-                algorithm(run)
-            assert run.problem.is_feasible(run.starts, run.order), traits
-            assert run.lower <= case.best <= run.upper == run.problem.value(run.starts, run.order), traits
-            assert run.closed or not algorithm.proves, traits
+@pytest.mark.parametrize("draw", [cases_with, large_cases_with], ids=["small", "large"])
+def test_an_algorithm_agrees_with_enumeration_on_all_that_it_bears(algorithm, draw):
+    for case in borne_cases(algorithm, draw):
+        problem = case.problem
+        must_prove = algorithm.proves and problem.horizon < 1000
+        run = attempt(algorithm, case.poor_run(), to_the_end=must_prove)
+        assert problem.is_feasible(run.starts, run.order), problem.traits
+        assert run.lower <= case.best <= run.upper == problem.value(run.starts, run.order), problem.traits
+        assert run.closed or not must_prove, problem.traits
+
+
+@declared
+def test_an_algorithm_proves_no_more_than_it_found_though_its_schedules_are_lost(algorithm):
+    for case in borne_cases(algorithm)[:: 1 if REPEAT > 1 else 3]:
+        run = case.poor_run()
+        run.offer = lambda *_: False
+        assert attempt(algorithm, run).lower <= case.best, case.problem.traits
+
+
+def raises_bounds(algorithm):
+    runs = [(case.poor_run(), case.best) for case in borne_cases(algorithm)]
+    return [run.lower < attempt(algorithm, run).lower for run, best in runs if run.lower < best]
+
+
+def improves_schedules(algorithm):
+    runs = [(case.poor_run(), case.best) for case in borne_cases(algorithm)]
+    return [run.upper > attempt(algorithm, run).upper for run, best in runs if run.upper > best]
+
+
+def finds_schedules(algorithm):
+    problems = [case.problem for case in borne_cases(algorithm) if case.problem.has_deadlines]
+    return [attempt(algorithm, Run(problem)).starts is not None for problem in problems]
+
+
+def proves_with_one_weight_and_one_due_date(algorithm):
+    rng, runs = random.Random(0), []
+    for _ in range(20):
+        durations = [rng.randint(1, 9) for _ in range(6)]
+        for early in (0, 1):
+            due_dates = [sum(durations) if early else sum(durations) // 2] * 6
+            instance = smsp.Instance(durations, due_dates=due_dates, earliness_weights=[early] * 6)
+            runs.append(case_of(rng, instance, "earliness-tardiness").poor_run())
+    return [attempt(algorithm, run).closed for run in runs if algorithm.applies(run.problem) and not run.closed]
+
+
+# What each algorithm that need not prove is for.
+EFFECTS = {
+    raises_bounds: "bound_quickly bound_folded price_time solve_on_clock improve_linear",
+    improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_opening
+        search_locally search_windows price_time solve_on_clock improve_linear""",
+    finds_schedules: "meet_deadlines pack_within_deadlines find_schedule",
+    proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",
+}
+
+
+@declared
+def test_an_algorithm_shows_its_effect(algorithm):
+    listed = [effect for effect, names in EFFECTS.items() if algorithm.function.__name__ in names.split()]
+    effects = [raises_bounds] if algorithm.proves else listed
+    assert effects, "list it in EFFECTS"
+    for effect in effects:
+        assert not any(effect(replace(algorithm, function=lambda _: None))), effect
+        shown = effect(algorithm)
+        assert sum(shown) > len(shown) / 3, effect
 
 
 @declared

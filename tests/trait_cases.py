@@ -3,12 +3,15 @@
 import itertools
 import operator
 import random
+from contextlib import suppress
 from functools import cache, reduce
 
-from cases import REPEAT, case_of, problem_of, random_cost, random_setup_weight
+from cases import REPEAT, case_of, random_cost, random_setup_weight, scaled
 from enumeration import random_instance, with_shop
+from magnitudes import MAGNITUDES, magnified
 
 import smsp
+from smsp._engine.times import TooManyDigits
 from smsp._engine.traits import CALENDAR, SHOP, WINDOWS, Trait
 
 
@@ -72,16 +75,26 @@ def draw(rng, traits):
 
 
 @cache
-def cases_with(traits, count=None):
+def cases_with(traits, count=None, magnitude=None):
     """By default only one with the traits of a shop, which have many more combinations."""
     found, wanted = [], (count or (1 if traits & SHOP else 4)) * REPEAT
     for seed in range(1000 * wanted):
-        rng = random.Random(f"{traits} {seed}")
+        rng = random.Random(f"{traits} {seed} {magnitude or ''}".strip())
         instance, objective = draw(rng, traits)
-        if problem_of(instance, objective).traits != traits:
-            continue
-        if case := case_of(rng, instance, objective, random_setup_weight(rng, instance, objective)):
-            found.append(case)
+        weight = random_setup_weight(rng, instance, objective)
+        if magnitude:
+            (instance, objective), weight = magnified(rng, instance, objective, magnitude), weight * magnitude.heft
+        with suppress(TooManyDigits):
+            if scaled(instance, objective, weight)[0].traits == traits:
+                found += filter(None, [case_of(rng, instance, objective, weight, magnitude and magnitude.clock > 1)])
         if len(found) == wanted:
             return found
     raise AssertionError(f"too few cases with {traits} are drawn")
+
+
+def large_cases_with(traits):
+    """Each combination takes one magnitude in turn, and SMSP_REPEAT all. A table of costs needs a coarse clock."""
+    magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or Trait.TABLE not in traits]
+    turn = [each for each in COMBINATIONS if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
+    chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]
+    return [case for magnitude in chosen for case in cases_with(traits, 1, magnitude)]

@@ -45,8 +45,8 @@ def test_each_job_gets_its_least_total_and_keeps_the_starts_near_it(objective, d
         # Between two whole starts a parabola can dip by an eighth of its second derivative.
         dip = np.ptp(np.diff(prices) / np.diff(relaxation.edges)) / 8
         for job, totals in enumerate(totals_by_start(problem, relaxation.edges, prices)):
-            least = relaxation.last.least[job]
-            assert totals.min() - dip - 1e-9 <= least <= totals.min() + 1e-9
+            least, rounding = relaxation.last.least[job], 1e-9 + 1e-15 * totals.min()
+            assert totals.min() - dip - rounding <= least <= totals.min() + rounding
             assert relaxation.survivors()[job, problem.window(job)[totals <= least + slack]].all()
         narrowed += problem.variables - relaxation.size
     assert narrowed
@@ -61,7 +61,8 @@ def test_any_prices_bound_the_optimum(objective, deadlines):
 
 
 def test_the_excess_and_the_covariance_are_the_derivatives_of_the_smoothed_bound():
-    for case in cases(20, "earliness-tardiness", jobs=(2, 5)):
+    # Large costs would swamp the differences.
+    for case in (case for case in cases(20, "earliness-tardiness", jobs=(2, 5)) if case.instance.weights.max() < 100):
         relaxation, prices = any_prices(case.rng, case.problem, temperature=2.0)
         nudge = 1e-5 * np.array([case.rng.random() for _ in prices])
         relaxation.shortest_path(prices * relaxation.capacity)

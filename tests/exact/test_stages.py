@@ -42,7 +42,9 @@ def pair_graph(case, paired=False):
 
 def assert_holds_an_optimum(case, dual, graph):
     graph = track(graph, np.arange(len(case.problem)), dual.limit(dual.multipliers), PLENTY)
-    assert graph.shortest_path(dual.multipliers) - dual.multipliers.sum() == pytest.approx(case.best, abs=1e-6)
+    assert graph.shortest_path(dual.multipliers) - dual.multipliers.sum() == pytest.approx(
+        case.best, abs=dual.margin(dual.multipliers)
+    )
     assert (graph.counts == 1).all()
     assert case.problem.is_feasible(graph.starts)
     assert case.problem.value(graph.starts) == case.best
@@ -65,7 +67,7 @@ def test_fixing_among_neighbours(objective, deadlines):
 def test_the_graph_of_neighbours_equals_the_graph_of_all_allowed_pairs(objective, deadlines):
     for case in cases(40, objective, deadlines, jobs=(2, 7), zero_durations=False):
         run = Run(case.problem)
-        run.upper = 10**9
+        run.upper = 10**14
         dual = Dual(run, case.any_multipliers())
         times = fixed(TimeGraph(case.problem, Budget()), dual)
         pairs = link_survivors(dual, times, math.inf)
@@ -103,7 +105,8 @@ def test_merged_copies_lose_no_optimum(objective, deadlines):
             jobs = np.array(case.rng.sample(range(len(case.problem)), case.rng.randint(1, len(case.problem))))
             before = dual.bound
             graph = fixed(track(graph, jobs, dual.limit(dual.multipliers), case.rng.choice([0, 5, 50])), dual)
-            assert before - 1e-6 <= dual.bound <= case.best + 1e-6
+            margin = dual.margin(dual.multipliers)
+            assert before - margin <= dual.bound <= case.best + margin
         assert_holds_an_optimum(case, dual, graph)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cases import REPEAT, shop_cases
 from enumeration import SUM_OBJECTIVES
-from trait_cases import COMBINATIONS, cases_with
+from trait_cases import COMBINATIONS, cases_with, large_cases_with
 
 import smsp
 from smsp._engine.run import Run
@@ -57,6 +57,17 @@ def test_a_model_agrees_with_enumeration_on_all_that_it_bears(formulation):
         multipliers = np.array([rng.uniform(-60, 20) for _ in range(len(case.problem))])
         jobs.append((case, Run(case.problem), rng.choice([WHOLE, Reduction(multipliers=multipliers)])))
     assert_all_close(jobs, formulation)
+
+
+@pytest.mark.parametrize("formulation", MODELS)
+def test_a_solver_proves_nothing_false_of_large_numbers(formulation):
+    cases = [case for traits in filter(MODELS[formulation].admits, COMBINATIONS) for case in large_cases_with(traits)]
+    cases = [case for case in cases if case.problem.variables <= 150 or formulation == "disjunctive"]
+    tasks = [closing._search(Run(case.problem), WHOLE, "cbc", formulation) for case in cases]
+    outcomes = call_in_child(partial(eval, "[task() for task in tasks]", {"tasks": tasks}), lambda: None, math.inf)
+    assert cases
+    for case, outcome in zip(cases, outcomes, strict=True):
+        assert outcome.bound <= case.best, case.problem.traits
 
 
 def test_the_route_agrees_with_enumeration_with_every_constraint_at_once():

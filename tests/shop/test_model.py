@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 import smsp
+from smsp._choices import OBJECTIVES
 from smsp._model.dates import Calendar
 from smsp._model.timetable import closed_periods
 
@@ -153,6 +154,13 @@ def test_pinned_jobs_with_no_time_for_their_setup_are_named():
     setups = {("a", "b"): 3, ("b", "a"): 0}
     instance = smsp.Instance([4, 1, 3, 2], fixed_starts=[10, None, 15, 30], families=list("aabb"), setups=setups)
     assert smsp.solve(instance).conflict == ("J1", "J3")
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_conflict_is_named_though_some_of_its_jobs_have_no_due_date(objective):
+    dates = {"due_dates": [1, None], "deadlines": [1, None], "earliness_weights": [1, 1]}
+    result = smsp.solve(smsp.Instance([1, 1], setup_times=2, families=["X", "X"], **dates), objective=objective)
+    assert (result.status, result.conflict) == ("infeasible", ("J1",))
 
 
 def test_a_conflict_names_the_chain_that_makes_a_job_late():

@@ -1,0 +1,87 @@
+"""Optima by exhaustive search over orders, in a time that does not depend on the clock. Shares nothing with the solver.
+
+Some best timing has each block of jobs anchored: one of them starts or ends at a date or a break, or a unit beside it.
+"""
+
+import itertools
+import math
+from functools import cache
+
+from enumeration import dates, job_cost, setup_time
+
+
+class _Clock:
+    def __init__(self, downtime):
+        self.breaks = []
+        for begin, end in sorted(downtime):
+            if self.breaks and begin <= self.breaks[-1][1]:
+                begin, end = self.breaks[-1][0], max(end, self.breaks.pop()[1])
+            self.breaks.append((begin, end))
+
+    def worked(self, time):
+        return time - sum(max(min(time, end) - begin, 0) for begin, end in self.breaks)
+
+    def reaching(self, work):
+        """The first moment at which so much has been worked."""
+        for begin, end in self.breaks:
+            work += (end - begin) * (work > begin)
+        return work
+
+    def after(self, now, work):
+        return self.reaching(self.worked(now) + work) if work else now
+
+    def fit(self, start, unbroken):
+        for begin, end in self.breaks:
+            if begin - max(unbroken - 1, 0) <= start < end:
+                start = end
+        return start
+
+
+def anchored_optimum(instance, objective, setup_weight=0, order=None):
+    """As `enumeration.optimum`, for the named objectives."""
+    count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
+    due, deadline, pin = (dates(getattr(instance, name), count) for name in ("due_dates", "deadlines", "fixed_starts"))
+    may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
+    before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
+    clock, cost, setup = _Clock(instance.downtime), job_cost(instance, objective), setup_time(instance)
+    has_setups = instance.setups is not None or instance.setup_times is not None
+    combine, nothing = (max, -math.inf) if objective in ("makespan", "max-lateness") else (sum, 0)
+    free = instance.available_from
+    free = (min(0, *r) if has_setups else min(r)) if free is None else free
+
+    def anchors(job):
+        starts = {time for time in (r[job], pin[job], *(begin for begin, _ in clock.breaks)) if time is not None}
+        ends = {time for time in (due[job], deadline[job], *(begin for begin, _ in clock.breaks)) if time is not None}
+        exact = {clock.worked(time) for time in starts} | {clock.worked(time) - p[job] for time in ends}
+        return {start + beside for start in exact for beside in (-1, 0, 1)}
+
+    anchored = [anchors(job) if objective == "earliness-tardiness" else () for job in range(count)]
+
+    @cache
+    def placed(job, ready):
+        start = max(ready, r[job], -math.inf if pin[job] is None else pin[job])
+        start = clock.fit(start, 0 if may_pause[job] else p[job])
+        end = clock.after(start, p[job])
+        if (deadline[job] is not None and end > deadline[job]) or pin[job] not in (None, start):
+            return None
+        return end, cost(job, start + p[job] if objective == "weighted-start" else end)
+
+    def timed(jobs):
+        changes = [has_setups and setup(last, job) for last, job in itertools.pairwise([None, *jobs])]
+        ends = itertools.accumulate(change + p[job] for change, job in zip(changes, jobs, strict=True))
+        work = {job: end - p[job] for job, end in zip(jobs, ends, strict=True)}
+        idle_times = {start - work[job] for job in jobs for start in anchored[job]}
+        front = [(free, nothing)]
+        for job, change in zip(jobs, changes, strict=True):
+            ways = [(clock.after(end, change), total) for end, total in front]
+            ways += [(clock.reaching(idle + work[job]), math.inf) for idle in idle_times]
+            front, least = [], math.inf
+            for ready, total in sorted(ways):
+                if (least := min(least, total)) < math.inf and (place := placed(job, ready)):
+                    front.append((place[0], combine([least, place[1] + setup_weight * change])))
+        return min((total for _, total in front), default=math.inf)
+
+    orders = itertools.permutations(range(count)) if order is None else [order]
+    allowed = (jobs for jobs in orders if all(before[job].isdisjoint(jobs[at:]) for at, job in enumerate(jobs)))
+    value = min(map(timed, allowed), default=math.inf)
+    return None if value == math.inf else value
