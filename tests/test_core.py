@@ -127,3 +127,9 @@ def test_memory_is_booked_before_it_is_taken_and_given_back():
     assert budget.memory_used == TimeGraph.bytes_needed(problem)
     del graph
     assert budget.memory_used == 0
+
+
+def test_a_huge_earliness_weight_does_not_swamp_the_multiplier_of_a_job_on_time():
+    for due in range(60, 70):
+        instance = smsp.Instance([1, 1], weights=[99, 99], due_dates=[due, 1], earliness_weights=[2**53 + 1, 1])
+        assert TimeGraph(problem_of(instance), Budget()).shortest_path(np.array([-21.0, -0.25])) == -21.25

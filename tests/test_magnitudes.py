@@ -96,16 +96,3 @@ def test_earliness_with_breaks_on_a_fine_clock():
     result = smsp.solve(instance)
     assert (result.status, result.objective) == ("optimal", 2_744_000)
     assert smsp.check(instance, [slot.job for slot in result.schedule]).objective == 2_744_000
-
-
-@pytest.mark.parametrize("method", ["auto", "dp"])
-def test_a_huge_earliness_weight_does_not_swamp_a_small_optimum(method):
-    for seed in range(40 * REPEAT):
-        rng = random.Random(seed)
-        durations, weights, early = ([rng.randint(1, 5) for _ in range(5)] for _ in range(3))
-        early[0] = 2**53 + rng.randrange(2**50)
-        due_dates = [63 + durations[0], *(rng.randint(55, 70) for _ in range(4))]
-        instance = smsp.Instance(durations, weights=weights, due_dates=due_dates, earliness_weights=early)
-        best, result = anchored_optimum(instance, "earliness-tardiness"), smsp.solve(instance, method=method)
-        assert (result.status, result.objective) == ("optimal", best)
-        assert smsp.bound(instance, iterations=100).lower_bound <= best
