@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from smsp._engine.traits import SUM_COSTS, Trait
 from smsp._model.numbers import sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import Flags, Ints
+
+# The start of each job, and the jobs in their order.
+Schedule: TypeAlias = tuple[Ints, Ints]
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,12 @@ class Scale:
         real = starts if self.breaks is None else self.breaks.real(starts)
         return Numbers.whole(in_machine_integers(self.origin + self.step * real), self.ticks)
 
+    def problem_starts(self, starts: Numbers, problem: Problem) -> Ints:
+        """Undoes `user_starts`. Times between two steps are rounded down, and may then be infeasible."""
+        real = (starts.over(starts.denominator) * self.ticks // starts.denominator - self.origin) // self.step
+        working = real if self.breaks is None else self.breaks.working(real)
+        return np.asarray(np.clip(working, problem.release, problem.latest), dtype=problem.release.dtype)
+
 
 def to_problem(instance: Instance, objective: Objective, *, narrow: bool = True) -> tuple[Problem, Scale]:
     """Shifts time to the first release and divides times and weights by their common factors.

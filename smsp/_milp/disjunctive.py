@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from smsp._engine.problem import Problem
-from smsp._milp.model import Allowed, Formulation, Model, Names, Reduction, Schedule
+from smsp._engine.problem import Problem, Schedule
+from smsp._milp.model import Allowed, Formulation, Model, Names, Reduction
 from smsp._model.types import Floats, Ints
 
 

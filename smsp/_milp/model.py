@@ -8,11 +8,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from smsp._engine.problem import Schedule
 from smsp._lagrangian.cuts import Cuts
 from smsp._model.types import Flags, Floats, Ints
 
 Allowed: TypeAlias = list[Ints] | None
-Schedule: TypeAlias = tuple[Ints, Ints]
 Sense: TypeAlias = Literal["=", "<"]
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from smsp._engine.budget import Budget, Stop
 from smsp._engine.outcome import Claim, verified_result
-from smsp._engine.problem import Problem
+from smsp._engine.problem import Problem, Schedule
 from smsp._engine.rounding import round_problem, with_margins
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.scaling import Scale, to_exact_problem, to_problem
@@ -35,9 +35,13 @@ def execute(
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
     run = Run(problem, budget, scale, gap=options.gap, seed=int(options.seed), progress=options.progress)
-    orders = [] if given is None else [running_order(instance, given)]
-    for order in orders:
-        run.offer(best_starts(problem, order, budget), order)
+    kept: list[Schedule] = []
+    if given is not None:
+        order = running_order(instance, given)
+        kept.append((exact_scale.problem_starts(given, exact), order))
+        run.offer_order(order)
+        if rounded is None:
+            run.offer(*kept[0])
     try:
         reason = route(run, options)
     except Stop as stop:
@@ -48,18 +52,19 @@ def execute(
         from smsp._strategy.conflicts import name_conflict
 
         name_conflict(run, rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0])
-    claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, orders)
+    claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, kept)
     return verified_result(instance, objective, run, claim, reason, given)
 
 
-def _exact_claim(run: Run, exact: Problem, scale: Scale, orders: list[Ints]) -> Claim:
-    """Times the order of a run on rounded values, or one of `orders`, on the exact ones."""
+def _exact_claim(run: Run, exact: Problem, scale: Scale, kept: list[Schedule]) -> Claim:
+    """Times the order of a run on rounded values on the exact ones. The schedules that were `kept` compete."""
     if run.lower == NO_SCHEDULE and run.scale.keeps_bounds:
         return Claim.of(run)
     lower = scale.user_cost(exact.value(exact.release) if exact.bottleneck else 0)
     if run.scale.keeps_bounds:
         lower = max(lower, run.scale.user_cost(run.lower))
-    schedules = _feasible_timings(exact, orders + _incumbent_order(run), run.budget)
+    schedules = _feasible_timings(exact, [order for _, order in kept] + _incumbent_order(run), run.budget)
+    schedules += [schedule for schedule in kept if exact.is_feasible(*schedule)]
     if not schedules and run.starts is not None:
         # The order meets a deadline only thanks to the rounding.
         cautious = Run(round_problem(with_margins(exact, scale), scale).problem, run.budget)
@@ -78,6 +83,6 @@ def _incumbent_order(run: Run) -> list[Ints]:
     return [] if run.starts is None else [run.order]
 
 
-def _feasible_timings(problem: Problem, orders: list[Ints], budget: Budget) -> list[tuple[Ints, Ints]]:
+def _feasible_timings(problem: Problem, orders: list[Ints], budget: Budget) -> list[Schedule]:
     timings = ((best_starts(problem, order, budget), order) for order in orders)
     return [timing for timing in timings if problem.is_feasible(*timing)]

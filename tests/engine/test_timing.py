@@ -52,11 +52,11 @@ def crowded(jobs):
     due_dates = np.where(np.arange(jobs) % 2, 0, 10**7)
     downtime = [(at, at + 500) for at in range(1000, 10**6, 1500)]
     columns = {"due_dates": due_dates, "earliness_weights": early, "downtime": downtime}
-    return problem_of(smsp.Instance(durations * 31, weights=weights, **columns), OBJECTIVE)
+    return smsp.Instance(durations * 31, weights=weights, **columns)
 
 
 def test_a_limit_gives_up_the_exact_timing_but_not_a_feasible_one(monkeypatch):
-    problem, order, steps = crowded(400), np.arange(400), []
+    problem, order, steps = problem_of(crowded(400)), np.arange(400), []
     costs = type(problem).costs
     monkeypatch.setattr(type(problem), "costs", lambda *given: steps.append(0) or costs(*given))
     exact, all_steps = best_starts(problem, order, Budget()), len(steps)
@@ -64,3 +64,12 @@ def test_a_limit_gives_up_the_exact_timing_but_not_a_feasible_one(monkeypatch):
     assert len(steps) - all_steps < all_steps / 2
     assert problem.is_feasible(hasty)
     assert problem.value(exact) <= problem.value(hasty)
+
+
+def test_a_limit_does_not_lose_the_times_of_the_start_schedule(monkeypatch):
+    instance = smsp.Instance([7, 7], weights=[1, 5], earliness_weights=[9, 8], due_dates=[26, 20], downtime=[(15, 30)])
+    best = smsp.check(instance, list(instance.names))
+    monkeypatch.setattr("smsp._engine.timing._PIECES_OF_GRACE", 0)
+    monkeypatch.setattr("smsp._strategy.routes.solve", lambda *_: "time-limit")
+    assert smsp.solve(instance, start=list(instance.names), time_limit=0).objective > best.objective
+    assert smsp.solve(instance, start=best, time_limit=0).objective == best.objective
