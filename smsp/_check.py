@@ -19,6 +19,7 @@ from smsp._model.result import Result, Setup, Slot
 from smsp._model.ties import in_fitting_order
 from smsp._model.timetable import ends_of, in_order, running_order, starts_of
 from smsp._model.types import Number
+from smsp._model.unheeded import ignored_fields
 from smsp._model.verify import build_schedule, build_setups, find_violations
 from smsp._reading import read
 from smsp._reading.numerals import Ratio, to_numbers
@@ -34,7 +35,7 @@ _FLOAT_PRECISION = 10**12
 class Verdict:
     """What `check` found. `objective` is None if a job has no start. `notes` tell how the schedule was read.
 
-    `warnings` are those of the instance.
+    `warnings` are doubts about the reading of the instance and of the schedule.
     """
 
     feasible: bool
@@ -82,7 +83,8 @@ def check(
         costs = score(jobs, goal, starts)
         value, slots = plain(costs.value) if starts.present.all() else None, build_schedule(jobs, starts, costs)
     setups = () if violations else build_setups(jobs, starts)
-    return Verdict(not violations, tuple(violations), goal.name, value, slots, tuple(plan.notes), jobs.warnings, setups)
+    warnings = (*jobs.warnings, *plan.warnings, *ignored_fields(jobs, goal))
+    return Verdict(not violations, tuple(violations), goal.name, value, slots, tuple(plan.notes), warnings, setups)
 
 
 def plan_of(schedule: Any, instance: Instance) -> Plan:

@@ -13,6 +13,7 @@ from smsp._model.instance import Instance
 from smsp._model.objective import choose_objective
 from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
+from smsp._model.unheeded import ignored_fields, missed_deadlines
 from smsp._strategy import routes, time_indexed
 from smsp._strategy.execution import Route, execute
 
@@ -52,4 +53,5 @@ def _execute(instance: Instance, command: str, keywords: OptionKeywords, route: 
 
             given, warnings = start_schedule(instance, objective, options.start, budget)
         result = execute(route, instance, objective, options, budget, given)
+    warnings += [*ignored_fields(instance, objective), *missed_deadlines(instance, result)]
     return replace(result, warnings=(*result.warnings, *warnings))

@@ -24,14 +24,14 @@ from smsp._reading.table import listing, show
 def start_schedule(
     instance: Instance, objective: Objective, schedule: Any, budget: Budget
 ) -> tuple[Numbers | None, list[str]]:
-    """Each job's start, and a warning if the schedule had to be changed. None if no change made it feasible.
+    """Each job's start, or None if no change made it feasible, and warnings if it is in doubt or had to be changed.
 
     A plan is out of date if its jobs differ, or if the instance has a first moment or pins. Any other must be feasible.
     """
     plan = plan_of(schedule, instance)
     starts, violations = examine(instance, objective, plan, budget)
     if not violations:
-        return starts, []
+        return starts, [*plan.warnings]
     kept = _running_order(plan)
     gone = list(dict.fromkeys(name for name, job in zip(plan.names, plan.jobs, strict=True) if job is None))
     new = np.setdiff1d(np.arange(len(instance)), kept).tolist()
@@ -50,7 +50,7 @@ def start_schedule(
     changes += [f"left out, as they are not in the table: {listing(map(show, gone))}"] * bool(gone)
     changes += [f"put last, as they are new: {listing(show(instance.names[job]) for job in new)}"] * bool(new)
     starts = in_order(instance, scale.user_starts(timed), order)
-    return starts, [f"The start schedule is out of date, so {'; '.join(changes)}."]
+    return starts, [*plan.warnings, f"The start schedule is out of date, so {'; '.join(changes)}."]
 
 
 def _running_order(plan: Plan) -> list[int]:

@@ -18,7 +18,7 @@ from smsp._batch.sources import Task, expand_folders, read_tasks
 from smsp._batch.work import Work, check_workers
 from smsp._cli import console, flags
 from smsp._cli.batch_report import BatchReport
-from smsp._cli.inputs import check_inputs, is_same_file, machine_files
+from smsp._cli.inputs import check_inputs, is_same_file, machine_files, with_warnings
 from smsp._cli.parser import given
 from smsp._cli.status import exit_status
 from smsp._errors import InputError
@@ -52,7 +52,7 @@ def solve_batch(arguments: Namespace, instances: list[Instance] | None, options:
             pool = stack.enter_context(cluster_pool(arguments.scheduler, work))
         with Interruption() as interruption, report:
             for place, result in run_batch(tasks, pool, interruption):
-                batch.finish(place, result)
+                batch.finish(place, with_warnings(result, arguments))
     return exit_status(report.statuses, interruption.requested)
 
 

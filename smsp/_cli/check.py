@@ -7,7 +7,7 @@ from argparse import Namespace
 from smsp._batch.records import json_line
 from smsp._check import Verdict, check
 from smsp._cli import console
-from smsp._cli.inputs import check_inputs, machine_files, read_instance, tell_notes
+from smsp._cli.inputs import check_inputs, machine_files, read_instance, tell_notes, with_warnings
 from smsp._cli.layout import counted, facts, figure
 from smsp._cli.listing import bullet_list, schedule_table
 from smsp._cli.status import Exit
@@ -18,6 +18,7 @@ def run(arguments: Namespace) -> int:
     verdict = check(
         read_instance(arguments), arguments.schedule, objective=arguments.objective, setup_weight=arguments.setup_weight
     )
+    verdict = with_warnings(verdict, arguments)
     tell_notes(arguments.schedule, verdict.notes)
     console.show([json_line(verdict.to_dict())] if arguments.json else _report(verdict))
     return Exit.OK if verdict.feasible else Exit.VIOLATION

@@ -7,7 +7,7 @@ from argparse import Namespace
 from smsp._batch.interruption import was_interrupted
 from smsp._batch.records import result_line
 from smsp._cli import console, flags
-from smsp._cli.inputs import check_inputs, check_size, machine_files, read_instance
+from smsp._cli.inputs import check_inputs, check_size, machine_files, read_instance, with_warnings
 from smsp._cli.live import live_progress
 from smsp._cli.parser import given
 from smsp._cli.status import exit_status
@@ -21,6 +21,7 @@ def run(arguments: Namespace) -> int:
     instance = read_instance(arguments)
     with live_progress() as progress:
         result = export(instance, arguments.output, progress=progress, **given(arguments, flags.SEARCH))
+    result = with_warnings(result, arguments)
     if arguments.json:
         console.show_text(result_line(result))
     else:

@@ -82,13 +82,17 @@ TABLE = {
     "format": _value("NAME", str, f"where the content leaves doubt: {', '.join(_choices.FORMATS)}"),
     "select": _value("N", _whole, "only the Nth instance of a file that holds several"),
     "decimal": _choice(_choices.DECIMALS, "the decimal mark"),
-    "date_order": _choice(_choices.DATE_ORDERS, "whether the day or the month comes first"),
+    "date_order": _choice(_choices.DATE_ORDERS, "whether the day or the month comes first (default with dots: dmy)"),
     "encoding": _value("NAME", str, "the text encoding, such as cp1252"),
     "number_duplicates": _switch("number repeated job names instead of refusing them"),
     "layout": _value(
         "FIELDS", str, "the columns of a file with no header, as in p,w,d; or p/w/d for one field after another"
     ),
-    "where": _repeatable("HEADER=VALUE", str, "only the rows with this value; repeatable"),
+    "where": _repeatable(
+        "HEADER=VALUE",
+        str,
+        "only the rows with this value, or with != the others, in each file with the column; repeatable",
+    ),
     "weights": _value("WORD=N,...", str, "numbers for the words of the weight column, as in Low=1,High=8"),
     "due_fraction": _value("H", str, "every job is due at this share of the total duration, rounded down"),
     "due_time": _value("HH:MM", str, "the time of a due date or deadline that has none (default 00:00)"),
@@ -98,8 +102,11 @@ TABLE = {
 
 MACHINE = {
     "from_": _value("WHEN", str, "when the machine is free (default: 0, or with dates the earliest release)"),
-    "shifts": _repeatable("HOURS", str, "the weekly working time, as in 'Mon-Fri 08:00-12:00,13:00-17:00'; repeatable"),
-    "downtime": _value("FILE", str, "a table of start and end, or of whole days in a date column"),
+    "shifts": _repeatable(
+        "HOURS", str, "the weekly working time, as in 'Mon-Fri 08:00-12:00,13:00-17:00' or 'Sat 8AM-1PM'; repeatable"
+    ),
+    "day_length": _value("HOURS", str, "with --shifts: the hours of work in a duration of one day, such as 8 or 24"),
+    "downtime": _repeatable("FILE", str, "a table of start and end, or of whole days in a date column; repeatable"),
     "no_pause": _switch("no job may stop for a break, unless its may_pause says so"),
     "setup_time": _value("X", str, "before the first job and each change of family, or with no families every job"),
     "setups": _value("FILE", str, "setup times as a matrix with 'from' in its rows, or a list of from, to, setup_time"),

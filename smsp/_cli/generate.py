@@ -12,6 +12,8 @@ from smsp._writing import check_output, instance_csv, write
 
 
 def run(arguments: Namespace) -> int:
+    for warning in arguments.warnings:
+        console.tell(f"smsp: warning: {warning}")
     options = given(arguments, flags.DRAWING)
     output = options.pop("output", None)
     if output is None:

@@ -7,7 +7,9 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 from smsp._cli import console, flags
 from smsp._cli.parser import given
@@ -16,6 +18,11 @@ from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._reading import read
 
+if TYPE_CHECKING:
+    from smsp._check import Verdict
+    from smsp._model.result import Result
+
+Answer = TypeVar("Answer", "Result", "Verdict")
 STANDARD_INPUT = "-"
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -46,7 +53,12 @@ def display_name(name: str) -> str:
 
 
 def machine_files(arguments: Namespace) -> list[str]:
-    return [file for file in (arguments.setups, arguments.downtime) if file is not None]
+    return [file for file in (arguments.setups, *(arguments.downtime or ())) if file is not None]
+
+
+def with_warnings(answer: Answer, arguments: Namespace) -> Answer:
+    """Adds the warnings about the command line."""
+    return replace(answer, warnings=(*arguments.warnings, *answer.warnings))
 
 
 def check_inputs(inputs: Iterable[str | None], outputs: Iterable[Path | None] = ()) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from smsp._cli import flags
+from smsp._cli.repeats import KeepLast, repeat_warnings
 from smsp._errors import InputError
 from smsp._version import __version__
 
@@ -106,7 +107,10 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """An option that was not given is None, so that the library's own default holds."""
+    """An option that was not given is None, so that the library's own default holds.
+
+    `warnings` holds the doubts about the command line, which every result repeats.
+    """
     arguments, rest = _build().parse_known_args(_with_dashed_values(sys.argv[1:] if argv is None else argv))
     unknown = [word for word in rest if word.startswith("-") and word != "-"]
     if unknown:
@@ -117,6 +121,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         arguments.files += rest
     elif rest:
         raise InputError(f"unexpected argument {rest[0]!r}; see smsp {arguments.command} --help")
+    arguments.warnings = repeat_warnings(arguments)
     return arguments
 
 
@@ -165,7 +170,9 @@ def _build() -> _Parser:
         for title, options in command.groups.items():
             group = subparser.add_argument_group(title)
             for option, settings in options.items():
-                group.add_argument(*flags.spellings(option), dest=option, default=None, **settings)
+                group.add_argument(
+                    *flags.spellings(option), dest=option, default=None, **{"action": KeepLast, **settings}
+                )
     return parser
 
 

@@ -8,7 +8,7 @@ from smsp import _solve
 from smsp._batch.interruption import Interruption, was_interrupted
 from smsp._batch.records import result_line
 from smsp._cli import console
-from smsp._cli.inputs import tell_notes
+from smsp._cli.inputs import tell_notes, with_warnings
 from smsp._cli.listing import result_table
 from smsp._cli.live import live_progress
 from smsp._cli.status import Exit, exit_status
@@ -24,7 +24,7 @@ def solve_single(arguments: Namespace, instance: Instance, options: OptionKeywor
     search = _solve.solve if arguments.command == "solve" else _solve.bound
     with Interruption() as interruption:
         with live_progress() as progress, interruption.passed_on():
-            result = search(instance, **(options | {"progress": progress}))
+            result = with_warnings(search(instance, **(options | {"progress": progress})), arguments)
         # Saving comes first, because printing ends the program if the reader of a pipe has gone.
         failures = _save_all(result, arguments)
         try:

@@ -17,6 +17,7 @@ from smsp._model.dates import Calendar
 from smsp._model.machine import Machine
 from smsp._model.numbers import Numbers, exact_column, plain
 from smsp._model.precedence import parse_predecessors
+from smsp._model.provenance import Provenance
 from smsp._model.types import Flags, Floats, Ints, Number
 
 __all__ = ["MAX_JOBS", "Calendar", "Instance"]
@@ -83,6 +84,7 @@ class Instance:
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
         _calendar: Calendar | None = None,
+        _provenance: Provenance | None = None,
     ) -> None:
         durations = exact_column(processing_times, "processing_time")
         count = len(durations)
@@ -115,7 +117,7 @@ class Instance:
         for header, cells in self._extra.items():
             require_length(len(cells), f"extra column {header!r}", count)
         self._notes, self._warnings = tuple(notes), tuple(warnings)
-        self._calendar = _calendar
+        self._calendar, self._provenance = _calendar, _provenance or Provenance()
         self._machine = Machine.parse(available_from, downtime, shifts, _calendar)
         self._may_pause = None if may_pause is None else yes_or_no(may_pause, "may_pause", count)
         self._precedences = None if predecessors is None else parse_predecessors(predecessors, self._names)

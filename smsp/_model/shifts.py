@@ -19,7 +19,16 @@ _MINUTE = timedelta(minutes=1) // MICROSECOND
 _DAY, _WEEK = 24 * 60 * _MINUTE, 7 * 24 * 60 * _MINUTE
 _MOST_SHIFTS = 5_000_000
 _DAYS_THEN_HOURS = re.compile(r"([^\d]+)(\d.*)")
-_HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
+_TIME = r"(\d\d?)(?::([0-5]\d))?([ap]?)"
+_HOURS = re.compile(f"{_TIME}-{_TIME}")
+# Other spellings of times, each with the one that `_HOURS` reads.
+_SPELLINGS = (
+    (r"(12\s*)?\bnoon\b", "12p"),
+    (r"(12\s*)?\bmidnight\b", "12a"),
+    (r"\s*[-\u2013\u2014]\s*|\s+to\s+", "-"),
+    (r"(?<=\d)\s*([ap])(\.?\s?m)?\b\.?", r"\1"),
+    (r"(?<=\d)\.(?=\d\d[ap])", ":"),
+)
 
 
 class Shifts:
@@ -27,7 +36,7 @@ class Shifts:
 
     def __init__(self, texts: Iterable[str], calendar: Calendar) -> None:
         self._calendar, self._unit = calendar, calendar.unit // MICROSECOND
-        self._week = _merged(period for text in texts for part in text.split(";") for period in _parse(part, text))
+        self._week = _merged(_periods(texts))
         origin = calendar.origin
         self._monday = datetime.combine(origin.date() - timedelta(days=origin.weekday()), datetime.min.time())
         self._phase = (origin.replace(tzinfo=None) - self._monday) // MICROSECOND
@@ -67,6 +76,17 @@ class Shifts:
         return np.array([(offset - first) // MICROSECOND for offset in offsets], dtype=np.int64)
 
 
+def daily_hours(texts: Iterable[str]) -> list[Fraction]:
+    """The hours of work on each day that has any. A shift over midnight belongs to the day on which it starts."""
+    periods = _periods(texts)
+    days = (_merged(period for period in periods if period[0] // _DAY == day) for day in range(7))
+    return [Fraction(sum(until - since for since, until in day), 60 * _MINUTE) for day in days if day]
+
+
+def _periods(texts: Iterable[str]) -> list[tuple[int, int]]:
+    return [period for text in texts for part in text.split(";") for period in _parse(part, text)]
+
+
 def _parse(part: str, text: str) -> list[tuple[int, int]]:
     def fail(cause: str) -> InputError:
         return InputError(f"the shifts {text!r} {cause}; write them as in 'Mon-Fri 08:00-12:00,13:00-17:00'")
@@ -76,7 +96,9 @@ def _parse(part: str, text: str) -> list[tuple[int, int]]:
             raise fail(f"have {word!r} where a day of the week is needed")
         return matches[0]
 
-    tidy = re.sub(r"\s*[-\u2013]\s*", "-", part.strip().lower())
+    tidy = part.strip().lower()
+    for spelling, usual in _SPELLINGS:
+        tidy = re.sub(spelling, usual, tidy)
     if not (found := _DAYS_THEN_HOURS.fullmatch(tidy)):
         raise fail("need days and then hours")
     days: list[int] = []
@@ -87,12 +109,25 @@ def _parse(part: str, text: str) -> list[tuple[int, int]]:
     for span in re.split(r"[,\s]+", found[2]):
         if not (hours := _HOURS.fullmatch(span)):
             raise fail(f"have {span!r} where a start and an end are needed")
-        since, until = ((60 * int(hours[at]) + int(hours[at + 1] or 0)) * _MINUTE for at in (1, 3))
-        if since >= _DAY or until > _DAY:
-            raise fail(f"have a time in {span!r} that no day has")
-        until += _DAY if until <= since else 0
+        has_half = bool(hours[3] or hours[6])
+        starts, ends = (_readings(*hours.groups("")[at : at + 3], has_half) for at in (0, 3))
+        shifts = [(since, until + _DAY * (until <= since)) for since in starts if since < _DAY for until in ends]
+        if not shifts:
+            raise fail(f"have a time in {span.replace('a', 'am').replace('p', 'pm')!r} that no day has")
+        since, until = min(shifts, key=lambda shift: shift[1] - shift[0])
         periods += [(number * _DAY + since, number * _DAY + until) for number in days]
     return periods
+
+
+def _readings(hour: str, minute: str, half: str, is_beside_half: bool) -> list[int]:
+    """The times of day that may be meant. The 1 of "1-5pm" has two, and 13pm has none."""
+    time = (60 * int(hour) + int(minute or 0)) * _MINUTE
+    morning = time % (_DAY // 2)
+    if half:
+        return [morning + _DAY // 2 * (half == "p")] if 1 <= int(hour) <= 12 else []
+    if is_beside_half and int(hour) <= 12 and not hour.startswith("0"):
+        return [morning, morning + _DAY // 2]
+    return [time] if time <= _DAY else []
 
 
 def _merged(periods: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -2,10 +2,11 @@
 
 To a grid: source, decoding, delimited, aligned, workbook (archive, binary_workbook), records, side_files.
 To a table: header_row and layout; with no header, lines, by_row, by_field and benchmarks.
-To fields: fields, combined, totals and doubts, on the vocabulary of headers, words and `languages/`.
-To an instance: jobs, with times (dated, clock), weights, names and machine (downtime, setups, setup_tables).
-Single cells: values, numerals, spans and dates. Other people's schedules: schedules, with schedule_columns
-and schedule_times.
+To fields: fields, combined, pins, totals and where, on the vocabulary of headers, words and `languages/`.
+To an instance: jobs, with times (dated, clock, working_day), weights, names, predecessors and machine (downtime,
+setups, setup_tables). Warnings: doubts and statuses on columns, spare on those of side files, plausibility on numbers.
+Single cells: values, numerals, spans and dates. Other people's schedules: schedules, with schedule_columns,
+schedule_times and schedule_order.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from smsp._reading.layout import to_table
 from smsp._reading.lines import lines_of, text_grid
 from smsp._reading.options import Layout, ReadKeywords, ReadOptions
 from smsp._reading.records import data_table
-from smsp._reading.side_files import opened, rows_of
+from smsp._reading.side_files import opened, rows_of, several
 from smsp._reading.source import Source, open_source
 from smsp._reading.table import Grid, Table, as_option, listing, show
 
@@ -53,7 +54,8 @@ def _read(given: Any, options: ReadOptions, only_one: bool) -> list[Instance]:
         return [given]
     source = open_source(given, options)
     if options.downtime is not None or options.setups is not None:
-        options = replace(options, downtime=opened(options.downtime, options), setups=opened(options.setups, options))
+        downtime = [opened(each, options) for each in several(options.downtime)]
+        options = replace(options, downtime=downtime or None, setups=opened(options.setups, options))
     tables = dict(enumerate(_tables(source, options), 1))
     count = len(tables)
     if options.select is not None:

@@ -13,6 +13,7 @@ import numpy as np
 from smsp._errors import InputError
 from smsp._reading.by_field import split_by_field
 from smsp._reading.lines import Line, counts_up, headerless_table, suggest_layouts
+from smsp._reading.oddities import HEAVIEST_WEIGHT
 from smsp._reading.options import Layout
 from smsp._reading.source import Source
 from smsp._reading.table import Column, Grid, Table, show
@@ -20,8 +21,6 @@ from smsp._reading.table import Column, Grid, Table, show
 _SIPSI_LAYOUTS = {3: Layout.parse("p,r,d"), 4: Layout.parse("p,r,d,w"), 5: Layout.parse("p,r,d,e,w")}
 _ORLIB_LAYOUT = Layout.parse("p/w/d")
 _ORLIB_LONGEST, _ORLIB_HEAVIEST = 100, 10
-# In any of the usual benchmark sets.
-_HEAVIEST_WEIGHT = 20
 # With fewer jobs, any table could show OR-Library's ranges by chance.
 _FEWEST_TELLING_JOBS = 10
 _COMMENT = re.compile(r"#[^\r\n]*")
@@ -113,7 +112,7 @@ def _doubt(table: Table) -> tuple[str, bool] | None:
         return "most jobs are due before they can end", jobs > 3
     if "weight" in values and (values["weight"] > dues).mean() > 0.5:
         return "most weights are larger than the due dates", False
-    are_light = releases.max() <= _HEAVIEST_WEIGHT
+    are_light = releases.max() <= HEAVIEST_WEIGHT
     if 1 <= releases.min() < releases.max() < total / (3 if are_light else 20):
         is_sure = are_light and jobs >= _FEWEST_TELLING_JOBS and "weight" not in values
         return "its releases are all small and none is 0, as weights would be", is_sure
@@ -136,8 +135,7 @@ def _orlib(lines: list[Line], jobs: int, place: str) -> list[Table]:
         weights, dues = (np.array(column.cells, dtype=float) for column in table.columns[1:])
         if weights.max() > _ORLIB_HEAVIEST and (weights > dues).mean() > 0.5:
             table.warnings.append(
-                "In OR-Library's order, p/w/d, most weights are larger than the due dates; "
-                "--layout p/d/w swaps them, and --layout p/w/d keeps them."
+                "In OR-Library's order, p/w/d, most weights are larger than the due dates; --layout p/d/w swaps them."
             )
     return tables
 

@@ -15,6 +15,7 @@ from smsp._reading.headers import Header, parse_header
 from smsp._reading.numerals import NumberReader, Ratio, Values, ratios_of
 from smsp._reading.spans import UNIT_SECONDS, Span, parse_span
 from smsp._reading.table import CellError, Column, Table
+from smsp._reading.working_day import LONG_UNITS, WorkingDay
 
 GIVE_UNIT = "give --unit, or put the unit in the header as in 'Duration (hours)'"
 
@@ -39,13 +40,16 @@ def option_cell(flag: str, value: object) -> tuple[Table, Column, NumberReader]:
 
 @dataclass
 class Clock:
-    """`unit` is that of the durations. `date_order` is what the job table showed, and `step` is that of --round."""
+    """`unit` is that of the durations. `job_dates` reads the job table's dates, and `step` is that of --round."""
 
     unit: str | None = None
     calendar: Calendar | None = None
-    date_order: str | None = None
+    job_dates: DateReader | None = None
     step: Fraction | None = None
     has_rounded: bool = False
+    working_day: WorkingDay | None = None
+    # Whether any setup was written with a unit, and did not just take that of the durations.
+    setups_have_unit: bool = False
 
     def unit_seconds(self, place: str, reason: str) -> int:
         if self.unit is None:
@@ -53,6 +57,7 @@ class Clock:
         if self.unit not in UNIT_SECONDS:
             raise InputError(
                 f"{place}: {reason}, so the durations must be in one of {', '.join(UNIT_SECONDS)}, not in {self.unit!r}"
+                + "; with --shifts, --day-length says how many hours they have" * (self.unit == "working days")
             )
         return UNIT_SECONDS[self.unit]
 
@@ -62,8 +67,28 @@ class Clock:
         plain = numbers.at_once(column) if header.unit in (None, self.unit) else None
         return plain or self.in_unit(table, column, amounts(table, column, numbers, header), header)
 
-    def length_of(self, flag: str, value: object) -> Fraction:
-        (ratio,) = ratios_of(self.lengths(*option_cell(flag, value)))
+    def setups(self, table: Table, column: Column, numbers: NumberReader, header: Header | None = None) -> Values:
+        """As `lengths`, but a day may be a working day."""
+        header = header or parse_header(column.header)
+        self.setups_have_unit |= bool(header.unit)
+        if header.unit in (None, self.unit) and not self.counts_days and (plain := numbers.at_once(column)):
+            return plain
+        values = amounts(table, column, numbers, header)
+        self.setups_have_unit |= Span in set(map(type, values))
+        return self.work_in_unit(table, column, values, header)
+
+    @property
+    def counts_days(self) -> bool:
+        """Whether a plain number of this unit may stand for working days."""
+        return self.working_day is not None and self.unit in LONG_UNITS
+
+    def work_in_unit(self, table: Table, column: Column, values: Sequence[Any], header: Header) -> list[Ratio | None]:
+        if self.working_day is not None:
+            values = self.working_day.as_work(values, header.unit or self.unit)
+        return self.in_unit(table, column, values, header)
+
+    def length_of(self, flag: str, value: object, *, is_setup: bool = False) -> Fraction:
+        (ratio,) = ratios_of((self.setups if is_setup else self.lengths)(*option_cell(flag, value)))
         if ratio is None or ratio[0] < 0:
             raise InputError(f"{flag} must not be negative")
         return Fraction(*ratio)

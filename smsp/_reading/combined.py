@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from datetime import date, datetime, time
 from fractions import Fraction
 
@@ -34,11 +33,18 @@ def no_such_column(place: str, header: str, purpose: str, headers: list[str]) ->
 
 
 def chosen_column(table: Table, field: str, header: str, decimal: str | None) -> Column:
-    """The column with this header, or else the product of the columns and numbers that asterisks part."""
+    """The column with this header, or else the product of the columns and numbers that asterisks part.
+
+    A day and its time are named as in "Date + Time".
+    """
     names = [name.strip() for name in header.split("*")]
-    if len(names) == 1 or not all(names) or any(column.header.strip() == header.strip() for column in table.columns):
-        return find_column(table, header, field)
     headers = {column.header.strip() for column in table.columns}
+    day, _, clock = header.partition(" + ")
+    if header.strip() not in headers and clock and {day, clock} <= headers:
+        joined = date_with_time(find_column(table, day, field), find_column(table, clock, field))
+        return joined or find_column(table, header, field)
+    if len(names) == 1 or not all(names) or header.strip() in headers:
+        return find_column(table, header, field)
     constants = [name for name in names if name not in headers and re.fullmatch(r"\d{1,18}(\.\d{1,18})?", name)]
     factors = [find_column(table, name, field) for name in names if name not in constants]
     if not factors:
@@ -52,8 +58,8 @@ def chosen_column(table: Table, field: str, header: str, decimal: str | None) ->
             raise table.error(factors[-1], index, "two lengths of time cannot be multiplied")
         product = Fraction(1)
         for value in (*values, *scale):
-            product *= 0 if value is None else value.seconds if isinstance(value, Span) else Fraction(*value)
-        cells.append(None if None in values else spans[0]._replace(seconds=product) if spans else product)
+            product *= 0 if value is None else 1 if isinstance(value, Span) else Fraction(*value)
+        cells.append(None if None in values else spans[0].times(product) if spans else product)
     title = "*".join([*(factor.header.strip() for factor in factors), *constants])
     units = [unit for factor in factors if (unit := parse_header(factor.header).unit)]
     if len(units) > 1:
@@ -93,24 +99,3 @@ def with_unit_column(table: Table, durations: Column) -> Column:
                 f"{durations.header.strip()} + {column.header.strip()}", joined, durations.position, (durations, column)
             )
     return durations
-
-
-def rows_where(table: Table, conditions: Mapping[str, list[object]]) -> Table:
-    """The entries that have one of the given values under each of the given headers."""
-    kept = list(range(len(table.positions)))
-    for header, values in conditions.items():
-        column = find_column(table, header, "--where")
-        texts = [as_text(cell).strip().casefold() for cell in column.cells]
-        present = {texts[index]: column.cells[index] for index in kept}
-        wanted = {as_text(value).strip().casefold(): value for value in values}
-        for text in wanted.keys() - present.keys():
-            raise InputError(
-                f"{table.place}: no job has {show(wanted[text])} under {table.title(column)}; "
-                f"--where can take {listing(map(show, present.values()))}"
-            )
-        if "" in present and "" not in wanted:
-            blanks = listing(table.entry(index) for index in kept if not texts[index])
-            table.warnings.append(f"--where leaves out the jobs with nothing under {table.title(column)}: {blanks}.")
-        kept = [index for index in kept if texts[index] in wanted]
-    table.notes.append(f"--where keeps {len(kept):,} of {len(table.positions):,} jobs.")
-    return table.only(kept)

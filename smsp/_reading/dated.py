@@ -55,7 +55,7 @@ class DatedColumns:
         if start and first and start.tzinfo and not first.tzinfo:
             raise InputError("--from has a time zone, but the jobs' dates have none; give theirs with --time-zone")
         clock.calendar = Calendar(self._origin(min(filter(None, releases)), unit), unit)
-        clock.date_order = self._reader.order if self._options.downtime is not None else None
+        clock.job_dates = self._reader
         since = "the earliest release" if "release_date" in dates else "--from"
         table.notes.append(f"Time counts in {clock.unit} from {since}, {clock.calendar.origin}.")
         values: dict[str, Values] = {field: clock.offsets(moments) for field, moments in dates.items()}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 from smsp._reading.headers import fold, parse_header
 from smsp._reading.table import CellError, Column
@@ -59,7 +59,7 @@ def _months() -> dict[str, int]:
     return {name: months.pop() for name, months in numbers.items() if len(months) == 1}
 
 
-def _is_weekday(word: str) -> bool:
+def is_weekday(word: str) -> bool:
     return len(word) > 1 and any(name.startswith(word) for name in words("weekdays"))
 
 
@@ -98,10 +98,14 @@ def _time_in_text(cell: str) -> time | None:
 
 
 class DateReader:
-    """Reads the dates of one table. All its `columns` together settle whether 03/04 is in March or in April."""
+    """Reads the dates of one table. All its `columns` together settle whether 03/04 is in March or in April.
 
-    def __init__(self, columns: Sequence[Column], order: str | None) -> None:
-        self._columns, self._stated_order = columns, order
+    If they do not, those of `jobs` do. With dots the day comes first, unless a header or other dotted dates deny it.
+    """
+
+    def __init__(self, columns: Sequence[Column], order: str | None, jobs: DateReader | None = None) -> None:
+        self._columns, self._stated_order, self._jobs = columns, order, jobs
+        self._orders: dict[bool, str | None] = {}
         self._days: dict[str, date] = {}
 
     def moment(self, cell: object) -> datetime:
@@ -140,27 +144,35 @@ class DateReader:
         figures = text.strip(" ,.-abcdefghijklmnopqrstuvwxyz")
         if len(parts) - len(names) == 2:
             return _spelt_day(names, [part for part in parts if part not in names])
-        if not all(map(_is_weekday, names)):
+        if not all(map(is_weekday, names)):
             raise ValueError(text)
         if found := _YEAR_FIRST.fullmatch(figures):
             return date(*map(int, found.groups()))
         if not (found := _YEAR_LAST.fullmatch(figures)):
             raise ValueError(text)
         first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
-        if self.order is None and first != second and max(first, second) <= 12:
+        order = self._order(has_dots=found[2] == ".")
+        if order is None and first != second and max(first, second) <= 12:
             raise CellError("could have the day or the month first; give --date-order dmy or --date-order mdy")
-        day, month = (second, first) if self.order == "mdy" else (first, second)
+        day, month = (second, first) if order == "mdy" else (first, second)
         if month > 12 >= day:
             cause = "--date-order says" if self._stated_order else "the header or another date has"
-            raise CellError(f"does not have the {'month' if self.order == 'mdy' else 'day'} first, as {cause}")
+            raise CellError(f"does not have the {'month' if order == 'mdy' else 'day'} first, as {cause}")
         return date(year, month, day)
 
-    @cached_property
-    def order(self) -> str | None:
-        return self._stated_order or evident_order(self._columns)
+    def _order(self, has_dots: bool) -> str | None:
+        if has_dots not in self._orders:
+            order = self._stated_order or evident_order(self._columns, only_dotted=has_dots)
+            otherwise = self._jobs._order(has_dots) if self._jobs and not order else "dmy" if has_dots else None
+            self._orders[has_dots] = order or otherwise
+        return self._orders[has_dots]
 
 
-def evident_order(columns: Sequence[Column]) -> str | None:
+def is_dotted(text: str) -> bool:
+    return (found := _YEAR_LAST.search(text)) is not None and found[2] == "."
+
+
+def evident_order(columns: Sequence[Column], only_dotted: bool = False) -> str | None:
     """The order that a header such as "Due (dd/mm/yyyy)" or a day above 12 shows."""
     for column in columns:
         for remark in parse_header(column.header).remarks:
@@ -168,7 +180,7 @@ def evident_order(columns: Sequence[Column]) -> str | None:
                 return "dmy" if found[1] else "mdy"
     for column in columns:
         for cell in column.cells:
-            if isinstance(cell, str) and (found := _YEAR_LAST.search(cell)):
+            if isinstance(cell, str) and (found := _YEAR_LAST.search(cell)) and (found[2] == "." or not only_dotted):
                 first, second = int(found[1]), int(found[3])
                 if min(first, second) <= 12 < max(first, second):
                     return "dmy" if first > 12 else "mdy"
@@ -195,6 +207,6 @@ def _spelt_day(names: list[str], figures: list[str]) -> date:
     """The month is the last such name, since "mar" may also be a Tuesday."""
     months = [name for name in names if name in _months()]
     day, year = figures[::-1] if len(figures[0]) == 4 else figures
-    if not months or len(year) not in (2, 4) or not all(name == months[-1] or _is_weekday(name) for name in names):
+    if not months or len(year) not in (2, 4) or not all(name == months[-1] or is_weekday(name) for name in names):
         raise ValueError(names)
     return date(_full_year(year), _months()[months[-1]], int(day))

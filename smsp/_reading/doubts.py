@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from itertools import islice
 
 from smsp._choices import FIELDS
 from smsp._reading.dates import is_date, time_of_day
 from smsp._reading.fields import COLUMNS_WITH_ADVICE, all_differ, choose, ignored_columns
-from smsp._reading.headers import SURE, VAGUE, Vocabulary, hints, is_mass, is_same_header, likeliest_field, parse_header
+from smsp._reading.headers import SURE, VAGUE, Vocabulary, has_word, hints, is_mass, likeliest_field, parse_header
 from smsp._reading.options import ReadOptions
-from smsp._reading.table import Column, Table, as_option, as_text, listing, show
-from smsp._reading.values import holds_values, sample, yes_or_no
+from smsp._reading.pins import is_pin_flag
+from smsp._reading.statuses import about_finished
+from smsp._reading.table import Column, Table, as_text, listing, show
+from smsp._reading.values import holds_values, is_percentage, sample, yes_or_no
 from smsp._reading.weights import suggested_weights
+from smsp._reading.where import RowFilter, where_option
+from smsp._reading.words import words
 
 _NUMERIC_FIELDS = ("release_date", "weight", "due_date", "deadline", "earliness_weight", "tail", "setup_time")
+_DATE_ENDINGS = ("date", "dates", "datum", "termin", "frist")
 _DAWN = 6
 
 
@@ -31,8 +38,8 @@ def describe(table: Table, assigned: Mapping[str, Column]) -> list[str]:
 class Doubts:
     """Adds warnings to a table. A field that --column names or switches off is settled, and gets none."""
 
-    def __init__(self, table: Table, assigned: Mapping[str, Column], options: ReadOptions) -> None:
-        self._table, self._assigned, self._options = table, assigned, options
+    def __init__(self, table: Table, assigned: Mapping[str, Column], options: ReadOptions, where: RowFilter) -> None:
+        self._table, self._assigned, self._options, self._where = table, assigned, options, where
         self._settled = {"job", *assigned, *options.chosen_headers}
         if "setup_time" not in assigned and options.setup_time is None:
             self._settled.add("family")
@@ -46,22 +53,36 @@ class Doubts:
             return
         ignored = ignored_columns(self._table, self._assigned)[:COLUMNS_WITH_ADVICE]
         ignored = [column for column in ignored if column.header.strip() and sample(column.cells)]
+        doubts = (self._about_machines, self._about_status, self._about_lag, self._about_quantity, self._about_field)
         for column in ignored:
-            if warning := self._about_machines(column) or self._about_quantity(column) or self._about_field(column):
-                self._table.warnings.append(warning)
+            self._table.warnings += islice(filter(None, (about(column) for about in doubts)), 1)
         self._table.warnings += self._about_guesses(ignored)
 
     def _about_machines(self, column: Column) -> str | None:
-        if "machine" not in hints(column.header) or parse_header(column.header).unit:
+        header = parse_header(column.header)
+        if "machine" not in hints(column.header) or header.unit or _is_measure(column):
             return None
         machines = list(dict.fromkeys(filter(None, (as_text(cell).strip() for cell in column.cells))))
-        if len({name.casefold() for name in machines}) < 2 or any(
-            is_same_header(column.header, header) for header in self._options.conditions
-        ):
+        if len({name.casefold() for name in machines}) < 2 or self._where.names(column):
             return None
         return (
             f"{self._table.title(column)} holds {listing(map(show, machines))}, but all jobs are put on one machine; "
-            f"to plan just one, give {as_option('--where', f'{column.header.strip()}={machines[0]}')}."
+            f"to plan just one, give {where_option(column, machines[0])}."
+        )
+
+    def _about_status(self, column: Column) -> str | None:
+        return None if self._where.names(column) or self._table.is_saved else about_finished(self._table, column)
+
+    def _about_lag(self, column: Column) -> str | None:
+        header, has_order = parse_header(column.header), "predecessors" in self._assigned
+        is_lag = has_word(header, "lag") or (has_order and has_word(header, "wait"))
+        if not is_lag or self._table.is_saved or _is_measure(column) or not holds_values(column.cells):
+            return None
+        if not any(re.search("[1-9]", text) for text in set(column.texts)):
+            return None
+        return (
+            f"{self._table.title(column)} is ignored: lags cannot be planned, so a job may start as soon as "
+            "the one before it ends. If it is no lag, rename or delete it."
         )
 
     def _about_quantity(self, column: Column) -> str | None:
@@ -83,6 +104,10 @@ class Doubts:
             return None
         if "successors" in kinds and "predecessors" not in self._settled:
             return f"{title} is ignored; list each job's predecessors instead, or give --column predecessors=."
+        if is_pin_flag(column):
+            if "fixed_start" in self._settled or not any(map(yes_or_no, column.cells)):
+                return None
+            return f"{title} pins jobs but not to a time; put that in a column 'start', or give --column fixed_start=."
         open_fields = (field for field in _suspects(column) if field not in self._settled)
         field = next((field for field in open_fields if self._could_hold(column, field)), None)
         is_worth = is_mass(parse_header(column.header)) or (field is None and "worth" in kinds)
@@ -102,6 +127,10 @@ class Doubts:
         match = Vocabulary.of_jobs({}).match(column.header)
         if not match or match.rank != SURE or match.field in (*self._settled, "weight"):
             return None
+        if _is_measure(column) or all(
+            cell is False or as_text(cell).lower() == "false" for cell in sample(column.cells)
+        ):
+            return None
         return (
             f"{self._table.title(column)} is ignored, since no cell can be a {match.field}; "
             f"mend them, or give --column {match.field}=."
@@ -114,7 +143,11 @@ class Doubts:
             return all(yes_or_no(cell) is not None for cell in sample(column.cells))
         if field == "family":
             return not all_differ(column)
-        return field == "predecessors" or (field in (*_NUMERIC_FIELDS, "fixed_start") and holds_values(column.cells))
+        if field == "predecessors":
+            return True
+        is_time = field != "earliness_weight"
+        is_numeric = field in (*_NUMERIC_FIELDS, "fixed_start") and holds_values(column.cells)
+        return is_numeric and not (is_time and (_is_measure(column) or _is_label(column)))
 
     def _about_guesses(self, ignored: list[Column]) -> list[str]:
         """Doubts the columns that were used on a header with another everyday meaning."""
@@ -153,7 +186,26 @@ def _suspects(column: Column) -> list[str]:
         return named
     if all(map(is_date, sample(column.cells))):
         return ["release_date"] if "past" in kinds else ["due_date", "release_date"]
+    if header.words and header.words[-1].endswith(_DATE_ENDINGS) and holds_values(column.cells):
+        return [*named, "release_date"] if "past" in kinds else [*named, "due_date"]
     return [*named, "due_date"] if header.unit and header.remarks else named
+
+
+def _is_measure(column: Column) -> bool:
+    """Whether a column holds something like a load or a price, whatever else its header suggests."""
+    header, cells = parse_header(column.header), sample(column.cells)
+    if header.unit or any(is_date(cell) or time_of_day(cell) for cell in cells):
+        return False
+    # Numbers under "Machine availability" are about the machine, but those under "Machine no" name one.
+    is_about_machine = "machine" in hints(column.header) and "release_date" in hints(column.header)
+    is_share = header.is_percent or all(map(is_percentage, cells))
+    return is_share or has_word(header, "measure") or (is_about_machine and not has_word(header, "moment"))
+
+
+def _is_label(column: Column) -> bool:
+    """True of "Delivery no" and "Request ID"."""
+    name = parse_header(column.header).words
+    return len(name) > 1 and name[-1] in words("code") and not any(map(is_date, sample(column.cells)))
 
 
 def _may_be_calendar_weeks(column: Column) -> bool:

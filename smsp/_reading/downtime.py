@@ -2,38 +2,56 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from smsp._errors import InputError
-from smsp._reading.clock import Clock
+from smsp._reading.clock import Clock, amounts
 from smsp._reading.combined import date_with_time
-from smsp._reading.dates import DateReader, evident_order, has_time, is_date, numbered_date, time_of_day
-from smsp._reading.headers import Vocabulary, hints
+from smsp._reading.dates import DateReader, has_time, is_date, numbered_date, time_of_day
+from smsp._reading.headers import Vocabulary, hints, parse_header
 from smsp._reading.layout import to_table
 from smsp._reading.numerals import NumberReader, Values, ratios_of
 from smsp._reading.options import ReadOptions
+from smsp._reading.rosters import Period, looks_like_roster
 from smsp._reading.side_files import grids_of
-from smsp._reading.table import CellError, Column, Grid, Table, as_text, is_blank, listing
+from smsp._reading.spans import UNIT_SECONDS, Span
+from smsp._reading.spare import tell_spare
+from smsp._reading.table import CellError, Column, Grid, Table, is_blank, listing
 from smsp._reading.values import holds_values, sample
+from smsp._reading.where import RowFilter
 
 _DAY = timedelta(days=1)
 # A number is a date that lost its format only if it falls this near the jobs.
 _NEAR = timedelta(days=1000)
+# A length may be shown as 0.33 hours.
+_ROUNDING = 0.02
 
 
-def read_downtime(given: object, jobs: Table, clock: Clock, options: ReadOptions) -> list[tuple[Fraction, Fraction]]:
-    """The closed periods on `clock`. Notes and warnings go to the table of `jobs`."""
+def read_downtime(given: object, jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
+    """The closed periods of one source, on `clock`. Notes and warnings go to the table of `jobs`."""
     vocabulary = Vocabulary.of_downtime()
     tables = [to_table(grid, vocabulary) for grid in grids_of(given, "--downtime", vocabulary, options)]
     table = _only_table(tables)
     # A grid comes from a workbook that smsp saved, where a day means its midnight.
     table.verbatim = isinstance(given, Grid)
-    periods = _Reader(table, clock, options).periods() if table.positions else []
+    periods = _Reader(table, clock, options, where).periods() if table.positions else []
     jobs.notes += [f"Read {len(periods):,} closed periods from {table.place}.", *table.notes]
     jobs.warnings += table.warnings
+    jobs.warnings += [
+        f"{other.place} is not used; if it holds downtime too, save it as a file of its own for a second --downtime."
+        for other in tables
+        if other is not table and other.positions and "downtime" in hints(other.place.rpartition(", sheet ")[2])
+    ]
+    is_saved = given is jobs.settings.get("downtime")
+    if clock.calendar and not is_saved and looks_like_roster(table, periods, clock.calendar):
+        jobs.warnings.append(
+            f"{table.place} looks like working hours, but --downtime closes the machine at those times; "
+            "give working hours with --shifts."
+        )
     return periods
 
 
@@ -52,15 +70,53 @@ def _only_table(tables: list[Table]) -> Table:
 
 
 class _Reader:
-    def __init__(self, table: Table, clock: Clock, options: ReadOptions) -> None:
-        self._table, self._clock = table, clock
-        order = options.date_order or evident_order(table.columns) or clock.date_order
-        self._dates = DateReader(table.columns, order)
+    def __init__(self, table: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> None:
+        self._table, self._clock, self._where = table, clock, where
+        self._dates = DateReader(table.columns, options.date_order, clock.job_dates)
         self._numbers = NumberReader(table, table.columns, options.decimal)
 
-    def periods(self) -> list[tuple[Fraction, Fraction]]:
-        table, clock = self._table, self._clock
+    def periods(self) -> list[Period]:
         first, last = self._columns()
+        used = {part.position for column in (first, last) for part in (column, *column.parts)}
+        kept = self._where.side_rows(self._table, [c for c in self._table.columns if c.position not in used])
+        if not kept:
+            return []
+        if len(kept) < len(self._table.positions):
+            self._table = self._table.only(kept)
+            first, last = self._columns()
+        spans = self._spans(first, last)
+        spare = [c for c in self._table.columns if c.position not in used and not self._repeats(c, first, spans)]
+        tell_spare(self._table, spare, self._where, may_overlap=True)
+        rounded = (ratios_of(self._clock.rounded([time.as_integer_ratio() for time in span])) for span in spans)
+        periods = ((Fraction(*start), Fraction(*end)) for start, end in rounded if start and end)
+        return [(start, end) for start, end in periods if start < end]
+
+    def _repeats(self, column: Column, first: Column, spans: list[Period]) -> bool:
+        """Whether a column says only what the periods do: their days, or their lengths in some unit."""
+        if all(map(is_date, sample(column.cells))):
+            pairs = zip(column.texts, first.texts, strict=True)
+            return all(start.startswith(day.removesuffix(" 00:00:00")) for day, start in pairs)
+        unit = UNIT_SECONDS.get(self._clock.unit or "", 1)
+        try:
+            values = amounts(self._table, column, self._numbers)
+        except InputError:
+            return False
+        stated = UNIT_SECONDS.get(parse_header(column.header).unit or "")
+        return any(
+            all(
+                value is None
+                or math.isclose(
+                    value.seconds if isinstance(value, Span) else value[0] / value[1] * seconds,
+                    (end - start) * unit,
+                    rel_tol=_ROUNDING,
+                )
+                for value, (start, end) in zip(values, spans, strict=True)
+            )
+            for seconds in ([stated] if stated else UNIT_SECONDS.values())
+        )
+
+    def _spans(self, first: Column, last: Column) -> list[Period]:
+        table, clock = self._table, self._clock
         starts: Values
         ends: Values
         if first is last or any(is_date(cell) or time_of_day(cell) is not None for cell in sample(first.cells)):
@@ -75,9 +131,7 @@ class _Reader:
                 raise table.error(last if start else first, index, f"the {'end' if start else 'start'} is missing")
             if Fraction(*end) < Fraction(*start):
                 raise table.error(last, index, "the end is before the start")
-            start, end = ratios_of(clock.rounded([start, end]))
-            if start and end and Fraction(*start) < Fraction(*end):
-                periods.append((Fraction(*start), Fraction(*end)))
+            periods.append((Fraction(*start), Fraction(*end)))
         return periods
 
     def _columns(self) -> tuple[Column, Column]:
@@ -90,11 +144,6 @@ class _Reader:
                 found[match.field].append(column)
         if not table.has_header and len(filled) in (1, 2):
             return filled[0], filled[-1]
-        for column in table.columns:
-            if "machine" in hints(column.header) and len(set(map(as_text, sample(column.cells)))) > 1:
-                table.warnings.append(
-                    f"All the downtime counts, whatever {table.title(column)} says; delete other machines' rows."
-                )
         if len(found["date"]) == 1 and not found["start"] and not found["end"]:
             return found["date"][0], found["date"][0]
         first, last = (self._one_column(found[field], found["date"]) for field in ("start", "end"))

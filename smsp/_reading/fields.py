@@ -10,8 +10,9 @@ from smsp._errors import InputError
 from smsp._reading.combined import chosen_column, date_with_time, with_unit_column
 from smsp._reading.headers import PER_PIECE, SURE, VAGUE, Match, Vocabulary, hints, likeliest_field, parse_header
 from smsp._reading.options import ReadOptions
+from smsp._reading.pins import is_pin_flag, pinned_starts
 from smsp._reading.table import Column, Table, as_option, as_text, listing, show
-from smsp._reading.values import holds_values, is_figure, is_value, sample, yes_or_no
+from smsp._reading.values import holds_values, is_figure, is_percentage, is_value, means_none, sample, yes_or_no
 from smsp._reading.words import words
 
 # From this rank on, a header such as "Product" names the jobs only if no value repeats.
@@ -37,6 +38,10 @@ def assign_fields(table: Table, options: ReadOptions) -> dict[str, Column]:
         assigned["processing_time"] = _unreadable_durations(table, vocabulary)
     elif "processing_time" not in chosen:
         _refuse_other_measures(table, assigned, options)
+    if "fixed_start" not in (*chosen, *assigned) and not table.exact_headers:
+        others = ignored_columns(table, assigned)
+        if (flags := next(filter(is_pin_flag, others), None)) and (starts := pinned_starts(table, flags, others)):
+            assigned["fixed_start"] = starts
     if options.word_weights and "weight" not in assigned:
         raise InputError(f"{table.place} has no weight column for --weights; name it with --column weight=HEADER")
     assigned["processing_time"] = with_unit_column(table, assigned["processing_time"])
@@ -71,6 +76,12 @@ def _agrees(table: Table, column: Column, match: Match, options: ReadOptions) ->
         return match.field in _MAY_BE_EMPTY or (match == ("predecessors", SURE) and not column.is_empty)
     if match.field == "predecessors":
         return match.rank == SURE or _refers_to_rows(table, column)
+    if match.field == "fixed_start" and not table.exact_headers:
+        if is_pin_flag(column):
+            return False
+        cells = sample(cell for cell in column.cells if not means_none(cell))
+    if match.field not in ("weight", "earliness_weight") and cells and all(map(is_percentage, cells)):
+        return False
     if match.field == "may_pause":
         return any(yes_or_no(cell) is not None for cell in cells)
     return any(map(is_value, column.cells)) if match.rank == SURE else holds_values(cells)
@@ -79,7 +90,7 @@ def _agrees(table: Table, column: Column, match: Match, options: ReadOptions) ->
 def _refers_to_rows(table: Table, column: Column) -> bool:
     """Whether each cell begins with a label that the first column has."""
     labels = {as_text(cell).strip().casefold() for cell in table.columns[0].cells}
-    firsts = (re.split("[;,]", as_text(cell))[0].strip().casefold() for cell in sample(column.cells))
+    firsts = (re.split(r"[;,]|(?<=\d)FS\b", as_text(cell))[0].strip().casefold() for cell in sample(column.cells))
     return column is not table.columns[0] and labels.issuperset(firsts)
 
 

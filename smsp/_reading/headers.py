@@ -31,6 +31,7 @@ class Header(NamedTuple):
     unit: str | None = None
     remarks: tuple[str, ...] = ()
     per_piece: bool = False
+    is_percent: bool = False
 
     @property
     def clock_unit(self) -> str | None:
@@ -96,7 +97,7 @@ def parse_header(text: str) -> Header:
     elif per_piece and unit is None and (unit := unit_named(keys[0])):
         keys.append("time")
     keys += [remark.replace(" ", "") for remark in remarks if len(remark) > 1 and _SYMBOL.fullmatch(remark)]
-    return Header(tuple(name), tuple(keys), unit, remarks, bool(per_piece))
+    return Header(tuple(name), tuple(keys), unit, remarks, bool(per_piece), "%" in text)
 
 
 def _ends_in_symbol(name: list[str]) -> bool:
@@ -169,7 +170,19 @@ def hints(text: str) -> list[str]:
     """What a header that is not sure to be a field may be: a field, "quantity", "machine" and so on."""
     header = parse_header(text)
     found = [entry for entry, starts in _hint_starts().items() if any(w.startswith(starts) for w in header.words)]
-    return found + ["machine"] * (" ".join(header.words) in words("machine"))
+    found += [name for name, pattern in _short_forms().items() if any(map(pattern.fullmatch, header.keys))]
+    bare = [word for word in header.words if word not in words("label")]
+    return found + ["machine"] * (" ".join(bare) in words("machine"))
+
+
+def has_word(header: Header, entry: str) -> bool:
+    return not words(entry).isdisjoint((*header.words, *header.remarks))
+
+
+@cache
+def _short_forms() -> dict[str, re.Pattern[str]]:
+    forms = {name: f"(job)?{any_of(name)}({any_of('moment')}s?)*" for name in ("due_date", "release_date")}
+    return {name: re.compile(form.replace(" ", "")) for name, form in forms.items()}
 
 
 @cache
@@ -197,7 +210,9 @@ def _look_up(keys: Iterable[str], phrases: Mapping[str, Match]) -> Match | None:
 
 
 def _is_measure(header: Header, match: Match) -> bool:
-    """Whether the header gives a mass or a distance, which is neither a job's weight nor its length."""
+    """Whether the header gives a mass or a distance, which is neither a job's weight nor its length, or a share."""
     if match.field == "weight":
         return is_mass(header)
+    if header.is_percent and match.field != "earliness_weight":
+        return True
     return header.keys[0] in words("length") and bool(header.remarks) and header.unit is None

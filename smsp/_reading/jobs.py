@@ -9,19 +9,23 @@ from typing import Any
 from smsp._errors import InputError, JobError
 from smsp._model.instance import Instance
 from smsp._model.numbers import plain
-from smsp._reading.combined import no_such_column, rows_where
+from smsp._model.provenance import Provenance
+from smsp._reading.combined import no_such_column
 from smsp._reading.doubts import Doubts, describe
-from smsp._reading.fields import assign_fields, no_durations
+from smsp._reading.fields import assign_fields, choose, no_durations
 from smsp._reading.lines import Line, suggest_layouts
 from smsp._reading.machine import machine_keywords
-from smsp._reading.names import job_names, numbered, predecessors
+from smsp._reading.names import job_names, numbered
 from smsp._reading.numerals import NumberReader, to_numbers
 from smsp._reading.options import TEXT_FIELDS, ReadOptions
+from smsp._reading.plausibility import Plausibility
+from smsp._reading.predecessors import predecessors
 from smsp._reading.table import Column, Table, as_text, is_blank
 from smsp._reading.times import TimeReader
 from smsp._reading.totals import without_totals
 from smsp._reading.values import holds_values, is_figure
 from smsp._reading.weights import read_weights
+from smsp._reading.where import RowFilter, conditions_of
 
 _SHOWN_ROWS = 100
 
@@ -30,8 +34,9 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
     options = options.with_defaults(table.settings)
     if not table.has_header:
         raise _no_header(table, options.chosen_headers)
-    whole, table, columns = _jobs_only(table, options)
-    Doubts(table, columns, options).tell()
+    where = RowFilter(conditions_of(options.conditions))
+    whole, table, columns = _jobs_only(table, options, where)
+    Doubts(table, columns, options, where).tell()
     numeric = [column for field, column in columns.items() if field not in TEXT_FIELDS]
     numbers = NumberReader(table, numeric, options.decimal)
     times = TimeReader(table, columns, numbers, options)
@@ -41,14 +46,17 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
         if field in columns
     }
     names = job_names(table, columns["job"], options.number_duplicates) if "job" in columns else None
-    keywords: dict[str, Any] = machine_keywords(table, columns, names, times.clock, options)
+    keywords: dict[str, Any] = machine_keywords(table, columns, names, times.clock, options, where)
+    where.refuse_unapplied(table)
+    if times.clock.working_day:
+        times.clock.working_day.tell(table)
     if "predecessors" in columns:
         keywords["predecessors"] = predecessors(table, columns, names, whole)
     if times.clock.step is not None:
         _tell_rounding(table, times.clock.step, times.clock.unit, times.clock.has_rounded)
     try:
         exact = {field: to_numbers(values, field) for field, values in (times.values | weights).items()}
-        return Instance(
+        instance = Instance(
             **{f"{field}s": values for field, values in exact.items()},  # type: ignore[arg-type]
             **keywords,
             available_from=times.available_from,
@@ -56,23 +64,34 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
             name=name,
             extra=_extra(table, columns),
             notes=[*describe(table, columns), *table.notes],
-            warnings=table.warnings,
             _calendar=times.clock.calendar,
+            _provenance=Provenance(tuple(columns), _softening(columns, options), tuple(where.conditions)),
         )
     except JobError as error:
         complaint = f"{error.field} {error.complaint}"
         if error.field in columns:
             raise table.error(columns[error.field], error.job, complaint) from None
         raise InputError(f"{table.place}, {table.entry(error.job)}: {complaint}") from None
+    instance._warnings = (*table.warnings, *Plausibility(instance, table, columns, times.clock, options).warnings())
+    return instance
 
 
-def _jobs_only(table: Table, options: ReadOptions) -> tuple[Table, Table, dict[str, Column]]:
+def _softening(columns: Mapping[str, Column], options: ReadOptions) -> str | None:
+    if "deadline" not in columns:
+        return None
+    option = choose("due_date", columns["deadline"].header)
+    return f"{option} in place of the one for the deadline" if "deadline" in options.chosen_headers else option
+
+
+def _jobs_only(table: Table, options: ReadOptions, where: RowFilter) -> tuple[Table, Table, dict[str, Column]]:
     """The table less its totals, then less what --where leaves out, and the column of each field in that."""
     columns = assign_fields(table, options) if table.positions else {}
     whole = without_totals(table, columns) if table.positions else table
     if not whole.positions:
         raise InputError(f"{table.place} has no jobs")
-    kept = rows_where(whole, options.conditions) if options.conditions else whole
+    kept = where.jobs(whole)
+    if options.setups is None and options.downtime is None:
+        where.refuse_unapplied(whole)
     return whole, kept, columns if kept is table else assign_fields(kept, options)
 
 

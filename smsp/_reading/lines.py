@@ -10,7 +10,11 @@ from collections.abc import Mapping, Sequence
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from smsp._choices import FIELDS
+from smsp._reading.oddities import best_order, implausibility, oddities
+from smsp._reading.options import SYMBOLS
 from smsp._reading.table import Column, Grid, Table, as_text, is_blank, is_blank_row
 from smsp._reading.values import is_value
 
@@ -83,7 +87,7 @@ def name_skipped(table: Table, lines: list[Line]) -> None:
 
 
 def suggest_layouts(lines: list[Line], chosen: Mapping[str, str]) -> str:
-    """Advice that fits the file's shape. `chosen` may hold columns that the user gave by number, from 1."""
+    """Advice that fits the file, the most plausible first. `chosen` may hold columns given by number, from 1."""
     sample = [line.filled for line in lines[:_SAMPLED_LINES] if line.numbers]
     widths = Counter(map(len, sample))
     width = max(widths, key=lambda width: (widths[width] * width, width), default=1)
@@ -94,15 +98,41 @@ def suggest_layouts(lines: list[Line], chosen: Mapping[str, str]) -> str:
         return _advice([",".join(given.get(at, "-") for at in range(width))])
     numeric = [at for at, cells in enumerate(columns) if all(map(is_value, cells))]
     if len(numeric) > _MOST_FIELDS and (1 < len(rows) < _MOST_FIELDS or len(numeric) >= 2 * _MOST_FIELDS):
-        return _advice(
-            ["/".join(symbols) for symbols in _USUAL_LAYOUTS[len(rows) if 1 < len(rows) < _MOST_FIELDS else 3]]
-        )
+        return _advice(["/".join(symbols) for symbols in _by_plausibility(_fields_in_turn(lines, rows))])
     if width > 1 and len(rows) > 2 and counts_up(columns[0]):
         numeric.remove(0)
     labels = {0: "job"} if columns and len(set(columns[0])) == len(rows) else {}
-    usual = _USUAL_LAYOUTS.get(len(numeric), _USUAL_LAYOUTS[4])
+    usual = _by_plausibility([columns[at] for at in numeric], min(_SAMPLED_LINES / max(len(lines), 1), 1))
     named = [labels | dict(zip(numeric or [0], symbols, strict=False)) for symbols in usual]
     return _advice([",".join(fields.get(at, "-") for at in range(width)) for fields in named])
+
+
+def _fields_in_turn(lines: list[Line], rows: list[list[str]]) -> Sequence[Sequence[str]]:
+    """One line a field, or else three fields of equal length."""
+    if 1 < len(rows) < _MOST_FIELDS:
+        return rows
+    numbers = [number for line in lines[:_SAMPLED_LINES] for number in line.numbers]
+    jobs = len(numbers) // 3 if len(lines) <= _SAMPLED_LINES else 0
+    return [numbers[len(numbers) - turn * jobs :][:jobs] for turn in (3, 2, 1)]
+
+
+def _by_plausibility(columns: Sequence[Sequence[str]], share_seen: float = 1) -> list[str]:
+    """The usual layouts for these columns, after any other order of their fields if none of them fits."""
+    usual = _USUAL_LAYOUTS.get(len(columns), _USUAL_LAYOUTS[4])
+    try:
+        values = [np.array([cell.replace(",", ".") for cell in cells], dtype=float) for cells in columns]
+    except ValueError:
+        return usual
+    if not values or not len(values[0]):
+        return usual
+    readings = {
+        symbols: {SYMBOLS[symbol]: cells.clip(-1e18, 1e18) for symbol, cells in zip(symbols, values, strict=False)}
+        for symbols in usual
+    }
+    ranked = sorted(usual, key=lambda symbols: round(implausibility(readings[symbols], share_seen), 1))
+    if any(oddities(readings[ranked[0]], share_seen)) and (order := best_order(readings[ranked[0]], share_seen)):
+        ranked.insert(0, "".join(symbol for field in order for symbol in SYMBOLS if SYMBOLS[symbol] == field))
+    return ranked
 
 
 def counts_up(cells: Sequence[str]) -> bool:

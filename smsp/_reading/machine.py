@@ -8,15 +8,21 @@ from typing import Any
 from smsp._errors import InputError
 from smsp._reading.clock import Clock
 from smsp._reading.fields import choose, ignored_columns
-from smsp._reading.names import NameIndex, default_names, loosely, texts
+from smsp._reading.names import NameIndex, default_names, texts
 from smsp._reading.options import ReadOptions, texts_of
-from smsp._reading.side_files import grids_of
+from smsp._reading.side_files import grids_of, several
 from smsp._reading.table import CellError, Column, Table, as_text, show
-from smsp._reading.values import is_placeholder, yes_or_no
+from smsp._reading.values import is_placeholder, loosely, without_decimals, yes_or_no
+from smsp._reading.where import RowFilter
 
 
 def machine_keywords(
-    table: Table, columns: Mapping[str, Column], names: list[str] | None, clock: Clock, options: ReadOptions
+    table: Table,
+    columns: Mapping[str, Column],
+    names: list[str] | None,
+    clock: Clock,
+    options: ReadOptions,
+    where: RowFilter,
 ) -> dict[str, Any]:
     """Keyword arguments for `Instance`."""
     keywords: dict[str, Any] = {}
@@ -29,12 +35,13 @@ def machine_keywords(
     if options.downtime is not None:
         from smsp._reading.downtime import read_downtime
 
-        keywords["downtime"] = read_downtime(options.downtime, table, clock, options)
+        sources = several(options.downtime)
+        keywords["downtime"] = [p for source in sources for p in read_downtime(source, table, clock, options, where)]
     if "may_pause" in columns:
         keywords["may_pause"] = _may_pause(table, columns["may_pause"], not options.no_pause, bool(keywords))
     elif options.no_pause:
         keywords["may_pause"] = [False] * len(table.positions)
-    families = texts(table, columns["family"]) if "family" in columns else None
+    families = _families(table, columns["family"]) if "family" in columns else None
     keywords["families"] = families and [family or None for family in families]
     has_setups = options.setups is not None or options.setup_time is not None or "setup_time" in columns
     if not has_setups:
@@ -57,8 +64,16 @@ def machine_keywords(
                 "to use --setups instead, give --column setup_time="
             )
         options.refuse("--setups", "setup_time")
-        keywords["setups"] = _setups(table, columns, in_use, clock, options)
+        keywords["setups"] = _setups(table, columns, in_use, clock, options, where)
     return keywords
+
+
+def _families(table: Table, column: Column) -> list[str]:
+    names = texts(table, column)
+    if table.verbatim:
+        return names
+    whole = {name: without_decimals(name.replace(",", ".")) for name in set(names)}
+    return [whole[name] if whole[name].isdecimal() else name for name in names]
 
 
 def _may_pause(table: Table, column: Column, default: bool, has_breaks: bool) -> list[bool]:
@@ -83,13 +98,15 @@ def _doubt_spellings(table: Table, families: list[str]) -> None:
             break
 
 
-def _setups(table: Table, columns: Mapping[str, Column], in_use: list[str], clock: Clock, options: ReadOptions) -> Any:
+def _setups(
+    table: Table, columns: Mapping[str, Column], in_use: list[str], clock: Clock, options: ReadOptions, where: RowFilter
+) -> Any:
     from smsp._reading.setup_tables import NO_WORDS
     from smsp._reading.setups import SetupReader
 
     grids = grids_of(options.setups, "--setups", NO_WORDS, options)
     try:
-        return SetupReader(grids, in_use, "family" not in columns, options).read(clock, table)
+        return SetupReader(grids, in_use, "family" not in columns, options, where).read(clock, table)
     except InputError as error:
         seen = NameIndex(list({as_text(cell) for grid in grids for row in grid.rows for cell in row[:2]}))
         for column in [*ignored_columns(table, columns), *filter(None, [columns.get("job")])]:

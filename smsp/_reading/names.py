@@ -2,21 +2,11 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
-from smsp._reading.fields import all_differ
-from smsp._reading.headers import Vocabulary
-from smsp._reading.records import is_sequence
-from smsp._reading.table import Column, Table, as_text, is_blank, listing, show
-from smsp._reading.values import is_placeholder
-
-
-def loosely(name: str) -> str:
-    """The same for names that differ only in case, in the spaces around them or in how Unicode composes them."""
-    return unicodedata.normalize("NFKC", name).strip().casefold()
+from smsp._reading.table import Column, Table, as_text, show
+from smsp._reading.values import loosely
 
 
 class NameIndex:
@@ -89,60 +79,3 @@ def numbered(names: list[str]) -> list[str]:
 
 def default_names(table: Table) -> list[str]:
     return [f"J{number}" for number in range(1, len(table.positions) + 1)]
-
-
-def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table) -> list[list[str]]:
-    """Each job's predecessors. `given` holds the jobs' names, if any. `whole` is the table before --where."""
-    column, labels, names = columns["predecessors"], columns.get("job"), given or default_names(table)
-    known = NameIndex(names)
-    mentions = [_mentions(cell, known) for cell in column.cells]
-    mentioned = {name for row in mentions for name in row}
-    if mentioned and not known.count(mentioned):
-        # A project plan names its tasks in one column, and refers to them by the numbers in another.
-        keys = (other for other in table.columns if other is not column and _names_the_rows(other))
-        if key := next((key for key in keys if NameIndex(texts(table, key)).count(mentioned)), None):
-            labels, known = key, NameIndex(texts(table, key))
-            table.notes.append(f"The predecessors refer to {table.title(key)}.")
-        elif given is None and whole is table and "0" not in mentioned:
-            known = NameIndex([name.removeprefix("J") for name in names])
-            table.notes.append("The predecessors are taken as places in the table, counted from 1.")
-        mentions = [_mentions(cell, known) for cell in column.cells]
-    source = next((c for c in whole.columns if labels and c.position == labels.position), None)
-    elsewhere = NameIndex(texts(whole, source) if source and whole is not table else [])
-    repeated = {name for name, uses in Counter(texts(table, labels) if labels else []).items() if uses > 1}
-    found: list[list[str]] = [[] for _ in names]
-    dropped = []
-    for index, row in enumerate(mentions):
-        for name in row:
-            if name in repeated:
-                raise table.error(column, index, f"the predecessor {show(name)} is the name of several jobs")
-            if (job := known.find(name)) is not None:
-                found[index].append(names[job])
-            elif elsewhere.has(name):
-                dropped.append(f"{show(name)} before {show(names[index])}")
-            elif row != ["0"]:
-                raise table.error(column, index, f"the predecessor {show(name)} is not a job")
-    if dropped:
-        table.warnings.append(f"Predecessors that --where leaves out are taken as done: {listing(dropped)}.")
-    return found
-
-
-def _names_the_rows(column: Column) -> bool:
-    match = Vocabulary.of_jobs({}).match(column.header)
-    return (column.header.strip() in ("", "#") or (match is not None and match.field == "job")) and all_differ(column)
-
-
-def _mentions(cell: object, known: NameIndex) -> list[str]:
-    if is_sequence(cell):
-        return [as_text(name) for name in cell]  # type: ignore[attr-defined]
-    text = as_text(cell)
-    if is_blank(cell) or known.has(text):
-        return [] if is_blank(cell) else [text]
-    if is_placeholder(cell):
-        return []
-    # Semicolons come first, so that names may hold commas. pandas writes a list as ['A', 'B'].
-    for pattern in (";", "[;,]", r"[;,\s\[\]'\"]+"):
-        parts = [part.strip() for part in re.split(pattern, text) if part.strip()]
-        if all(known.has(part) for part in parts):
-            return parts
-    return [part.strip() for part in re.split("[;,]", text) if part.strip()]

@@ -50,6 +50,7 @@ class ReadKeywords(TypedDict, total=False):
     round: float | timedelta | str | None
     from_: float | date | str | None
     shifts: str | Sequence[str] | None
+    day_length: float | timedelta | str | None
     downtime: Any
     no_pause: bool
     setup_time: float | timedelta | str | None
@@ -96,6 +97,7 @@ class ReadOptions:
     round: Any = None
     from_: Any = None
     shifts: Any = None
+    day_length: Any = None
     downtime: Any = None
     no_pause: bool = False
     setup_time: Any = None
@@ -134,7 +136,7 @@ class ReadOptions:
 
     @cached_property
     def conditions(self) -> dict[str, list[object]]:
-        """The values that each header of --where may have."""
+        """The values that each header of --where may have. One that ends in "!" has those that it may not."""
         if isinstance(self.where, Mapping):
             many = (list, tuple, set, frozenset)
             return {str(key): list(value) if isinstance(value, many) else [value] for key, value in self.where.items()}

@@ -151,6 +151,7 @@ def _from_mapping(data: Mapping[Any, Any], place: str, vocabulary: Vocabulary, k
         if left_out := [show(name) for name, value in data.items() if not is_sequence(value) and name != "unit"]:
             table.notes.append(f"Ignored, since they are not lists: {listing(left_out)}.")
     if saved:
+        table.is_saved = True
         table.exact_headers = VERSION_1_FIELDS if data["format_version"] == 1 else FIELDS
         table.settings = {option: data[key] for key, option in SAVED_SETTINGS.items() if data.get(key) is not None}
         if any(isinstance(table.settings.get(option), str) for option in ("downtime", "setups")):

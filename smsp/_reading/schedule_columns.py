@@ -39,6 +39,9 @@ def by_header(table: Table, vocabulary: Vocabulary, known: NameIndex) -> dict[st
         headers = listing(map(table.title, table.columns))
         raise InputError(f"{table.place} has no column of job names among {headers}; head it 'job'")
     columns = {"job": job}
+    # smsp's own column comes before any that it copied from the job table.
+    if [column.header for column in table.columns[:2]] == ["order", "job"] and job is table.columns[1] and timed:
+        matches["position"] = [(-1, table.columns[0])]
     for field, ranked in matches.items():
         if len(ranked) > 1 and ranked[0][0] == ranked[1][0] >= 0:
             first, second = (table.title(column) for _, column in ranked[:2])
@@ -49,7 +52,7 @@ def by_header(table: Table, vocabulary: Vocabulary, known: NameIndex) -> dict[st
         if (
             column is not job
             and column.header.strip().lower() in ("#", *words("order"))
-            and all(map(is_figure, column.cells))
+            and (holds_values(column.cells) if timed else all(map(is_figure, column.cells)))
         ):
             columns.setdefault("position", column)
     return columns

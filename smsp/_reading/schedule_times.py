@@ -11,7 +11,7 @@ from smsp._model.dates import MICROSECOND
 from smsp._model.instance import Instance
 from smsp._model.numbers import MAX_MAGNITUDE
 from smsp._reading.clock import Clock
-from smsp._reading.dates import DateReader, evident_order, is_date, time_of_day
+from smsp._reading.dates import DateReader, evident_order, is_date, is_dotted, time_of_day
 from smsp._reading.numerals import NumberReader, Ratio
 from smsp._reading.spans import UNIT_SECONDS
 from smsp._reading.table import CellError, Column, Table
@@ -61,7 +61,7 @@ def _dates(table: Table, column: Column, order: str | None, clock: Clock) -> lis
         return clock.offsets(clock.dates(table, column, DateReader([column], order)))
 
     first = sample(column.cells)[0]
-    if order or not isinstance(first, str) or first[:4].isdecimal():
+    if order or not isinstance(first, str) or first[:4].isdecimal() or is_dotted(first):
         return read(order or DATE_ORDERS[0])
     return min(map(read, DATE_ORDERS), key=lambda times: sum(abs(time[0]) for time in times if time))
 

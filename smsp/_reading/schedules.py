@@ -20,10 +20,12 @@ from smsp._reading.numerals import NumberReader, Ratio
 from smsp._reading.options import ReadOptions
 from smsp._reading.records import data_table, is_sequence
 from smsp._reading.schedule_columns import by_content, by_header, candidates, holds_durations
+from smsp._reading.schedule_order import about_order
 from smsp._reading.schedule_times import read_times
 from smsp._reading.source import Source, open_source
 from smsp._reading.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.totals import is_total_label
+from smsp._reading.where import RowFilter
 
 _NAME_SEPARATORS = re.compile(r"\s*(?:->|→|>)\s*|\s+-\s+")
 
@@ -37,6 +39,7 @@ class Plan:
     starts: list[Ratio | None] | None
     ends: list[Ratio | None] | None
     notes: list[str]
+    warnings: list[str]
 
 
 def read_plan(schedule: Any, instance: Instance) -> Plan:
@@ -48,6 +51,9 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
         raise InputError(f"{table.place} holds no schedule")
     table = _without_totals(table, known)
     columns = by_header(table, vocabulary, known) if table.has_header else by_content(table, known)
+    if instance._provenance.conditions and table.has_header:
+        table = _kept_by(RowFilter(instance._provenance.conditions), table, columns, known)
+        columns = by_header(table, vocabulary, known)
     names = [as_text(cell) for cell in columns["job"].cells]
     numbers = NumberReader(table, list(columns.values())[1:], None, "write it without a mark or with a fourth decimal")
     if "start" in columns and holds_durations(columns["start"], names, known, instance):
@@ -62,7 +68,22 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
             + (f" Columns ignored: {listing(ignored)}." if ignored else "")
         )
     jobs = _find_jobs(names, known, table.notes)
-    return Plan(names, jobs, times.get("start"), times.get("end"), [*source.notes, *table.notes])
+    doubt = None
+    if times and "position" in columns:
+        doubt = about_order(table, columns["position"], jobs, times.get("start") or times["end"], instance)
+    notes = [*source.notes, *table.notes]
+    return Plan(names, jobs, times.get("start"), times.get("end"), notes, [doubt] if doubt else [])
+
+
+def _kept_by(where: RowFilter, table: Table, columns: Mapping[str, Column], known: NameIndex) -> Table:
+    """Leaves out the rows of other machines, but no job of the instance, whose value may have changed since."""
+    kept = set(where.side_rows(table, [c for c in table.columns if c is columns["job"] or c not in columns.values()]))
+    jobs = list(map(known.find, columns["job"].cells))
+    lost = set(jobs) - {None, *(jobs[at] for at in kept)}
+    entries = [at for at, job in enumerate(jobs) if at in kept or job in lost]
+    if not entries:
+        raise InputError(f"{table.place}: --where leaves no row of the schedule")
+    return table.only(entries)
 
 
 def _without_totals(table: Table, known: NameIndex) -> Table:

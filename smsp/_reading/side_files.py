@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -13,6 +15,7 @@ from smsp._reading.options import ReadOptions, check_cell_count
 from smsp._reading.records import data_table, is_sequence, plain_cells
 from smsp._reading.source import Source, open_source
 from smsp._reading.table import Grid
+from smsp._reading.values import is_value
 
 
 def opened(given: Any, options: ReadOptions) -> Source | Grid | None:
@@ -22,6 +25,21 @@ def opened(given: Any, options: ReadOptions) -> Source | Grid | None:
     return open_source(
         given, ReadOptions(encoding=options.encoding if isinstance(given, str | PathLike | bytes) else None)
     )
+
+
+def several(given: Any) -> list[Any]:
+    """The sources in a list of files. Any other value, such as a list of dates or of pairs, is one source."""
+    if not isinstance(given, list | tuple) or not given:
+        return [] if given is None else [given]
+    are_names = all(isinstance(entry, str) and entry.strip() and not is_value(entry) for entry in given)
+    return list(given) if are_names or any(map(_is_file, given)) else [given]
+
+
+def _is_file(entry: object) -> bool:
+    if isinstance(entry, str):
+        return entry == "-" or bool(re.search(r"\.[A-Za-z]{3,8}$", entry)) or os.path.isfile(entry)
+    is_frame = hasattr(entry, "columns")
+    return isinstance(entry, PathLike | bytes | Source | Grid) or is_frame or hasattr(type(entry), "read")
 
 
 def grids_of(given: Any, flag: str, vocabulary: Vocabulary, options: ReadOptions) -> list[Grid]:

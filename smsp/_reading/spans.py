@@ -22,10 +22,19 @@ _ISO = re.compile(r"p(?=.*\d)(\d+w)?(\d+d)?(?:t([\d.hms]+))?")
 
 
 class Span(NamedTuple):
-    """`unit` is the largest one that the cell is written in."""
+    """`unit` is the largest one that the cell is written in. `seconds` includes the `days` and `weeks` it names."""
 
     seconds: Fraction
     unit: str
+    days: Fraction | int = 0
+    weeks: Fraction | int = 0
+
+    @classmethod
+    def of(cls, amount: Fraction, unit: str) -> Span:
+        return cls(amount * UNIT_SECONDS[unit], unit, amount if unit == "days" else 0, amount if unit == "weeks" else 0)
+
+    def times(self, factor: Fraction | int) -> Span:
+        return Span(self.seconds * factor, self.unit, self.days * factor, self.weeks * factor)
 
 
 def parse_span(cell: object, numbers: NumberReader, header: Header) -> Span | None:
@@ -39,9 +48,10 @@ def parse_span(cell: object, numbers: NumberReader, header: Header) -> Span | No
         return Span(Fraction(cell // MICROSECOND, 10**6), "hours")
     if not isinstance(cell, str) or len(cell) > _LONGEST_SPAN:
         return None
-    text = " ".join(fold(cell).split())
+    # Microsoft Project marks an estimate as in "2 days?".
+    text = " ".join(fold(cell).split()).removesuffix("?")
     span = _unsigned_span(text.removeprefix("-"), numbers, header)
-    return Span(-span.seconds, span.unit) if span and text.startswith("-") else span
+    return span.times(-1) if span and text.startswith("-") else span
 
 
 def since_midnight(clock: time) -> timedelta:
@@ -62,12 +72,16 @@ def _unsigned_span(text: str, numbers: NumberReader, header: Header) -> Span | N
         unit, amount = "minutes" if part[2] == "m" else unit_named(part[2]) or "", numbers.ratio(part[1])
         if unit not in UNIT_SECONDS or amount is None:
             return None
-        parts.append(Span(Fraction(*amount) * UNIT_SECONDS[unit], unit))
+        parts.append(Span.of(Fraction(*amount), unit))
         end = part.end()
     if end < len(text) or not parts:
         return None
-    unit = parts[0].unit if clock else max((part.unit for part in parts), key=UNIT_SECONDS.__getitem__)
-    return Span(sum((part.seconds for part in parts), Fraction(0)), unit)
+    seconds = sum((part.seconds for part in parts), Fraction(0))
+    if clock:
+        # The day of "1 day, 2:00:00" is a timedelta's, which always has 24 hours.
+        return Span(seconds, parts[0].unit)
+    unit = max((part.unit for part in parts), key=UNIT_SECONDS.__getitem__)
+    return Span(seconds, unit, sum(part.days for part in parts), sum(part.weeks for part in parts))
 
 
 def _clock_span(clock: re.Match[str], header: Header) -> Span:

@@ -65,6 +65,8 @@ class Table:
     verbatim: bool = False
     # If any, the only headers that count as fields, as in the JSON that smsp writes.
     exact_headers: tuple[str, ...] = ()
+    # Whether smsp surely wrote it, so that its jobs were accepted once already.
+    is_saved: bool = False
     unit: str | None = None
     # Values for options of `read` that the source itself holds.
     settings: dict[str, Any] = field(default_factory=dict)

@@ -13,10 +13,11 @@ from smsp._reading.clock import GIVE_UNIT, Clock, amounts, option_cell
 from smsp._reading.dated import DatedColumns
 from smsp._reading.headers import parse_header
 from smsp._reading.numerals import NumberReader, Ratio, Values, ratios_of
-from smsp._reading.options import ReadOptions
+from smsp._reading.options import ReadOptions, texts_of
 from smsp._reading.spans import Span
 from smsp._reading.table import Column, Table, show
-from smsp._reading.values import is_placeholder
+from smsp._reading.values import means_none
+from smsp._reading.working_day import WorkingDay
 
 MOMENT_FIELDS = ("release_date", "due_date", "deadline", "fixed_start")
 # An empty cell in these is 0.
@@ -31,9 +32,13 @@ class TimeReader:
         self._durations = columns["processing_time"]
         others = {field: columns[field] for field in (*MOMENT_FIELDS, *_ADDED_LENGTHS) if field in columns}
         others |= {field: _without_placeholders(others[field]) for field in others.keys() - {"release_date"}}
-        self.clock = Clock(self._stated_unit())
+        self._header = parse_header(self._durations.header)
+        if self._header.unit == "working days" and options.day_length is not None:
+            self._header = self._header._replace(unit="days")
+        self.clock = Clock(self._stated_unit(), working_day=self._working_day())
         self.available_from: Fraction | None = None
-        self.values = {"processing_time": numbers.at_once(self._durations) or self._read_durations()}
+        at_once = None if self.clock.counts_days else numbers.at_once(self._durations)
+        self.values = {"processing_time": at_once or self._read_durations()}
 
         moments = {field: column for field, column in others.items() if field in MOMENT_FIELDS}
         dated = DatedColumns(table, moments, numbers, options, self.clock)
@@ -49,16 +54,16 @@ class TimeReader:
         elif options.from_ is not None:
             self.values["from"] = self.clock.lengths(*option_cell("--from", options.from_))
         for field in others.keys() - self.values.keys():
-            self.values[field] = self.clock.lengths(table, others[field], numbers)
+            read = self.clock.setups if field == "setup_time" else self.clock.lengths
+            self.values[field] = read(table, others[field], numbers)
         self._complete()
 
     def _complete(self) -> None:
         """Applies the options that round or supply values, and fills the empty cells that have a meaning."""
         values, count = self.values, len(self._table.positions)
         if self._options.setup_time is not None:
-            values["setup_time"] = [
-                self.clock.length_of("--setup-time", self._options.setup_time).as_integer_ratio()
-            ] * count
+            setup = self.clock.length_of("--setup-time", self._options.setup_time, is_setup=True)
+            values["setup_time"] = [setup.as_integer_ratio()] * count
         for field in values:
             values[field] = self.clock.rounded(values[field], keep_positive=field not in (*MOMENT_FIELDS, "from"))
         defaults: dict[str, Ratio | None] = dict.fromkeys(_ADDED_LENGTHS, (0, 1))
@@ -66,8 +71,6 @@ class TimeReader:
             defaults["release_date"], self.available_from = start, Fraction(*start)
         for field in defaults.keys() & values.keys():
             values[field] = [value or defaults[field] for value in ratios_of(values[field])]
-        if "tail" in values:
-            self._table.notes.append("The tails count only for the objective makespan.")
         if (share := self._options.due_share) is not None:
             due = math.floor(share * sum(Fraction(*value) for value in ratios_of(values["processing_time"]) if value))
             values["due_date"] = [(due, 1)] * count
@@ -76,10 +79,20 @@ class TimeReader:
     def _read_durations(self) -> Values:
         durations = amounts(self._table, self._durations, self._numbers)
         self.clock.unit = self.clock.unit or self._unit_from_cells(durations)
-        return self.clock.in_unit(self._table, self._durations, durations)
+        return self.clock.work_in_unit(self._table, self._durations, durations, self._header)
+
+    def _working_day(self) -> WorkingDay | None:
+        options = self._options
+        if not (shifts := texts_of(options.shifts, "--shifts")):
+            options.refuse("a machine with no --shifts", "day_length")
+            return None
+        hours = None if options.day_length is None else Clock("hours").length_of("--day-length", options.day_length)
+        if hours is not None and not 0 < hours <= 24:
+            raise InputError("--day-length must be more than 0 and at most 24 hours")
+        return WorkingDay(shifts, hours)
 
     def _stated_unit(self) -> str | None:
-        header, option = parse_header(self._durations.header), self._options.unit
+        header, option = self._header, self._options.unit
         written = header.unit or self._table.unit
         if written and option and written != option:
             raise InputError(f"{self._table.place}: the durations are in {written}, but --unit says {option}")
@@ -113,7 +126,6 @@ class TimeReader:
 
 def _without_placeholders(column: Column) -> Column:
     cells = [
-        None if not (type(cell) is str and cell[:1].isdigit()) and is_placeholder(cell) else cell
-        for cell in column.cells
+        None if not (type(cell) is str and cell[:1].isdigit()) and means_none(cell) else cell for cell in column.cells
     ]
     return replace(column, cells=cells)

@@ -55,7 +55,10 @@ def sheet_tables(grids: dict[str, Grid], vocabulary: Vocabulary) -> dict[str, Ta
     """The sheets that have a header, else the first."""
     grids = dict(grids)
     settings = _settings(grids) if grids.keys() - {_SETTINGS_SHEET, *_OPTION_SHEETS} else {}
-    tables = {name: replace(to_table(grid, vocabulary), settings=settings) for name, grid in grids.items()}
+    tables = {
+        name: replace(to_table(grid, vocabulary), settings=settings, is_saved=bool(settings))
+        for name, grid in grids.items()
+    }
     with_header = {name: table for name, table in tables.items() if table.has_header}
     with_entries = {name: table for name, table in with_header.items() if table.positions}
     return with_entries or dict([next(iter((with_header or tables).items()))])

@@ -1,0 +1,25 @@
+"""What an instance remembers of the table that it was read from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Condition(NamedTuple):
+    """One header of --where. `values` has each value as it was typed, under the form in which it is compared."""
+
+    header: str
+    values: Mapping[str, str]
+    is_negated: bool
+
+    def allows(self, text: str) -> bool:
+        return (text in self.values) != self.is_negated
+
+
+class Provenance(NamedTuple):
+    """`fields` came from columns. `softening` is the options that would read the deadlines as due dates."""
+
+    fields: tuple[str, ...] = ()
+    softening: str | None = None
+    conditions: tuple[Condition, ...] = ()

@@ -1,0 +1,59 @@
+"""Warnings that depend on the objective or on the answer, and so cannot be given when the jobs are read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from smsp._choices import BOTTLENECK_OBJECTIVES, LINEAR_OBJECTIVES, OBJECTIVES
+from smsp._model.instance import Instance
+from smsp._model.objective import Objective
+from smsp._model.result import Result
+
+_WITHOUT_DUE_DATES = (*LINEAR_OBJECTIVES, "makespan")
+# The objectives that count each field, with the one to suggest first.
+_COUNTED_BY = {
+    "weight": [name for name in OBJECTIVES if name not in BOTTLENECK_OBJECTIVES],
+    "due_date": [name for name in OBJECTIVES if name not in _WITHOUT_DUE_DATES],
+    "earliness_weight": ["earliness-tardiness"],
+    "tail": ["makespan"],
+}
+
+
+def ignored_fields(instance: Instance, objective: Objective) -> list[str]:
+    """A warning for the fields that the objective leaves out. What a custom cost uses cannot be known."""
+    fields = [field for field in _telling_fields(instance) if objective.name not in _COUNTED_BY[field]]
+    if not fields or objective.function is not None:
+        return []
+    names = " and ".join(f"the {field.replace('_', ' ')}s" for field in fields)
+    remedies = []
+    if fields == ["earliness_weight"] and "due_date" not in _telling_fields(instance):
+        remedies.append("they need due dates")
+    elif counting := [name for name in OBJECTIVES if all(name in _COUNTED_BY[field] for field in fields)]:
+        remedies.append(f"--objective {counting[0]} counts them")
+    if set(fields) <= set(instance._provenance.fields):
+        remedies.append(f"{' '.join(f'--column {field}=' for field in fields)} leaves them out")
+    return ["; ".join(filter(None, [f"The objective {objective.name} ignores {names}", ", and ".join(remedies)])) + "."]
+
+
+def missed_deadlines(instance: Instance, result: Result) -> list[str]:
+    """A warning if the deadlines that cannot be met may have been meant as due dates."""
+    deadlines = instance._exact.deadline
+    if result.status != "infeasible" or deadlines is None or "due_date" in _telling_fields(instance):
+        return []
+    concerned = set(result.conflict or instance.names)
+    if not any(name in concerned for name, has in zip(instance.names, deadlines.present.tolist(), strict=True) if has):
+        return []
+    advice = instance._provenance.softening or "them as due_dates"
+    return [f"A deadline is never missed. If jobs may be late, so that these are due dates, give {advice}."]
+
+
+def _telling_fields(instance: Instance) -> Iterator[str]:
+    """Those that could change a schedule, which equal weights and tails of 0 cannot."""
+    jobs = instance._exact
+    if jobs.weight.numerators.min() != jobs.weight.numerators.max():
+        yield "weight"
+    if jobs.due_date is not None and jobs.due_date.present.any():
+        yield "due_date"
+    for field, column in (("earliness_weight", jobs.earliness_weight), ("tail", jobs.tail)):
+        if column is not None and column.numerators.any():
+            yield field
