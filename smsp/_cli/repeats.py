@@ -30,7 +30,7 @@ def _is_same(first: Any, second: Any) -> bool:
         return bool(first == second)
     with suppress(ValueError):
         return float(str(first)) == float(str(second))
-    return os.path.abspath(first) == os.path.abspath(second)
+    return os.path.abspath(str(first)) == os.path.abspath(str(second))
 
 
 def _shown(value: object) -> str:

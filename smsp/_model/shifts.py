@@ -26,8 +26,10 @@ _SPELLINGS = (
     (r"(12\s*)?\bnoon\b", "12p"),
     (r"(12\s*)?\bmidnight\b", "12a"),
     (r"\s*[-\u2013\u2014]\s*|\s+to\s+", "-"),
+    (r"\s+(and|&)\s+", ","),
     (r"(?<=\d)\s*([ap])(\.?\s?m)?\b\.?", r"\1"),
-    (r"(?<=\d)\.(?=\d\d[ap])", ":"),
+    (r"(?<=\d)[.h](?=[0-5]\d)", ":"),
+    (r"(?<=\d) ?h\b", ""),
 )
 
 
@@ -83,6 +85,26 @@ def daily_hours(texts: Iterable[str]) -> list[Fraction]:
     return [Fraction(sum(until - since for since, until in day), 60 * _MINUTE) for day in days if day]
 
 
+def doubtful_hours(texts: Iterable[str]) -> list[str]:
+    """Spans such as "9-5", and the "1-5" of "8-12,1-5", whose small hours may be meant for the afternoon."""
+    doubtful = []
+    for part in (part for text in texts for part in text.split(";")):
+        latest = 0
+        for span in _HOURS.finditer(_tidy(part)):
+            for hour in (span[1], span[4]):
+                if int(hour) < latest <= 12 and hour[0] != "0" and not (span[3] or span[6]):
+                    doubtful.append(span[0])
+                latest = max(latest, int(hour))
+    return list(dict.fromkeys(doubtful))
+
+
+def _tidy(part: str) -> str:
+    tidy = part.strip().lower()
+    for spelling, usual in _SPELLINGS:
+        tidy = re.sub(spelling, usual, tidy)
+    return tidy
+
+
 def _periods(texts: Iterable[str]) -> list[tuple[int, int]]:
     return [period for text in texts for part in text.split(";") for period in _parse(part, text)]
 
@@ -96,10 +118,7 @@ def _parse(part: str, text: str) -> list[tuple[int, int]]:
             raise fail(f"have {word!r} where a day of the week is needed")
         return matches[0]
 
-    tidy = part.strip().lower()
-    for spelling, usual in _SPELLINGS:
-        tidy = re.sub(spelling, usual, tidy)
-    if not (found := _DAYS_THEN_HOURS.fullmatch(tidy)):
+    if not (found := _DAYS_THEN_HOURS.fullmatch(_tidy(part))):
         raise fail("need days and then hours")
     days: list[int] = []
     for span in re.split(r"[,\s]+", found[1].strip(" :,")):
@@ -110,7 +129,7 @@ def _parse(part: str, text: str) -> list[tuple[int, int]]:
         if not (hours := _HOURS.fullmatch(span)):
             raise fail(f"have {span!r} where a start and an end are needed")
         has_half = bool(hours[3] or hours[6])
-        starts, ends = (_readings(*hours.groups("")[at : at + 3], has_half) for at in (0, 3))
+        starts, ends = (_readings(hours[at], hours[at + 1], hours[at + 2], has_half) for at in (1, 4))
         shifts = [(since, until + _DAY * (until <= since)) for since in starts if since < _DAY for until in ends]
         if not shifts:
             raise fail(f"have a time in {span.replace('a', 'am').replace('p', 'pm')!r} that no day has")
@@ -119,7 +138,7 @@ def _parse(part: str, text: str) -> list[tuple[int, int]]:
     return periods
 
 
-def _readings(hour: str, minute: str, half: str, is_beside_half: bool) -> list[int]:
+def _readings(hour: str, minute: str | None, half: str, is_beside_half: bool) -> list[int]:
     """The times of day that may be meant. The 1 of "1-5pm" has two, and 13pm has none."""
     time = (60 * int(hour) + int(minute or 0)) * _MINUTE
     morning = time % (_DAY // 2)

@@ -10,7 +10,7 @@ from smsp._model.objective import Objective
 from smsp._model.result import Result
 
 _WITHOUT_DUE_DATES = (*LINEAR_OBJECTIVES, "makespan")
-# The objectives that count each field, with the one to suggest first.
+# The objectives that count each field.
 _COUNTED_BY = {
     "weight": [name for name in OBJECTIVES if name not in BOTTLENECK_OBJECTIVES],
     "due_date": [name for name in OBJECTIVES if name not in _WITHOUT_DUE_DATES],
@@ -21,18 +21,20 @@ _COUNTED_BY = {
 
 def ignored_fields(instance: Instance, objective: Objective) -> list[str]:
     """A warning for the fields that the objective leaves out. What a custom cost uses cannot be known."""
-    fields = [field for field in _telling_fields(instance) if objective.name not in _COUNTED_BY[field]]
-    if not fields or objective.function is not None:
+    given = list(_telling_fields(instance))
+    ignored = [field for field in given if objective.name not in _COUNTED_BY[field]]
+    if not ignored or objective.function is not None:
         return []
-    names = " and ".join(f"the {field.replace('_', ' ')}s" for field in fields)
+    names = " and ".join(f"the {field.replace('_', ' ')}s" for field in ignored)
     remedies = []
-    if fields == ["earliness_weight"] and "due_date" not in _telling_fields(instance):
+    if ignored == ["earliness_weight"] and "due_date" not in given:
         remedies.append("they need due dates")
-    elif counting := [name for name in OBJECTIVES if all(name in _COUNTED_BY[field] for field in fields)]:
+    elif counting := _counting(given) or _counting(ignored):
         remedies.append(f"--objective {counting[0]} counts them")
-    if set(fields) <= set(instance._provenance.fields):
-        remedies.append(f"{' '.join(f'--column {field}=' for field in fields)} leaves them out")
-    return ["; ".join(filter(None, [f"The objective {objective.name} ignores {names}", ", and ".join(remedies)])) + "."]
+    if set(ignored) <= set(instance._provenance.fields):
+        remedies.append(f"{' '.join(f'--column {field}=' for field in ignored)} leaves them out")
+    advice = f"; {', and '.join(remedies)}" if remedies else ""
+    return [f"The objective {objective.name} ignores {names}{advice}."]
 
 
 def missed_deadlines(instance: Instance, result: Result) -> list[str]:
@@ -44,7 +46,11 @@ def missed_deadlines(instance: Instance, result: Result) -> list[str]:
     if not any(name in concerned for name, has in zip(instance.names, deadlines.present.tolist(), strict=True) if has):
         return []
     advice = instance._provenance.softening or "them as due_dates"
-    return [f"A deadline is never missed. If jobs may be late, so that these are due dates, give {advice}."]
+    return [f"Deadlines are hard limits. If these are due dates, which a job may miss at a cost, give {advice}."]
+
+
+def _counting(fields: list[str]) -> list[str]:
+    return [name for name in OBJECTIVES if all(name in _COUNTED_BY[field] for field in fields)]
 
 
 def _telling_fields(instance: Instance) -> Iterator[str]:

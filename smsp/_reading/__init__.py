@@ -102,10 +102,13 @@ def _sheet_of_jobs(source: Source, vocabulary: Vocabulary, options: ReadOptions)
     if len(sheets) > 1:
         raise InputError(f"{source.place} has jobs on the sheets {listing(map(show, sheets))}; pick one with --sheet")
     (table,) = sheets.values()
+    # Other setups replace those of a sheet, but downtime adds up.
+    books = [each.content for each in several(options.downtime) if isinstance(each, Source) and each.kind == "workbook"]
+    is_settled = {"setups": options.setups is not None, "downtime": source.content in books}
     table.warnings += [
         f"The sheet {show(name)} is not used; if it holds the {kind}, give {as_option(f'--{kind}', source.place)}."
         for name, kind in meant.items()
-        if name not in sheets and getattr(options, kind) is None and kind not in table.settings
+        if name not in sheets and not is_settled[kind] and kind not in table.settings
     ]
     return table
 

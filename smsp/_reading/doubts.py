@@ -63,7 +63,7 @@ class Doubts:
         if "machine" not in hints(column.header) or header.unit or _is_measure(column):
             return None
         machines = list(dict.fromkeys(filter(None, (as_text(cell).strip() for cell in column.cells))))
-        if len({name.casefold() for name in machines}) < 2 or self._where.names(column):
+        if len({name.casefold() for name in machines}) < 2 or self._where.picks_by(column):
             return None
         return (
             f"{self._table.title(column)} holds {listing(map(show, machines))}, but all jobs are put on one machine; "
@@ -71,12 +71,12 @@ class Doubts:
         )
 
     def _about_status(self, column: Column) -> str | None:
-        return None if self._where.names(column) or self._table.is_saved else about_finished(self._table, column)
+        return None if self._where.picks_by(column) else about_finished(self._table, column)
 
     def _about_lag(self, column: Column) -> str | None:
         header, has_order = parse_header(column.header), "predecessors" in self._assigned
         is_lag = has_word(header, "lag") or (has_order and has_word(header, "wait"))
-        if not is_lag or self._table.is_saved or _is_measure(column) or not holds_values(column.cells):
+        if not is_lag or _is_measure(column) or not holds_values(column.cells):
             return None
         if not any(re.search("[1-9]", text) for text in set(column.texts)):
             return None
@@ -110,7 +110,10 @@ class Doubts:
             return f"{title} pins jobs but not to a time; put that in a column 'start', or give --column fixed_start=."
         open_fields = (field for field in _suspects(column) if field not in self._settled)
         field = next((field for field in open_fields if self._could_hold(column, field)), None)
-        is_worth = is_mass(parse_header(column.header)) or (field is None and "worth" in kinds)
+        header = parse_header(column.header)
+        # The t of "arrival_t" is no tonne.
+        is_time = field not in (None, "weight") and header.words[-1:] == ("t",)
+        is_worth = (is_mass(header) and not is_time) or (field is None and "worth" in kinds)
         if is_worth and "weight" not in self._settled and holds_values(column.cells):
             advice = choose("weight", column.header)
             self._table.notes.append(f"If {title} is a weight (larger is more important), give {advice}.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -17,11 +18,11 @@ from smsp._reading.layout import to_table
 from smsp._reading.numerals import NumberReader, Values, ratios_of
 from smsp._reading.options import ReadOptions
 from smsp._reading.rosters import Period, looks_like_roster
-from smsp._reading.side_files import grids_of
+from smsp._reading.side_files import grids_of, several
 from smsp._reading.spans import UNIT_SECONDS, Span
 from smsp._reading.spare import tell_spare
-from smsp._reading.table import CellError, Column, Grid, Table, is_blank, listing
-from smsp._reading.values import holds_values, sample
+from smsp._reading.table import CellError, Column, Grid, Table, is_blank, listing, show
+from smsp._reading.values import holds_values, is_value, sample
 from smsp._reading.where import RowFilter
 
 _DAY = timedelta(days=1)
@@ -31,8 +32,20 @@ _NEAR = timedelta(days=1000)
 _ROUNDING = 0.02
 
 
-def read_downtime(given: object, jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
-    """The closed periods of one source, on `clock`. Notes and warnings go to the table of `jobs`."""
+def read_downtime(jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
+    """The closed periods of every source, on `clock`. Notes and warnings go to the table of `jobs`."""
+    periods = [period for given in several(options.downtime) for period in _read(given, jobs, clock, options, where)]
+    if (saved := jobs.settings.get("downtime")) is not None and saved is not options.downtime:
+        unheard = replace(jobs, notes=[], warnings=[])
+        if lost := set(_read(saved, unheard, replace(clock), options, where)) - set(periods):
+            jobs.warnings.append(
+                f"--downtime replaces the closed periods saved in {jobs.place}, so {len(lost):,} of them no longer "
+                "count; to keep them, also give that file to --downtime."
+            )
+    return periods
+
+
+def _read(given: object, jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
     vocabulary = Vocabulary.of_downtime()
     tables = [to_table(grid, vocabulary) for grid in grids_of(given, "--downtime", vocabulary, options)]
     table = _only_table(tables)
@@ -47,10 +60,10 @@ def read_downtime(given: object, jobs: Table, clock: Clock, options: ReadOptions
         if other is not table and other.positions and "downtime" in hints(other.place.rpartition(", sheet ")[2])
     ]
     is_saved = given is jobs.settings.get("downtime")
-    if clock.calendar and not is_saved and looks_like_roster(table, periods, clock.calendar):
+    if not is_saved and looks_like_roster(table, periods, clock.calendar, bool(options.shifts)):
         jobs.warnings.append(
             f"{table.place} looks like working hours, but --downtime closes the machine at those times; "
-            "give working hours with --shifts."
+            "give working hours with --shifts, or add a column 'reason' that says 'closed'."
         )
     return periods
 
@@ -137,20 +150,24 @@ class _Reader:
     def _columns(self) -> tuple[Column, Column]:
         """The starts and the ends. For whole days, both are the one column."""
         table = self._table
-        found: dict[str, list[Column]] = {"date": [], "start": [], "end": []}
+        found: defaultdict[str, list[Column]] = defaultdict(list)
         filled = [self._with_serial_dates(column) for column in table.columns if holds_values(column.cells)]
         for column in filled:
-            if (match := Vocabulary.of_downtime().match(column.header)) and match.field in found:
+            if match := Vocabulary.of_downtime().match(column.header):
                 found[match.field].append(column)
-        if not table.has_header and len(filled) in (1, 2):
+        if not table.has_header and len(filled) in (1, 2) and any(is_value(column.cells[0]) for column in filled):
             return filled[0], filled[-1]
-        if len(found["date"]) == 1 and not found["start"] and not found["end"]:
+        starts, ends = found["start"], found["end"]
+        if not starts and not ends:
+            starts, ends = found["closed_from"], found["closed_until"]
+        if len(found["date"]) == 1 and not starts and not ends:
             return found["date"][0], found["date"][0]
-        first, last = (self._one_column(found[field], found["date"]) for field in ("start", "end"))
+        first, last = (self._one_column(columns, found["date"]) for columns in (starts, ends))
         if first is None or last is None:
+            titles = (table.title(column) if table.has_header else show(column.cells[0]) for column in table.columns)
             raise InputError(
                 f"{table.place} needs the columns start and end, or one of whole days headed date; "
-                f"it has {listing(map(table.title, table.columns))}"
+                f"it {'has' if table.has_header else 'begins with'} {listing(titles)}"
             )
         return first, last
 

@@ -142,7 +142,7 @@ class Vocabulary:
 
     @classmethod
     def of_downtime(cls) -> Vocabulary:
-        return cls(_phrases("schedules", "downtime"), ("date", "start"))
+        return cls(_phrases("schedules", "downtime"), ("date", "start", "closed_from"))
 
     @classmethod
     def of_setups(cls) -> Vocabulary:

@@ -34,7 +34,7 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
     options = options.with_defaults(table.settings)
     if not table.has_header:
         raise _no_header(table, options.chosen_headers)
-    where = RowFilter(conditions_of(options.conditions))
+    where = RowFilter(conditions_of(options.conditions, table))
     whole, table, columns = _jobs_only(table, options, where)
     Doubts(table, columns, options, where).tell()
     numeric = [column for field, column in columns.items() if field not in TEXT_FIELDS]
@@ -65,7 +65,9 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
             extra=_extra(table, columns),
             notes=[*describe(table, columns), *table.notes],
             _calendar=times.clock.calendar,
-            _provenance=Provenance(tuple(columns), _softening(columns, options), tuple(where.conditions)),
+            _provenance=Provenance(
+                tuple(columns), _softening(columns, options), (*where.conditions,), options.date_order
+            ),
         )
     except JobError as error:
         complaint = f"{error.field} {error.complaint}"

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from smsp._errors import InputError
+from smsp._model.shifts import doubtful_hours
 from smsp._reading.clock import Clock
 from smsp._reading.fields import choose, ignored_columns
 from smsp._reading.names import NameIndex, default_names, texts
 from smsp._reading.options import ReadOptions, texts_of
-from smsp._reading.side_files import grids_of, several
-from smsp._reading.table import CellError, Column, Table, as_text, show
+from smsp._reading.side_files import grids_of
+from smsp._reading.table import CellError, Column, Table, as_text, listing, show
 from smsp._reading.values import is_placeholder, loosely, without_decimals, yes_or_no
 from smsp._reading.where import RowFilter
 
@@ -32,11 +33,15 @@ def machine_keywords(
                 f"{table.place} has no dates, which --shifts needs; give the first as in --from '2026-05-04 08:00'"
             )
         keywords["shifts"] = shifts
+        if shifts != table.settings.get("shifts") and (spans := doubtful_hours(shifts)):
+            table.warnings.append(
+                f"--shifts reads {listing(spans)} on a clock of 24 hours; for the afternoon write 5pm or 17:00, "
+                "and for the night 05:00."
+            )
     if options.downtime is not None:
         from smsp._reading.downtime import read_downtime
 
-        sources = several(options.downtime)
-        keywords["downtime"] = [p for source in sources for p in read_downtime(source, table, clock, options, where)]
+        keywords["downtime"] = read_downtime(table, clock, options, where)
     if "may_pause" in columns:
         keywords["may_pause"] = _may_pause(table, columns["may_pause"], not options.no_pause, bool(keywords))
     elif options.no_pause:

@@ -16,6 +16,7 @@ Fields: TypeAlias = Mapping[str, Floats]
 HEAVIEST_WEIGHT = 20
 # With fewer jobs, any table could show a pattern by chance.
 FEWEST_JOBS = 4
+ROW_NUMBERS = "the durations are the numbers of the rows"
 _MOST_PERMUTED = 5
 
 
@@ -32,7 +33,7 @@ def oddities(fields: Fields, share_seen: float = 1) -> Iterator[Oddity]:
     if len(durations) < FEWEST_JOBS:
         return
     if any((durations == np.arange(first, first + len(durations))).all() for first in (0, 1)):
-        yield Oddity("the durations are the numbers of the rows", is_weak=len(durations) <= 5)
+        yield Oddity(ROW_NUMBERS, is_weak=len(durations) <= 5)
     releases = fields.get("release_date", np.zeros(len(durations)))
     dues = fields.get("due_date", fields.get("deadline"))
     # Due dates of 0 turn tardiness into completion time.

@@ -12,12 +12,14 @@ from smsp._model.types import Floats
 from smsp._reading.clock import Clock
 from smsp._reading.dates import SERIAL_DAYS
 from smsp._reading.headers import parse_header
-from smsp._reading.oddities import FEWEST_JOBS, best_order, cannot_be_on_time, oddities
+from smsp._reading.oddities import FEWEST_JOBS, ROW_NUMBERS, best_order, cannot_be_on_time, oddities
 from smsp._reading.options import SYMBOLS, Layout, ReadOptions
 from smsp._reading.table import Column, Table, as_text
 from smsp._reading.values import loosely
 
-_LAYOUT_FIELDS = ("processing_time", "release_date", "weight", "due_date", "deadline", "earliness_weight", "tail")
+_MOVABLE_FIELDS = ("processing_time", "release_date", "weight", "due_date", "deadline", "earliness_weight", "tail")
+# How many cells of -1 suggest that it means "none". One job may well be overdue, but no hard limit can be.
+_FEWEST_MARKS = {"release_date": 2, "due_date": 2, "deadline": 1, "fixed_start": 1}
 _SAMPLED_JOBS = 2000
 _LONGEST_USUAL_JOB = timedelta(days=90)
 # Due dates in days beside hours of work come at least this many times too early.
@@ -31,7 +33,9 @@ class Plausibility:
     ) -> None:
         self._instance, self._table, self._columns = instance, table, columns
         self._clock, self._options = clock, options
-        arrays = {field: getattr(instance, f"{field}s") for field in columns if field in _LAYOUT_FIELDS}
+        arrays = {
+            field: getattr(instance, f"{field}s") for field in columns if field in (*_MOVABLE_FIELDS, *_FEWEST_MARKS)
+        }
         self._fields: dict[str, Floats] = {field: values.astype(float) for field, values in arrays.items()}
 
     def warnings(self) -> list[str]:
@@ -47,20 +51,23 @@ class Plausibility:
         return list(filter(None, [*found, self._about_setups()]))
 
     def _about_minus_one(self) -> Iterator[str]:
-        for field, fewest in (("due_date", 2), ("deadline", 1)):
+        for field, fewest in _FEWEST_MARKS.items():
             if field not in self._fields:
                 continue
-            column, lowest = self._columns[field], self._fields[field] < np.nanmin(self._instance.release_dates)
-            cells = [loosely(as_text(column.cells[at]).replace(",", ".")) for at in np.flatnonzero(lowest).tolist()]
+            opening = 0 if field == "release_date" else self._instance.release_dates.min()
+            column, is_past = self._columns[field], self._fields[field] < opening
+            cells = [loosely(as_text(column.cells[at]).replace(",", ".")) for at in np.flatnonzero(is_past).tolist()]
             count = cells.count("-1")
             if count >= fewest and 2 * count > sum(cell.startswith("-") for cell in cells):
+                remedy = "write 0" if field == "release_date" else "leave those cells empty"
                 yield (
-                    f"{self._table.title(column)} has -1 for {count:,} of {len(lowest):,} jobs, which is read as a "
-                    "time that has passed; if it means none, leave those cells empty or put - in them."
+                    f"{self._table.title(column)} has -1 for {count:,} of {len(is_past):,} jobs, which is read as a "
+                    f"time that has passed; if it means none, {remedy}."
                 )
 
     def _about_layout(self, layout: Layout) -> str | None:
-        named = {field: self._fields[field][:_SAMPLED_JOBS] for field in layout.fields if field in self._fields}
+        movable = self._fields.keys() & _MOVABLE_FIELDS
+        named = {field: self._fields[field][:_SAMPLED_JOBS] for field in layout.fields if field in movable}
         seen = min(_SAMPLED_JOBS / len(self._instance), 1)
         if "processing_time" not in named or not (found := sorted(oddities(named, seen), key=lambda odd: odd.is_weak)):
             return None
@@ -68,6 +75,8 @@ class Plausibility:
         order = None if has_gaps else best_order(named, seen)
         if order is None and found[0].is_weak:
             return None
+        if found[0].reason == ROW_NUMBERS:
+            return f"With --layout {_spelt(layout)}, {ROW_NUMBERS}; if that column numbers the jobs, name it job."
         moved = dict(zip(named, order or named, strict=True))
         better = _spelt(Layout(tuple(moved.get(field, field) for field in layout.fields), layout.by_field))
         advice = f"--layout {better} fits the numbers better" if order else "check the order of the columns"

@@ -10,36 +10,47 @@ from typing import TypeAlias
 
 from smsp._model.dates import MICROSECOND, Calendar
 from smsp._reading.headers import has_word, hints, parse_header
-from smsp._reading.table import Column, Table
-from smsp._reading.values import sample, yes_or_no
+from smsp._reading.spare import means_closed
+from smsp._reading.table import Table
+from smsp._reading.values import sample
 
 Period: TypeAlias = tuple[Fraction, Fraction]
 _HOUR = timedelta(hours=1) // MICROSECOND
 _SHIFT_STARTS = range(4, 15)
-_SHIFT_HOURS = 6
-_LONGEST_SHIFT = 20
-_WORKING_WEEK = 5
+_SHORTEST_SHIFT, _LONGEST_SHIFT = 6 * _HOUR, 20 * _HOUR
 _SAMPLED_PERIODS = 200
 
 
-def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar) -> bool:
-    """By its name or its headers, or else because it has a whole shift on most days of a week or more."""
-    headers = [column.header for column in table.columns]
-    kinds = {kind for text in (PurePath(table.place).name, *headers) for kind in hints(text)}
-    reasons = [hints(cell) for column in table.columns for cell in sample(column.cells) if isinstance(cell, str)]
-    if "downtime" in kinds or any("downtime" in reason for reason in reasons):
+def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar | None, has_shifts: bool) -> bool:
+    """By its name, its headers or its cells, or else because it has a whole shift day after day."""
+    name, headers = PurePath(table.place).name, [column.header for column in table.columns]
+    cells = {cell for column in table.columns for cell in sample(column.cells) if isinstance(cell, str)}
+    if any(map(means_closed, (name, *headers, *cells))):
         return False
-    hours: Counter[date] = Counter()
-    for start, end in periods[:_SAMPLED_PERIODS]:
+    says_working = any("working" in hints(text) for text in (name, *headers, *cells))
+    if calendar is None:
+        return "working" in hints(name)
+    shift_days, whole_days = _days(periods[:_SAMPLED_PERIODS], calendar)
+    # A machine that has its shifts already is more likely to be under a long repair.
+    fewest = 5 if has_shifts else 3
+    if says_working:
+        return bool(shift_days) or _are_a_run(whole_days, fewest)
+    return _are_a_run(shift_days, fewest) and not any(has_word(parse_header(text), "remark") for text in headers)
+
+
+def _days(periods: list[Period], calendar: Calendar) -> tuple[list[date], list[date]]:
+    """The days on which a shift's worth of time is closed, and those that are closed whole."""
+    in_daytime: Counter[date] = Counter()
+    whole = []
+    for start, end in periods:
         begins, length = calendar.date(start), int((end - start) * (calendar.unit // MICROSECOND))
-        if begins.hour in _SHIFT_STARTS and length < _LONGEST_SHIFT * _HOUR:
-            hours[begins.date()] += length
-    days = [day for day, length in hours.items() if length >= _SHIFT_HOURS * _HOUR]
-    if "working" in kinds:
-        return bool(days) or any("working" in hints(column.header) and _says_yes(column) for column in table.columns)
-    has_reasons = any(has_word(parse_header(header), "remark") for header in headers)
-    return not has_reasons and len(days) >= _WORKING_WEEK and (max(days) - min(days)).days < 2 * len(days)
+        if length >= _LONGEST_SHIFT:
+            whole.append(begins.date())
+        elif begins.hour in _SHIFT_STARTS:
+            in_daytime[begins.date()] += length
+    return [day for day, length in in_daytime.items() if length >= _SHORTEST_SHIFT], whole
 
 
-def _says_yes(column: Column) -> bool:
-    return all(map(yes_or_no, sample(column.cells))) and not column.is_empty
+def _are_a_run(days: list[date], fewest: int) -> bool:
+    """Whether they are most of the days from the first to the last."""
+    return len(days) >= fewest and (max(days) - min(days)).days < 2 * len(days)

@@ -1,9 +1,9 @@
-"""Doubts a schedule whose column of positions disagrees with its times."""
+"""A column of positions beside the times of a schedule: it breaks their ties, and may contradict them."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import pairwise
 
 from smsp._model.instance import Instance
@@ -11,37 +11,53 @@ from smsp._reading.headers import Vocabulary
 from smsp._reading.numerals import NumberReader, Ratio
 from smsp._reading.table import CellError, Column, Table, as_text, show
 
-# Positions may go in tens, to leave room between them.
-_WIDEST_STEP = 10
+# Positions leave at most so many steps unused for each that they use.
+_SPARSEST = 10
+
+
+def positions_in(table: Table, column: Column, jobs: Sequence[int | None], instance: Instance) -> list[float] | None:
+    """Each entry's position, or infinity if it has none. None if the numbers turn out to be no positions."""
+    numbers = NumberReader(table, [column], None)
+
+    def position(cell: object) -> float:
+        try:
+            return ratio[0] / ratio[1] if (ratio := numbers.ratio(cell)) else math.inf
+        except (CellError, OverflowError):
+            return math.inf
+
+    positions = list(map(position, column.cells))
+    match = Vocabulary.of_schedules(lambda _: False).match(column.header)
+    # Under a header such as "Order" or "No", the numbers may instead be those by which the jobs are known.
+    is_sure = match is not None and match.field == "position"
+    return positions if is_sure or (_count_steps(positions) and not _is_copied(column, jobs, instance)) else None
 
 
 def about_order(
-    table: Table, column: Column, jobs: Sequence[int | None], times: Sequence[Ratio | None], instance: Instance
-) -> str | None:
-    """Entry i is `jobs[i]` at `times[i]`. Jobs that share a time, or a position, may come in any order."""
-    numbers = NumberReader(table, [column], None)
-    entries = []
-    for cell, job, time in zip(column.cells, jobs, times, strict=True):
-        with suppress(CellError, OverflowError):
-            if job is not None and time and (place := numbers.ratio(cell)):
-                entries.append((time[0] / time[1], place[0] / place[1], job))
-    clash = next(((first, then) for first, then in pairwise(sorted(entries)) if then[1] < first[1]), None)
-    if clash is None or not _holds_positions(column, [place for _, place, _ in entries], jobs, instance):
-        return None
-    first, then = (show(instance.names[job]) for *_, job in clash)
-    return (
-        f"In {table.place}, {table.title(column)} puts {then} before {first}, but the times do not. The times were "
-        "followed; to follow the order, delete the columns of starts and ends."
-    )
+    table: Table, column: Column, positions: Sequence[float], names: Sequence[str], times: Sequence[Ratio | None]
+) -> list[str]:
+    """A warning if the positions contradict the times. Jobs that share a time, or a position, never do."""
+    entries = zip(times, positions, names, strict=True)
+    timed = sorted((time[0] / time[1], position, name) for time, position, name in entries if time)
+    for (_, position, name), (_, next_position, next_name) in pairwise(e for e in timed if e[1] < math.inf):
+        if next_position < position:
+            return [
+                f"In {table.place}, {table.title(column)} puts {show(next_name)} before {show(name)}, but the times do "
+                "not. The times were followed; to follow the order, delete the columns of starts and ends."
+            ]
+    return []
 
 
-def _holds_positions(column: Column, places: list[float], jobs: Sequence[int | None], instance: Instance) -> bool:
-    """Under a header such as "Order" or "No", the numbers may instead be those by which the jobs are known."""
-    match = Vocabulary.of_schedules(lambda _: False).match(column.header)
-    if match is not None and match.field == "position":
-        return True
-    if sorted(places)[len(places) // 2] > _WIDEST_STEP * len(column.cells):
+def _count_steps(positions: list[float]) -> bool:
+    """True of 1, 2, 3 and of 100, 150, 200, but not of 4711, 4712, 4713."""
+    given = sorted(filter(math.isfinite, positions))
+    step = math.gcd(*map(int, given)) or 1
+    return bool(given) and given[len(given) // 2] <= _SPARSEST * step * len(positions)
+
+
+def _is_copied(column: Column, jobs: Sequence[int | None], instance: Instance) -> bool:
+    """Whether the job table has the same column. smsp's own "order" is never a copy."""
+    header = column.header.strip()
+    if header == "order" or (cells := instance.extra.get(header)) is None:
         return False
-    known = [(job, as_text(cell).strip()) for job, cell in zip(jobs, column.cells, strict=True) if job is not None]
-    copies = (cells for header, cells in instance.extra.items() if header == column.header.strip() != "order")
-    return not any(all(as_text(cells[job]).strip() == text for job, text in known) for cells in copies)
+    pairs = zip(jobs, column.texts, strict=True)
+    return all(as_text(cells[job]).strip() == text.strip() for job, text in pairs if job is not None)

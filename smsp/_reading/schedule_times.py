@@ -14,7 +14,7 @@ from smsp._reading.clock import Clock
 from smsp._reading.dates import DateReader, evident_order, is_date, is_dotted, time_of_day
 from smsp._reading.numerals import NumberReader, Ratio
 from smsp._reading.spans import UNIT_SECONDS
-from smsp._reading.table import CellError, Column, Table
+from smsp._reading.table import CellError, Column, Table, as_text
 from smsp._reading.values import sample
 
 # Workbooks keep dates to the millisecond, and floats keep 15 digits.
@@ -32,7 +32,10 @@ def read_times(
     for field, column in columns.items():
         slack = Fraction(0)
         if any(is_date(cell) or time_of_day(cell) is not None for cell in sample(column.cells)):
-            values = _dates(table, column, evident_order(list(columns.values())), clock)
+            order = evident_order(list(columns.values()))
+            if is_dotted(as_text(sample(column.cells)[0])):
+                order = order or instance._provenance.date_order or "dmy"
+            values = _dates(table, column, order, clock)
             slack = Fraction(DATE_PRECISION // MICROSECOND, calendar.unit // MICROSECOND if calendar else 1)
         else:
             values = _amounts(table, column, numbers, clock)
@@ -61,7 +64,7 @@ def _dates(table: Table, column: Column, order: str | None, clock: Clock) -> lis
         return clock.offsets(clock.dates(table, column, DateReader([column], order)))
 
     first = sample(column.cells)[0]
-    if order or not isinstance(first, str) or first[:4].isdecimal() or is_dotted(first):
+    if order or not isinstance(first, str) or first[:4].isdecimal():
         return read(order or DATE_ORDERS[0])
     return min(map(read, DATE_ORDERS), key=lambda times: sum(abs(time[0]) for time in times if time))
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +20,7 @@ from smsp._reading.numerals import NumberReader, Ratio
 from smsp._reading.options import ReadOptions
 from smsp._reading.records import data_table, is_sequence
 from smsp._reading.schedule_columns import by_content, by_header, candidates, holds_durations
-from smsp._reading.schedule_order import about_order
+from smsp._reading.schedule_order import about_order, positions_in
 from smsp._reading.schedule_times import read_times
 from smsp._reading.source import Source, open_source
 from smsp._reading.table import Column, Table, as_text, is_blank, listing, show
@@ -32,14 +32,22 @@ _NAME_SEPARATORS = re.compile(r"\s*(?:->|→|>)\s*|\s+-\s+")
 
 @dataclass(frozen=True)
 class Plan:
-    """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times."""
+    """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times.
+
+    The entries are in the order of their positions, if they have any, and so run in it where their times tie.
+    """
 
     names: list[str]
     jobs: list[int | None]
     starts: list[Ratio | None] | None
     ends: list[Ratio | None] | None
     notes: list[str]
-    warnings: list[str]
+    warnings: Sequence[str] = ()
+
+    def in_order(self, entries: Sequence[int]) -> Plan:
+        starts, ends = (times and [times[at] for at in entries] for times in (self.starts, self.ends))
+        names, jobs = [self.names[at] for at in entries], [self.jobs[at] for at in entries]
+        return replace(self, names=names, jobs=jobs, starts=starts, ends=ends)
 
 
 def read_plan(schedule: Any, instance: Instance) -> Plan:
@@ -68,11 +76,12 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
             + (f" Columns ignored: {listing(ignored)}." if ignored else "")
         )
     jobs = _find_jobs(names, known, table.notes)
-    doubt = None
-    if times and "position" in columns:
-        doubt = about_order(table, columns["position"], jobs, times.get("start") or times["end"], instance)
-    notes = [*source.notes, *table.notes]
-    return Plan(names, jobs, times.get("start"), times.get("end"), notes, [doubt] if doubt else [])
+    plan = Plan(names, jobs, times.get("start"), times.get("end"), [*source.notes, *table.notes])
+    column = columns.get("position") if times else None
+    if column is None or (positions := positions_in(table, column, jobs, instance)) is None:
+        return plan
+    warnings = about_order(table, column, positions, names, plan.starts or times["end"])
+    return replace(plan.in_order(sorted(range(len(names)), key=positions.__getitem__)), warnings=warnings)
 
 
 def _kept_by(where: RowFilter, table: Table, columns: Mapping[str, Column], known: NameIndex) -> Table:

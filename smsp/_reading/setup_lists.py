@@ -16,11 +16,15 @@ _UNKNOWN = 3
 
 
 class ListHeader(NamedTuple):
-    """The header's row, if there is one, and the columns of from, to and the time."""
+    """The header's row, if there is one, and the columns of from, to and the time.
+
+    `is_guess` if no header says from and to. `rival` is a column that could as well hold the time.
+    """
 
     position: int | None
     places: tuple[int, int, int]
     is_guess: bool = False
+    rival: int | None = None
 
 
 def list_header(rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
@@ -55,9 +59,8 @@ def _as_header(position: int, texts: dict[int, str], rows: Sequence[Row], known:
     others = [at for at in texts if at not in (source, target)]
     ranks = {at: (_rank_as_time(texts[at]), not holds_values(below[at])) for at in others}
     time = min(others, key=ranks.__getitem__)
-    if ranks[time][0] >= _UNKNOWN and list(ranks.values()).count(ranks[time]) > 1:
-        return None
-    return ListHeader(position, (source, target, time), is_guess)
+    rival = next((at for at in others if at != time and ranks[at] == ranks[time] >= (_UNKNOWN, False)), None)
+    return None if is_guess and rival is not None else ListHeader(position, (source, target, time), is_guess, rival)
 
 
 def _side(header: str) -> str | None:

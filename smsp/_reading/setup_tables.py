@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from smsp._errors import InputError
+from smsp._reading.combined import with_unit_column
 from smsp._reading.header_row import SEARCHED_ROWS, HeaderRow
 from smsp._reading.headers import Header, Vocabulary, fold, has_word, parse_header
 from smsp._reading.layout import table_under
@@ -53,6 +54,8 @@ def find_setups(grids: list[Grid], names: Sequence[str], are_jobs: bool, where: 
     counts = [list(map(known.count, grid.rows[:SEARCHED_ROWS])) or [0] for grid in grids]
     best = max(range(len(grids)), key=lambda at: (True, 0) if lists[at] else (False, max(counts[at])))
     grid = grids[best]
+    if are_jobs and not any(counts[best]):
+        grid = _without_numbering(grid)
     if header := lists[best]:
         found = _as_list(grid, header, known)
     elif are_jobs and _is_bare_square(grid.rows, len(names)):
@@ -102,10 +105,22 @@ def _as_list(grid: Grid, header: ListHeader, known: NameIndex) -> SetupTable:
     table, units = _without_asides(table, known)
     by_place = {column.position - grid.corner[1]: column for column in table.columns}
     sources, targets, times = (by_place.pop(at) for at in header.places)
+    if header.rival is not None:
+        rival = table.title(by_place[header.rival])
+        raise InputError(f"{table.place}: both {table.title(times)} and {rival} could be the setup_time; head one so")
+    if has_word(parse_header(times.header), "measure"):
+        table.warnings.append(
+            f"{table.title(times)} in {table.place} is taken for times; if it is, head it setup_time."
+        )
     if header.is_guess:
         table.notes.append(f"The setups are taken to be from {table.title(sources)} to {table.title(targets)}.")
-    unit = _unit_in([*grid.rows[: position or 0], *units, [times.header]])
-    return SetupTable(table, sources, targets, [times], unit, list(by_place.values()))
+    # In "setup_hours_est" the unit stands amid the words. A short one, as in "min_setup", may be none.
+    amid = [f"({word})" for word in parse_header(times.header).words if len(word) > 3]
+    unit = _unit_in([*grid.rows[: position or 0], *units, [times.header, *amid]])
+    if (joined := with_unit_column(table, times)) is not times:
+        table.columns = [joined if column is times else column for column in table.columns]
+    spare = [column for column in by_place.values() if column not in joined.parts]
+    return SetupTable(table, sources, targets, [joined], unit, spare)
 
 
 def _has_labels(rows: Sequence[Row], known: NameIndex) -> bool:
@@ -118,6 +133,16 @@ def _is_bare_square(rows: Sequence[Row], size: int) -> bool:
     filled = [row for row in rows if not is_blank_row(row)]
     is_square = len(filled) == size and all(len(row) == size for row in filled)
     return is_square and all(is_value(cell) or is_blank(cell) or is_placeholder(cell) for cell in filled[0])
+
+
+def _without_numbering(grid: Grid) -> Grid:
+    """Drops a first row and column that only count, as pandas writes them."""
+    rows = [row for row in grid.rows if not is_blank_row(row)]
+    across, down = [as_text(cell).strip() for row in rows[:1] for cell in row[1:]], [as_text(r[0]) for r in rows[1:]]
+    if not across or across != down or not counts_up(across) or is_value(rows[0][0]):
+        return grid
+    top = next(at for at, row in enumerate(grid.rows) if row is rows[0]) + 1
+    return replace(grid, rows=[row[1:] for row in grid.rows[top:]], corner=(grid.corner[0] + top, grid.corner[1] + 1))
 
 
 def _with_names(grid: Grid, names: Sequence[str]) -> Grid:
@@ -170,7 +195,12 @@ def _labels(table: Table, known: NameIndex) -> Column:
 
 
 def _is_about_rows(column: Column, where: RowFilter) -> bool:
-    return has_word(parse_header(column.header), "code") or names_places(column) or where.names(column)
+    return (
+        not column.header.strip()
+        or has_word(parse_header(column.header), "code")
+        or names_places(column)
+        or where.names(column)
+    )
 
 
 def _without_codes(table: Table, known: NameIndex) -> Table:
@@ -183,7 +213,9 @@ def _without_codes(table: Table, known: NameIndex) -> Table:
     headers = {loosely(column.header) for column in table.columns if holds_values(column.cells[1:])} - {""}
     if known.has(label) or is_start(label) or loosely(label) in headers or len(set(codes)) < len(codes):
         return table
-    if any(known.has(column.cells[0]) for column in table.columns if column not in named):
+    # A row of setups may have a number for its label, or a time under the start's empty header.
+    beside = [c.cells[0] for c in table.columns if c not in named and (c is table.columns[0] or not c.header.strip())]
+    if any(map(is_value, beside)) or any(known.has(c.cells[0]) for c in table.columns if c not in named):
         return table
     digits = max(len(re.split(r"\D", text.strip())[0]) for column in named for text in column.texts[1:])
     are_long = all(len(re.sub(r"[.,].*", "", code)) >= digits + 2 for code in codes)

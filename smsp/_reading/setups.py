@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -82,12 +83,19 @@ class SetupReader:
         if any(is_start(label) and not self._known.has(label) for label in labels):
             return None
         for label in labels[:1] if is_matrix else labels:
-            if not label or self._known.has(label) or label == self._first:
-                continue
             back = next((c.texts for c in table.columns if c is not found.sources and c.header.strip() == label), [])
+            if not (label or (is_matrix and back)) or self._known.has(label) or label == self._first:
+                continue
             is_one_way = is_matrix and bool(back) and all(loosely(text) == "0" for text in sample(back))
-            is_zero = loosely(label) == "0" and (self._are_jobs or is_one_way or not any(map(is_value, self._names)))
-            if is_zero or is_placeholder(label) or fold(label).strip("()[]") in words("idle"):
+            is_zero = loosely(label) == "0" and (is_one_way or not any(map(is_value, self._names)))
+            is_job_zero = self._are_jobs and re.fullmatch(r"\D*0+", loosely(label))
+            if (
+                not label
+                or is_zero
+                or is_job_zero
+                or is_placeholder(label)
+                or fold(label).strip("()[]") in words("idle")
+            ):
                 table.notes.append(f"In the setups, {show(label)} is taken for the start.")
                 return loosely(label)
             if is_one_way and self._first is None:
@@ -137,7 +145,10 @@ class SetupReader:
                 if name not in allowed:
                     column = found.sources if side == found.is_turned else found.targets or cell.column
                     kind = "job" if self._are_jobs else "family"
-                    raise self._table.error(column, cell.row, f"{show(name)} is not a {kind} of the job table")
+                    advice = f"; if the machine begins so, give {as_option('--set-up-for', str(name))}"
+                    is_first = name == found.sources.texts[0].strip() and found.targets is None and not self._first
+                    complaint = f"{show(name)} is not a {kind} of the job table"
+                    raise self._table.error(column, cell.row, complaint + advice * bool(name and is_first))
 
     def _refuse_missing(self, cells: dict[Pair, _Cell]) -> None:
         sources: list[str | None] = [*self._names, *filter(None, [self._first])]

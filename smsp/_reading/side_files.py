@@ -32,7 +32,7 @@ def several(given: Any) -> list[Any]:
     if not isinstance(given, list | tuple) or not given:
         return [] if given is None else [given]
     are_names = all(isinstance(entry, str) and entry.strip() and not is_value(entry) for entry in given)
-    return list(given) if are_names or any(map(_is_file, given)) else [given]
+    return [entry for entry in given if entry is not None] if are_names or any(map(_is_file, given)) else [given]
 
 
 def _is_file(entry: object) -> bool:

@@ -8,14 +8,15 @@ from functools import cache
 
 from smsp._reading.dates import is_date
 from smsp._reading.headers import fold, parse_header
-from smsp._reading.table import Column, Table, as_text, listing, show
-from smsp._reading.values import is_value, sample, yes_or_no
+from smsp._reading.table import Column, Table, as_text, is_blank, listing, show
+from smsp._reading.values import is_placeholder, is_value, sample, yes_or_no
 from smsp._reading.where import where_option
 from smsp._reading.words import any_of, words
 
 _TICKS = ("\u2713", "\u2714", "\u2705", "\u2611")
 _WHOLE = re.compile(r"100([.,]0+)? ?%?")
-_MOST_LISTED = 4
+_FRACTION = re.compile(r"0([.,]\d+)?|1([.,]0+)?")
+_PERCENT = ("percent", "pct", "prozent", "porcent", "pourcent")
 
 
 def about_finished(table: Table, column: Column) -> str | None:
@@ -29,7 +30,7 @@ def about_finished(table: Table, column: Column) -> str | None:
     )
     if not others:
         return f"{marked}, and all are scheduled again; if that is meant, delete the column."
-    sign, values = ("=", others) if len(others) <= max(_MOST_LISTED, len(finished)) else ("!=", finished)
+    sign, values = ("=", others) if len(others) <= len(finished) else ("!=", finished)
     options = " ".join(where_option(column, value, sign) for value in values)
     return f"{marked}, but they are scheduled; to leave them out, give {options}."
 
@@ -40,46 +41,57 @@ def finished_entries(table: Table) -> set[int]:
 
 
 def _finished_values(column: Column) -> list[str]:
+    """Those of a status, of a share that is done, of a flag such as "Done?" and of a date such as "Completed on"."""
     header = parse_header(column.header)
-    name = [word for word in header.words if word not in words("beside_status")]
-    is_share = header.is_percent or any(word.startswith(("percent", "pct", "prozent", "porcent")) for word in name)
-    is_status = bool(_status_header().fullmatch("".join(header.words)))
-    is_flag = _says_finished(word for word in name if word not in words("moment") | words("measure"))
-    if not (is_status or is_flag or _has_statuses(column, name)):
+    if any(word.startswith(tuple(words("other_subject"))) for word in header.words):
+        return []
+    name = _telling(header.words)
+    is_status = any(map(_status_word().fullmatch, header.words))
+    is_flag = _only_says_finished(name) or " ".join(header.words) in words("actual_end")
+    if not (is_status or is_flag or (len(name) == 1 and _holds_statuses(column))):
         return []
     values = list(dict.fromkeys(filter(None, map(str.strip, column.texts))))
-    found = [value for value in values if _says_finished(_words_of(value))]
+    found = [value for value in values if not is_date(value) and _says_finished(value)]
+    is_share = header.is_percent or any(word.startswith(_PERCENT) for word in name)
     if is_share or (is_status and not found):
         # A workbook holds 100% as 1.
-        are_fractions = is_share and all(re.fullmatch(r"0([.,]\d+)?|1([.,]0+)?", value) for value in values)
+        are_fractions = is_share and all(map(_FRACTION.fullmatch, values))
         return found + [value for value in values if _WHOLE.fullmatch(value) or (are_fractions and value[0] == "1")]
     if is_flag and all(yes_or_no(value) is not None or value in _TICKS for value in sample(values)):
         return [value for value in values if yes_or_no(value) or value in _TICKS]
-    if is_flag and len(sample(column.cells)) < len(column.cells) and "by" not in header.words:
-        return found + [value for value in values if is_date(value)]
+    if is_flag and "by" not in header.words and any(is_blank(cell) or is_placeholder(cell) for cell in column.cells):
+        return found + list(filter(is_date, values))
     return found
 
 
 @cache
-def _status_header() -> re.Pattern[str]:
-    """Matches "Order status" and "Auftragsstatus", but not "Material status"."""
-    return re.compile(f"{any_of('beside_status')}*{any_of('status')}{any_of('beside_status')}*(code|text|name)?")
+def _status_word() -> re.Pattern[str]:
+    """Also matches compounds, such as "Auftragsstatus"."""
+    return re.compile(rf"(\w*status|{any_of('beside_status')}*{any_of('status')})(code|text|name)?")
 
 
-def _has_statuses(column: Column, name: list[str]) -> bool:
-    """Whether a header of one unknown word stands over both open and finished jobs."""
-    if len(name) != 1 or name[0].startswith(tuple(words("other_subject"))):
-        return False
-    cells = [_words_of(cell) for cell in set(map(as_text, sample(column.cells))) if not is_value(cell)]
-    is_open = [not words("unfinished").isdisjoint(cell) and len(cell) <= 2 for cell in cells]
-    return any(is_open) and all(opened or _says_finished(cell) for opened, cell in zip(is_open, cells, strict=True))
+def _holds_statuses(column: Column) -> bool:
+    """Whether, whatever the header says, some cells mark open jobs and all others finished ones."""
+    cells = [cell for cell in set(map(as_text, sample(column.cells))) if not is_value(cell)]
+    others = [_words_of(cell) for cell in cells if not _says_finished(cell)]
+    return bool(others) and all(len(parts) <= 2 and not words("unfinished").isdisjoint(parts) for parts in others)
+
+
+def _only_says_finished(name: list[str]) -> bool:
+    """True of "Completed on" and "Percent done", but not of "Finished goods"."""
+    rest = set(name) - words("moment") - words("measure")
+    return bool(rest) and rest <= words("finished")
+
+
+def _says_finished(text: str) -> bool:
+    """True of "Order closed" and "Completed late", but not of "Setup done" or "Completed partly"."""
+    parts = _telling(_words_of(text))
+    return bool(parts) and parts[0] in words("finished") and words("hedge").isdisjoint(parts)
 
 
 def _words_of(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"\(.*\)", "", fold(text)))
+    return re.findall(r"[^\W\d_]+", fold(text))
 
 
-def _says_finished(parts: Iterable[str]) -> bool:
-    """True of "Done" and "Order closed", but not of "Not done" or "Setup done"."""
-    telling = [word for word in parts if word not in words("beside_status")]
-    return bool(telling) and words("finished").issuperset(telling)
+def _telling(parts: Iterable[str]) -> list[str]:
+    return [word for word in parts if word not in words("beside_status")]

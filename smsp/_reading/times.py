@@ -89,7 +89,12 @@ class TimeReader:
         hours = None if options.day_length is None else Clock("hours").length_of("--day-length", options.day_length)
         if hours is not None and not 0 < hours <= 24:
             raise InputError("--day-length must be more than 0 and at most 24 hours")
-        return WorkingDay(shifts, hours)
+        if "shifts" not in self._table.settings:
+            return WorkingDay(shifts, hours)
+        # Days that were saved with their shifts have been settled, and must not shrink a second time.
+        if hours is not None:
+            self._table.notes.append("--day-length changed nothing: the file holds working time already.")
+        return None
 
     def _stated_unit(self) -> str | None:
         header, option = self._header, self._options.unit

@@ -8,17 +8,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from smsp._errors import InputError
 from smsp._model.provenance import Condition
 from smsp._reading.combined import find_column, no_such_column
-from smsp._reading.headers import fold, is_same_header
+from smsp._reading.headers import fold, has_word, is_same_header, parse_header
 from smsp._reading.table import Column, Table, as_option, as_text, listing, show
 from smsp._reading.values import is_placeholder, loosely
 from smsp._reading.words import words
 
 
-def conditions_of(given: Mapping[str, list[object]]) -> tuple[Condition, ...]:
-    return tuple(
-        Condition(header.removesuffix("!"), {loosely(as_text(v)): as_text(v) for v in values}, header.endswith("!"))
-        for header, values in given.items()
-    )
+def conditions_of(given: Mapping[str, list[object]], jobs: Table) -> list[Condition]:
+    """The "!" of "Status!=Done" ends up in the header, unless a column's own header ends so."""
+    headers = {column.header.strip() for column in jobs.columns}
+    conditions = []
+    for header, values in given.items():
+        is_negated = header.endswith("!") and header not in headers
+        typed = {loosely(text): text for text in map(as_text, values)}
+        conditions.append(Condition(header[:-1].strip() if is_negated else header, typed, is_negated))
+    return conditions
 
 
 def where_option(column: Column, value: object, sign: str = "=") -> str:
@@ -35,6 +39,10 @@ class RowFilter:
 
     def names(self, column: Column) -> bool:
         return any(is_same_header(column.header, condition.header) for condition in self.conditions)
+
+    def picks_by(self, column: Column) -> bool:
+        """Whether the user has named each value that is kept, which leaves nothing to warn of."""
+        return any(is_same_header(column.header, each.header) for each in self.conditions if not each.is_negated)
 
     def jobs(self, table: Table) -> Table:
         kept: Sequence[int] = range(len(table.positions))
@@ -70,12 +78,13 @@ class RowFilter:
             others = {text for text, names in named.items() if not any(map(condition.allows, names))}
             kept = [index for index in kept if texts[index] not in others]
             table.notes.append(f"--where keeps {len(kept):,} of {len(texts):,} rows of {table.place}.")
-            # The two files may spell one machine in two ways.
-            if others and others == named.keys() and not others <= self._values_of_jobs and not condition.is_negated:
-                found = dict.fromkeys(as_text(cell) for cell, text in zip(column.cells, texts, strict=True) if text)
+            # The two files may spell one machine in two ways, or each have a status of its own kind.
+            strange = set() if condition.is_negated else others - self._values_of_jobs
+            if strange and (others == named.keys() or has_word(parse_header(column.header), "status")):
+                lost = dict.fromkeys(cell for cell, text in zip(column.texts, texts, strict=True) if text in strange)
                 table.warnings.append(
-                    f"No row of {table.place} has {listing(map(show, condition.values.values()))} under "
-                    f"{table.title(column)}, so --where leaves out those with {listing(map(show, found))}."
+                    f"--where also leaves out the rows of {table.place} with {listing(map(show, lost))} under "
+                    f"{table.title(column)}; if they apply, rename that column."
                 )
         return kept
 

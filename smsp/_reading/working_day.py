@@ -49,8 +49,7 @@ class WorkingDay:
             table.notes.append(effect if self._units else "--day-length changed nothing: no work is given in days.")
             return
         usual, is_short_week = mode(self._shift_hours), "weeks" in self._units and len(self._shift_hours) < 7
-        # A saved file holds working time already.
-        if self._units and (usual < 24 or is_short_week) and "shifts" not in table.settings:
+        if self._units and (usual < 24 or is_short_week):
             spelt = str(usual) if usual.denominator == 1 else f"{int(usual)}:{int(usual % 1 * 60):02}"
             table.warnings.append(
                 f"Work is given in {' and '.join(sorted(self._units))}, and each day counts as 24 hours of work, not "
