@@ -4,7 +4,8 @@ To a grid: source, decoding, delimited, aligned, workbook (archive, binary_workb
 To a table: header_row and layout; with no header, lines, by_row, by_field and benchmarks.
 To fields: fields, combined, pins, totals and where, on the vocabulary of headers, words and `languages/`.
 To an instance: jobs, with times (dated, clock, working_day), weights, names, predecessors and machine (downtime,
-setups, setup_tables). Warnings: doubts and statuses on columns, spare on those of side files, plausibility on numbers.
+setups, setup_sheets, setup_lists, setup_matrices, setup_tables).
+To warnings: doubts and statuses on columns, spare and rosters on side files, plausibility and oddities on numbers.
 Single cells: values, numerals, spans and dates. Other people's schedules: schedules, with schedule_columns,
 schedule_times and schedule_order.
 """

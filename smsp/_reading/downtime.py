@@ -21,7 +21,7 @@ from smsp._reading.rosters import Period, looks_like_roster
 from smsp._reading.side_files import grids_of, several
 from smsp._reading.spans import UNIT_SECONDS, Span
 from smsp._reading.spare import tell_spare
-from smsp._reading.table import CellError, Column, Grid, Table, is_blank, listing, show
+from smsp._reading.table import CellError, Column, Table, is_blank, listing, sheet_name, show
 from smsp._reading.values import holds_values, is_value, sample
 from smsp._reading.where import RowFilter
 
@@ -30,6 +30,7 @@ _DAY = timedelta(days=1)
 _NEAR = timedelta(days=1000)
 # A length may be shown as 0.33 hours.
 _ROUNDING = 0.02
+_SAVED_SHEET = "smsp downtime"
 
 
 def read_downtime(jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
@@ -48,38 +49,51 @@ def read_downtime(jobs: Table, clock: Clock, options: ReadOptions, where: RowFil
 def _read(given: object, jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
     vocabulary = Vocabulary.of_downtime()
     tables = [to_table(grid, vocabulary) for grid in grids_of(given, "--downtime", vocabulary, options)]
-    table = _only_table(tables)
-    # A grid comes from a workbook that smsp saved, where a day means its midnight.
-    table.verbatim = isinstance(given, Grid)
-    periods = _Reader(table, clock, options, where).periods() if table.positions else []
-    jobs.notes += [f"Read {len(periods):,} closed periods from {table.place}.", *table.notes]
-    jobs.warnings += table.warnings
+    used, periods = _sheets_of_downtime(tables), []
+    for table in used:
+        # In a workbook that smsp saved, a day means its midnight.
+        table.verbatim = sheet_name(table.place) == _SAVED_SHEET
+        closed = _Reader(table, clock, options, where).periods() if table.positions else []
+        periods += closed
+        jobs.notes += [f"Read {len(closed):,} closed periods from {table.place}.", *table.notes]
+        jobs.warnings += table.warnings
+        is_saved = given is jobs.settings.get("downtime")
+        if not is_saved and looks_like_roster(table, closed, clock.calendar, bool(options.shifts)):
+            jobs.warnings.append(
+                f"{table.place} looks like working hours, but --downtime closes the machine at those times; "
+                "give working hours with --shifts, or add a column 'reason' that says 'closed'."
+            )
     jobs.warnings += [
         f"{other.place} is not used; if it holds downtime too, save it as a file of its own for a second --downtime."
         for other in tables
-        if other is not table and other.positions and "downtime" in hints(other.place.rpartition(", sheet ")[2])
+        if other not in used and other.positions and (_is_named_downtime(other) or _lists_periods(other))
     ]
-    is_saved = given is jobs.settings.get("downtime")
-    if not is_saved and looks_like_roster(table, periods, clock.calendar, bool(options.shifts)):
-        jobs.warnings.append(
-            f"{table.place} looks like working hours, but --downtime closes the machine at those times; "
-            "give working hours with --shifts, or add a column 'reason' that says 'closed'."
-        )
     return periods
 
 
-def _only_table(tables: list[Table]) -> Table:
-    """Of a workbook's sheets, the one with a header of downtime that is not the jobs."""
-    of_jobs = Vocabulary.of_jobs({})
-
-    def merit(table: Table) -> tuple[bool, bool]:
-        fields = {match.field for column in table.columns if (match := of_jobs.match(column.header))}
-        return table.has_header, "processing_time" not in fields
-
-    best, *others = (table for table in tables if merit(table) == max(map(merit, tables)))
+def _sheets_of_downtime(tables: list[Table]) -> list[Table]:
+    """Of a workbook, every sheet that is named as downtime, or else the one that looks most like it."""
+    if named := [table for table in tables if _is_named_downtime(table) and table.has_header]:
+        return named
+    merits = [(table.has_header, _lists_periods(table), not _has_durations(table)) for table in tables]
+    best, *others = (table for table, merit in zip(tables, merits, strict=True) if merit == max(merits))
     if others:
         raise InputError(f"both {best.place} and {others[0].place} could be the downtime; save it as a file of its own")
-    return best
+    return [best]
+
+
+def _is_named_downtime(sheet: Table) -> bool:
+    return "downtime" in hints(sheet_name(sheet.place))
+
+
+def _lists_periods(sheet: Table) -> bool:
+    has_times = any(Vocabulary.of_downtime().match(c.header) and holds_values(c.cells) for c in sheet.columns)
+    return has_times and not _has_durations(sheet)
+
+
+def _has_durations(sheet: Table) -> bool:
+    matches = (Vocabulary.of_jobs({}).match(column.header) for column in sheet.columns)
+    return any(match and match.field == "processing_time" for match in matches)
 
 
 class _Reader:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from smsp._reading.fields import all_differ
@@ -18,15 +19,7 @@ from smsp._reading.values import loosely, means_none
 from smsp._reading.words import section
 
 _PLAIN_LINK = "finish-to-start"
-
-
-class _Labels(NamedTuple):
-    """What the predecessors may refer to: a text for each job, and for each row before --where."""
-
-    kept: list[str]
-    whole: list[str]
-    note: str | None = None
-    are_places: bool = False
+_SEPARATORS = tuple(map(re.compile, (";", "[;,]", r"[;,\s\[\]'\"]+")))
 
 
 class _Link(NamedTuple):
@@ -35,33 +28,64 @@ class _Link(NamedTuple):
     lag: str = ""
 
 
+class _Labels:
+    """What the predecessors may refer to: a text for each job, and one for each row before --where."""
+
+    def __init__(self, kept: list[str], whole: list[str], note: str | None = None, are_places: bool = False) -> None:
+        self.jobs, self.rows = NameIndex(kept), NameIndex(whole if len(whole) > len(kept) else [])
+        self.note, self.are_places = note, are_places
+
+    def has(self, text: str) -> bool:
+        return self.jobs.has(text) or (bool(self.rows) and self.rows.has(text))
+
+    def mentions(self, cell: object) -> list[str]:
+        if is_blank(cell):
+            return []
+        if not isinstance(cell, str) and is_sequence(cell):
+            return [as_text(name) for name in cell]  # type: ignore[attr-defined]
+        if self.has(text := as_text(cell)):
+            return [text]
+        # Semicolons come first, so that names may hold commas. pandas writes a list as ['A', 'B'].
+        for separator in _SEPARATORS:
+            parts = _split(text, separator)
+            if all(self.has(part) or self.has(self.link(part).name) for part in parts):
+                return parts
+        return [] if means_none(cell) else _split(text, _SEPARATORS[1])
+
+    def link(self, text: str) -> _Link:
+        """Takes "4FS+2d" apart, unless it is a label or begins with none."""
+        found = None if self.has(text) else _link_pattern().fullmatch(text)
+        if not found or not (found[1].isdecimal() or self.has(found[1])):
+            return _Link(text)
+        lag = found[3] if found[3] and re.search("[1-9]", found[3]) else ""
+        return _Link(found[1], _link_kinds().get((found[2] or "").lower(), _PLAIN_LINK), lag)
+
+
 def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table) -> list[list[str]]:
     """Each job's predecessors. `given` holds the jobs' names, if any. `whole` is the table before --where."""
     column, names = columns["predecessors"], given or default_names(table)
-    labels, known, elsewhere, mentions = _best_reading(table, columns, given, whole)
-    source = texts(table, columns["job"]) if given and labels.kept is given else []
-    repeated = {name for name, uses in Counter(source).items() if uses > 1}
-    finished = finished_entries(whole) if whole is not table else set()
+    labels, mentions = _best_reading(column, _possible_labels(table, columns, given, whole))
+    by_name = Counter(texts(table, columns["job"]) if given and labels.note is None else [])
     found: list[list[str]] = [[] for _ in names]
-    dropped = []
+    dropped: list[tuple[int, str]] = []
     for index, row in enumerate(mentions):
         for text in row:
-            name, kind, lag = _link(text, known, elsewhere)
-            if kind != _PLAIN_LINK:
-                raise table.error(column, index, f"{show(text)} is a {kind} link; only finish-to-start can be planned")
-            if lag:
-                what = "lead" if lag.startswith("-") else "lag"
-                raise table.error(column, index, f"{show(text)} is a link with a {what}, which cannot be planned")
-            if name in repeated:
+            name = text
+            if (job := labels.jobs.find(text)) is None:
+                name = _plain_link(table, column, index, text, labels)
+                job = labels.jobs.find(name)
+            if by_name.get(name, 0) > 1:
                 raise table.error(column, index, f"the predecessor {show(name)} is the name of several jobs")
-            if (job := known.find(name)) is not None:
+            if job is not None:
                 found[index].append(names[job])
-            elif (other := elsewhere.find(name)) is not None:
-                dropped += [f"{show(name)} before {show(names[index])}"] * (other not in finished)
+            elif (entry := labels.rows.find(name)) is not None:
+                dropped.append((entry, f"{show(name)} before {show(names[index])}"))
             elif len(row) > 1 or loosely(text) != "0":
                 raise table.error(column, index, f"the predecessor {show(name)} is not a job")
-    if dropped:
-        table.warnings.append(f"Predecessors that --where leaves out are taken as done: {listing(dropped)}.")
+    table.notes += filter(None, [labels.note])
+    finished = finished_entries(whole) if dropped else set()
+    if unfinished := [link for entry, link in dropped if entry not in finished]:
+        table.warnings.append(f"Predecessors that --where leaves out are taken as done: {listing(unfinished)}.")
     if labels.are_places and whole.positions[-1] - whole.positions[0] >= len(whole.positions):
         table.warnings.append(
             "The predecessors count only the jobs, not the rows skipped between them; an ID column settles it."
@@ -69,22 +93,29 @@ def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] |
     return found
 
 
-def _best_reading(
-    table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table
-) -> tuple[_Labels, NameIndex, NameIndex, list[list[str]]]:
-    """By the first labels that any cell mentions, or else by the names."""
+def _plain_link(table: Table, column: Column, index: int, text: str, labels: _Labels) -> str:
+    """The label in a link, which must be from finish to start and have no lag."""
+    name, kind, lag = labels.link(text)
+    if kind != _PLAIN_LINK:
+        raise table.error(column, index, f"{show(text)} is a {kind} link; only finish-to-start can be planned")
+    if lag:
+        what = "lead" if lag.startswith("-") else "lag"
+        raise table.error(column, index, f"{show(text)} is a link with a {what}, which cannot be planned")
+    return name
+
+
+def _best_reading(column: Column, possible: Iterable[_Labels]) -> tuple[_Labels, list[list[str]]]:
+    """By the first labels that any cell mentions, or else by the names, so that the error is about those."""
     readings = []
-    for labels in _possible_labels(table, columns, given, whole):
-        known, elsewhere = NameIndex(labels.kept), NameIndex(labels.whole if whole is not table else [])
-        mentions = [_mentions(cell, known, elsewhere) for cell in columns["predecessors"].cells]
-        readings.append((labels, known, elsewhere, mentions))
-        mentioned = {_link(text, known, elsewhere).name for row in mentions for text in row}
+    for labels in possible:
+        mentions = list(map(labels.mentions, column.cells))
+        readings.append((labels, mentions))
+        mentioned = set(chain.from_iterable(mentions))
         # Beside a 0, places might count from either number.
         if labels.are_places and "0" in map(loosely, mentioned):
             break
-        if not mentioned or any(known.has(name) or elsewhere.has(name) for name in mentioned):
-            table.notes += filter(None, [labels.note])
-            return readings[-1]
+        if not mentioned or any(labels.has(labels.link(text).name) for text in mentioned):
+            return labels, mentions
     return readings[0]
 
 
@@ -117,34 +148,12 @@ def _link_kinds() -> dict[str, str]:
     return {code: kind for kind, codes in section("links").items() for code in codes}
 
 
-def _link(text: str, *indexes: NameIndex) -> _Link:
-    """Takes "4FS+2d" apart, unless it is a job's name or begins with none."""
-    if any(index.has(text) for index in indexes):
-        return _Link(text)
-    codes = "|".join(_link_kinds())
-    found = re.fullmatch(rf"(?i)(.{{1,200}}?)[\s:(]*({codes})?\)?\s*((?(2)[-+]|\+)\s*\d[\d.,]*\s*[^\d\s]*)?", text)
-    if not found or not (found[1].isdecimal() or any(index.has(found[1]) for index in indexes)):
-        return _Link(text)
-    lag = found[3] if found[3] and re.search("[1-9]", found[3]) else ""
-    return _Link(found[1], _link_kinds().get((found[2] or "").lower(), _PLAIN_LINK), lag)
+@cache
+def _link_pattern() -> re.Pattern[str]:
+    """A label, a kind and a lag. With no kind, a minus is part of the label."""
+    kinds = "|".join(_link_kinds())
+    return re.compile(rf"(?i)(.{{1,200}}?)[\s:(]*({kinds})?\)?\s*((?(2)[-+]|\+)\s*\d[\d.,]*\s*[^\d\s]*)?")
 
 
-def _mentions(cell: object, *indexes: NameIndex) -> list[str]:
-    if is_blank(cell):
-        return []
-    if is_sequence(cell):
-        return [as_text(name) for name in cell]  # type: ignore[attr-defined]
-
-    def is_known(name: str) -> bool:
-        return any(index.has(name) for index in indexes)
-
-    if is_known(text := as_text(cell)):
-        return [text]
-    if means_none(cell):
-        return []
-    # Semicolons come first, so that names may hold commas. pandas writes a list as ['A', 'B'].
-    for pattern in (";", "[;,]", r"[;,\s\[\]'\"]+"):
-        parts = [part.strip() for part in re.split(pattern, text) if part.strip()]
-        if all(is_known(part) or is_known(_link(part, *indexes).name) for part in parts):
-            return parts
-    return [part.strip() for part in re.split("[;,]", text) if part.strip()]
+def _split(text: str, separator: re.Pattern[str]) -> list[str]:
+    return list(filter(None, map(str.strip, separator.split(text))))

@@ -21,6 +21,8 @@ def positions_in(table: Table, column: Column, jobs: Sequence[int | None], insta
 
     def position(cell: object) -> float:
         try:
+            if isinstance(cell, str) and cell.isdecimal():
+                return float(cell)
             return ratio[0] / ratio[1] if (ratio := numbers.ratio(cell)) else math.inf
         except (CellError, OverflowError):
             return math.inf

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -44,11 +44,6 @@ class Plan:
     notes: list[str]
     warnings: Sequence[str] = ()
 
-    def in_order(self, entries: Sequence[int]) -> Plan:
-        starts, ends = (times and [times[at] for at in entries] for times in (self.starts, self.ends))
-        names, jobs = [self.names[at] for at in entries], [self.jobs[at] for at in entries]
-        return replace(self, names=names, jobs=jobs, starts=starts, ends=ends)
-
 
 def read_plan(schedule: Any, instance: Instance) -> Plan:
     source = open_source(schedule, ReadOptions())
@@ -77,11 +72,24 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
         )
     jobs = _find_jobs(names, known, table.notes)
     plan = Plan(names, jobs, times.get("start"), times.get("end"), [*source.notes, *table.notes])
-    column = columns.get("position") if times else None
-    if column is None or (positions := positions_in(table, column, jobs, instance)) is None:
+    if not times or "position" not in columns:
         return plan
-    warnings = about_order(table, column, positions, names, plan.starts or times["end"])
-    return replace(plan.in_order(sorted(range(len(names)), key=positions.__getitem__)), warnings=warnings)
+    # A planner may have added a second column of positions beside that of a saved plan.
+    others = (column for _, column in candidates(table, vocabulary).get("position", []) if column is not columns["job"])
+    added = [column for column in others if column.header.strip() not in instance.extra]
+    return _with_positions(plan, table, dict.fromkeys([columns["position"], *added]), instance)
+
+
+def _with_positions(plan: Plan, table: Table, columns: Iterable[Column], instance: Instance) -> Plan:
+    """Sorts the entries by the first column that holds positions, and warns of each that the times contradict."""
+    found = {column: numbers for column in columns if (numbers := positions_in(table, column, plan.jobs, instance))}
+    if not found:
+        return plan
+    times = plan.starts or plan.ends or []
+    warnings = [text for column in found for text in about_order(table, column, found[column], plan.names, times)]
+    order = sorted(range(len(times)), key=next(iter(found.values())).__getitem__)
+    starts, ends = (given and [given[at] for at in order] for given in (plan.starts, plan.ends))
+    return Plan([plan.names[at] for at in order], [plan.jobs[at] for at in order], starts, ends, plan.notes, warnings)
 
 
 def _kept_by(where: RowFilter, table: Table, columns: Mapping[str, Column], known: NameIndex) -> Table:

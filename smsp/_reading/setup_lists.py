@@ -1,4 +1,4 @@
-"""Finds the header of a list of setups, which has one row for each pair."""
+"""Reads a list of setups, which has one row for each pair."""
 
 from __future__ import annotations
 
@@ -6,11 +6,15 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from smsp._reading.header_row import SEARCHED_ROWS
+from smsp._errors import InputError
+from smsp._reading.combined import with_unit_column
+from smsp._reading.header_row import SEARCHED_ROWS, HeaderRow
 from smsp._reading.headers import Vocabulary, fold, has_word, hints, parse_header
+from smsp._reading.layout import table_under
 from smsp._reading.names import NameIndex
-from smsp._reading.table import Row, as_text, is_blank, is_blank_row
-from smsp._reading.values import holds_values, is_figure
+from smsp._reading.setup_tables import NO_WORDS, SetupTable, is_bare_square, is_start, unit_in, without_asides
+from smsp._reading.table import Grid, Row, as_text, is_blank, is_blank_row
+from smsp._reading.values import holds_values, is_figure, is_value
 
 _UNKNOWN = 3
 
@@ -37,6 +41,38 @@ def list_header(rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
     return None
 
 
+def bare_list(rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
+    filled = [row for row in rows[:SEARCHED_ROWS] if not is_blank_row(row)]
+    is_triples = bool(filled) and all(len(row) == 3 and is_value(row[2]) for row in filled)
+    if is_triples and not is_bare_square(rows, len(known)) and known.count(row[1] for row in rows if row[1:]):
+        return ListHeader(None, (0, 1, 2)) if known.has(filled[0][0]) or is_start(filled[0][0]) else None
+    return None
+
+
+def as_list(grid: Grid, header: ListHeader, known: NameIndex) -> SetupTable:
+    position = header.position
+    table = table_under(None if position is None else HeaderRow(True, True, 3, position), grid, NO_WORDS)
+    table, units = without_asides(table, known)
+    by_place = {column.position - grid.corner[1]: column for column in table.columns}
+    sources, targets, times = (by_place.pop(at) for at in header.places)
+    if header.rival is not None:
+        rival = table.title(by_place[header.rival])
+        raise InputError(f"{table.place}: both {table.title(times)} and {rival} could be the setup_time; head one so")
+    if has_word(parse_header(times.header), "measure"):
+        table.warnings.append(
+            f"{table.title(times)} in {table.place} is taken for the setup_time; if it is, head it so."
+        )
+    if header.is_guess:
+        table.notes.append(f"The setups are taken to be from {table.title(sources)} to {table.title(targets)}.")
+    # In "setup_hours_est" the unit stands amid the words. A short one, as in "min_setup", may be none.
+    amid = [f"({word})" for word in parse_header(times.header).words if len(word) > 3]
+    unit = unit_in([*grid.rows[: position or 0], *units, [times.header, *amid]])
+    if (joined := with_unit_column(table, times)) is not times:
+        table.columns = [joined if column is times else column for column in table.columns]
+    spare = [column for column in by_place.values() if column not in joined.parts]
+    return SetupTable(table, sources, targets, [joined], unit, spare)
+
+
 def _as_header(position: int, texts: dict[int, str], rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
     below = {at: [row[at] for row in rows if len(row) > at and not is_blank_row(row)] for at in texts}
     counts = {at: known.count(set(map(as_text, cells))) for at, cells in below.items()}
@@ -54,7 +90,7 @@ def _as_header(position: int, texts: dict[int, str], rows: Sequence[Row], known:
             sides[named[0]] == "to" and not texts[named[0]].upper().startswith("A")
         )
         source, target = named[::-1] if is_turned else named
-    elif known.has(texts[target]) or (holds_values(below[target]) and not counts[target]):
+    elif known.has(texts[target]) or not (counts[target] or (counts[source] and not holds_values(below[target]))):
         return None
     others = [at for at in texts if at not in (source, target)]
     ranks = {at: (_rank_as_time(texts[at]), not holds_values(below[at])) for at in others}

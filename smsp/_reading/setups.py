@@ -15,7 +15,8 @@ from smsp._reading.headers import fold
 from smsp._reading.names import NameIndex
 from smsp._reading.numerals import NumberReader, ratios_of
 from smsp._reading.options import ReadOptions
-from smsp._reading.setup_tables import find_setups, is_start
+from smsp._reading.setup_sheets import find_setups
+from smsp._reading.setup_tables import is_start
 from smsp._reading.spare import advice_to_part, distinct_values, names_places, tell_spare
 from smsp._reading.table import Column, Grid, Table, as_option, as_text, is_blank, listing, show
 from smsp._reading.values import is_placeholder, is_value, loosely, sample

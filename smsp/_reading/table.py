@@ -160,6 +160,11 @@ def listing(items: Iterable[str]) -> str:
     return ", ".join(texts[:_LISTED_ITEMS]) + more
 
 
+def sheet_name(place: str) -> str:
+    """Empty if the place is not in a workbook."""
+    return place.partition(", sheet ")[2].strip("'")
+
+
 def column_letters(position: int) -> str:
     """A spreadsheet's name for a column: A for 0, AA for 26."""
     before, last = divmod(position, 26)

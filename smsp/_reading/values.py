@@ -59,12 +59,13 @@ def holds_values(cells: Iterable[Any]) -> bool:
 
 def without_decimals(text: str) -> str:
     """Turns 3.0 into 3, as a column of whole numbers that passed through floats needs."""
-    return text.partition(".")[0] if text.endswith("0") and _WHOLE_FLOAT.fullmatch(text) else text
+    return text.partition(".")[0] if _WHOLE_FLOAT.fullmatch(text) else text
 
 
 def loosely(name: str) -> str:
     """The same for names that differ only in case, in the spaces around them, in Unicode's form or by a ".0"."""
-    return without_decimals(unicodedata.normalize("NFKC", name).strip().casefold())
+    text = unicodedata.normalize("NFKC", name).strip().casefold()
+    return without_decimals(text) if "." in text else text
 
 
 def yes_or_no(cell: object) -> bool | None:

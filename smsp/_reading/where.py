@@ -78,9 +78,11 @@ class RowFilter:
             others = {text for text, names in named.items() if not any(map(condition.allows, names))}
             kept = [index for index in kept if texts[index] not in others]
             table.notes.append(f"--where keeps {len(kept):,} of {len(texts):,} rows of {table.place}.")
-            # The two files may spell one machine in two ways, or each have a status of its own kind.
             strange = set() if condition.is_negated else others - self._values_of_jobs
-            if strange and (others == named.keys() or has_word(parse_header(column.header), "status")):
+            # The two files may each have a status of its own kind, or spell one machine in two ways.
+            if others != named.keys() and not has_word(parse_header(column.header), "status"):
+                strange = {text for text in strange if _letters(text) in map(_letters, condition.values)}
+            if strange:
                 lost = dict.fromkeys(cell for cell, text in zip(column.texts, texts, strict=True) if text in strange)
                 table.warnings.append(
                     f"--where also leaves out the rows of {table.place} with {listing(map(show, lost))} under "
@@ -104,6 +106,10 @@ class RowFilter:
 def _keys(column: Column) -> list[str]:
     texts = column.texts
     return list(map({text: loosely(text) for text in set(texts)}.__getitem__, texts))
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, fold(text)))
 
 
 def _is_for_all(text: str) -> bool:
