@@ -87,8 +87,9 @@ def _is_named_downtime(sheet: Table) -> bool:
 
 
 def _lists_periods(sheet: Table) -> bool:
-    has_times = any(Vocabulary.of_downtime().match(c.header) and holds_values(c.cells) for c in sheet.columns)
-    return has_times and not _has_durations(sheet)
+    matches = (Vocabulary.of_downtime().match(column.header) for column in sheet.columns if holds_values(column.cells))
+    fields = {match.field for match in matches if match}
+    return not fields.isdisjoint(("date", "end", "closed_until")) and not _has_durations(sheet)
 
 
 def _has_durations(sheet: Table) -> bool:

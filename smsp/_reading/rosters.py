@@ -11,7 +11,7 @@ from typing import TypeAlias
 from smsp._model.dates import MICROSECOND, Calendar
 from smsp._reading.headers import has_word, hints, parse_header
 from smsp._reading.spare import means_closed
-from smsp._reading.table import Table
+from smsp._reading.table import Column, Table
 from smsp._reading.values import sample
 
 Period: TypeAlias = tuple[Fraction, Fraction]
@@ -23,10 +23,11 @@ _SAMPLED_PERIODS = 200
 
 def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar | None, has_shifts: bool) -> bool:
     """By its name, its headers or its cells, or else because it has a whole shift day after day."""
-    name, headers = PurePath(table.place).name, [column.header for column in table.columns]
-    cells = {cell for column in table.columns for cell in sample(column.cells) if isinstance(cell, str)}
-    if any(map(means_closed, (name, *headers, *cells))):
+    # Data from Python has the option for its place.
+    name, headers = PurePath(table.place).name.removeprefix("--downtime"), [column.header for column in table.columns]
+    if any(map(means_closed, (name, *headers))) or any(map(_gives_reasons, table.columns)):
         return False
+    cells = {cell for column in table.columns for cell in sample(column.cells) if isinstance(cell, str)}
     says_working = any("working" in hints(text) for text in (name, *headers, *cells))
     if calendar is None:
         return "working" in hints(name)
@@ -36,6 +37,12 @@ def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar | 
     if says_working:
         return bool(shift_days) or _are_a_run(whole_days, fewest)
     return _are_a_run(shift_days, fewest) and not any(has_word(parse_header(text), "remark") for text in headers)
+
+
+def _gives_reasons(column: Column) -> bool:
+    """A roster too may mark a holiday here and there."""
+    texts = column.texts[:_SAMPLED_PERIODS]
+    return 2 * sum(map(means_closed, texts)) >= len(texts)
 
 
 def _days(periods: list[Period], calendar: Calendar) -> tuple[list[date], list[date]]:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from smsp._errors import InputError
 from smsp._reading.header_row import SEARCHED_ROWS, find_header
-from smsp._reading.headers import Vocabulary, hints
+from smsp._reading.headers import Vocabulary
 from smsp._reading.names import NameIndex
 from smsp._reading.setup_lists import ListHeader, as_list, bare_list, list_header
 from smsp._reading.setup_matrices import as_matrix
 from smsp._reading.setup_tables import SetupTable
 from smsp._reading.spare import distinct_values
-from smsp._reading.table import Grid, as_text, listing, sheet_name, show
+from smsp._reading.table import Grid, as_text, listing, show
 from smsp._reading.where import RowFilter
 
 
@@ -24,29 +24,29 @@ class _Sheet(NamedTuple):
     grid: Grid
     header: ListHeader | None
     counts: list[int]
+    lists_jobs: bool
 
     @classmethod
     def of(cls, grid: Grid, known: NameIndex) -> _Sheet:
         header = list_header(grid.rows, known) or bare_list(grid.rows, known)
-        return cls(grid, header, list(map(known.count, grid.rows[:SEARCHED_ROWS])) or [0])
+        return cls(grid, header, list(map(known.count, grid.rows[:SEARCHED_ROWS])) or [0], _lists_jobs(grid))
 
     @property
     def holds_setups(self) -> bool:
         if self.header is not None:
             return not self.header.is_guess
-        return max(self.counts) > 1 and sum(map(bool, self.counts)) > 2
+        return not self.lists_jobs and max(self.counts) > 1 and sum(map(bool, self.counts)) > 2
 
     @property
-    def merit(self) -> tuple[bool, bool, int]:
-        return self.holds_setups, self.header is not None, 0 if self.header else max(self.counts)
+    def merit(self) -> tuple[bool, ...]:
+        return self.holds_setups, any(self.counts), not self.lists_jobs, self.header is not None
 
 
 def find_setups(grids: list[Grid], names: Sequence[str], are_jobs: bool, where: RowFilter) -> SetupTable:
     """Of several sheets that hold setups, the first list, or else the one with the most names in one row."""
     known = NameIndex(names)
     sheets = [_Sheet.of(grid, known) for grid in grids]
-    sheets = [sheet for sheet in sheets if not _lists_jobs(sheet.grid)] or sheets
-    best = max(sheets, key=lambda sheet: sheet.merit)
+    best = max(sheets, key=lambda sheet: (sheet.merit, 0 if sheet.header else max(sheet.counts)))
     if best.header:
         found = as_list(best.grid, best.header, known)
     else:
@@ -60,12 +60,12 @@ def find_setups(grids: list[Grid], names: Sequence[str], are_jobs: bool, where: 
 
 
 def _lists_jobs(grid: Grid) -> bool:
-    """The jobs' own sheet may have two columns of names and one of times, as a list of setups has."""
+    """With predecessors, the jobs' own sheet has two columns of names and one of times, as a list of setups has."""
     vocabulary = Vocabulary.of_jobs({})
     if (header := find_header(grid.rows, vocabulary)) is None or header.transposed:
         return False
     matches = [vocabulary.match(as_text(cell)) for cell in grid.rows[header.position]]
-    return any(match and match.field == "job" for match in matches) and "setups" not in hints(sheet_name(grid.place))
+    return any(match and match.field == "job" for match in matches)
 
 
 def _kept_by(where: RowFilter, found: SetupTable) -> SetupTable:

@@ -88,15 +88,7 @@ class SetupReader:
             if not (label or (is_matrix and back)) or self._known.has(label) or label == self._first:
                 continue
             is_one_way = is_matrix and bool(back) and all(loosely(text) == "0" for text in sample(back))
-            is_zero = loosely(label) == "0" and (is_one_way or not any(map(is_value, self._names)))
-            is_job_zero = self._are_jobs and re.fullmatch(r"\D*0+", loosely(label))
-            if (
-                not label
-                or is_zero
-                or is_job_zero
-                or is_placeholder(label)
-                or fold(label).strip("()[]") in words("idle")
-            ):
+            if self._may_mean_start(label, is_one_way):
                 table.notes.append(f"In the setups, {show(label)} is taken for the start.")
                 return loosely(label)
             if is_one_way and self._first is None:
@@ -105,6 +97,14 @@ class SetupReader:
                     f"if the machine begins in that state, give {as_option('--set-up-for', label)}."
                 )
         return None
+
+    def _may_mean_start(self, label: str, is_one_way: bool) -> bool:
+        """Among numbered families, 0 may just be one that no job has, unless no setup leads back to it."""
+        if not label or is_placeholder(label) or fold(label).strip("()[]") in words("idle"):
+            return True
+        if self._are_jobs:
+            return bool(re.fullmatch(r"\D*0+", loosely(label)))
+        return loosely(label) == "0" and (is_one_way or not any(map(is_value, self._names)))
 
     def _is_start(self, cell: object) -> bool:
         return not self._known.has(cell) and (is_start(cell) or loosely(as_text(cell)) == self._start)

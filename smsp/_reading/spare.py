@@ -11,7 +11,7 @@ from smsp._reading.numerals import NumberReader
 from smsp._reading.spans import parse_span
 from smsp._reading.table import CellError, Column, Table, as_text, listing, show
 from smsp._reading.values import holds_values, loosely, means_none, sample, yes_or_no
-from smsp._reading.where import RowFilter, where_option
+from smsp._reading.where import RowFilter, is_for_all, where_option
 
 # As machines have, such as "Press 2".
 _NUMBERED_NAME = re.compile(r"(\D+)\d\d?")
@@ -34,7 +34,7 @@ def tell_spare(table: Table, spare: Sequence[Column], where: RowFilter, *, may_o
             "if they do not matter, delete them."
         )
     for column in spare:
-        values = distinct_values(column)
+        values = [value for value in distinct_values(column) if not is_for_all(value)]
         if len(values) < 2 or column in (*repeats, *timed):
             continue
         if names_places(column) or (may_overlap and _sorts_rows(column, values)):

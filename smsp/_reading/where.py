@@ -74,7 +74,7 @@ class RowFilter:
         kept = list(range(len(table.positions)))
         for condition, column in self._found(table, spare):
             texts = _keys(column)
-            named = {text: {text, *map(str.strip, re.split("[;,]", text))} for text in texts if not _is_for_all(text)}
+            named = {text: {text, *map(str.strip, re.split("[;,]", text))} for text in texts if not is_for_all(text)}
             others = {text for text, names in named.items() if not any(map(condition.allows, names))}
             kept = [index for index in kept if texts[index] not in others]
             table.notes.append(f"--where keeps {len(kept):,} of {len(texts):,} rows of {table.place}.")
@@ -112,5 +112,5 @@ def _letters(text: str) -> str:
     return "".join(filter(str.isalnum, fold(text)))
 
 
-def _is_for_all(text: str) -> bool:
+def is_for_all(text: str) -> bool:
     return text in ("", "*") or is_placeholder(text) or fold(text).partition(" ")[0] in words("everywhere")

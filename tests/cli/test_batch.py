@@ -56,7 +56,8 @@ def test_the_table_is_in_input_order(cli, week):
     done = cli("bound", "week", "impossible.csv", "--workers", "2")
     lines = done.out.splitlines()
     assert [line.split()[0] for line in lines[1:-2]] == [*week, "impossible.csv"]
-    assert (done.status, lines[-1].startswith("4 instances"), lines[-1].endswith("1 infeasible")) == (3, True, True)
+    assert (done.status, lines[-1].startswith("4 instances")) == (3, True)
+    assert lines[-1].endswith("1 infeasible (1 with warnings)")
 
 
 def test_a_file_of_several_instances(cli):

@@ -1,20 +1,9 @@
 """A doubtful reading gets a warning or a refusal, and each option that it offers works."""
 
-import re
-import shlex
-
 import pytest
+from table_cases import csv, offered
 
 import smsp
-from smsp._cli import flags
-from smsp._cli.parser import given, parse
-
-OPTIONS = re.compile(r"(?:--[a-z-]+ (?:'[^']*'|[^\s';]*[^\s';,.]|(?<==))+ ?)+")
-
-
-def offered(message):
-    """The keywords of `read` for each run of options in a message."""
-    return [given(parse(["solve", "-", *shlex.split(run)]), flags.READING) for run in OPTIONS.findall(message)]
 
 
 @pytest.mark.parametrize(
@@ -138,3 +127,43 @@ def test_sideways_table_may_have_a_job_called_p():
     instance = smsp.read(b",O,P,S\np,3,7,2\nw,4,3,9\n")
     assert instance == smsp.Instance([3, 7, 2], None, [4, 3, 9], names=["O", "P", "S"])
     assert "one column a job" in instance.warnings[0]
+
+
+def warnings_with(header, cells=(12, 25, 7, 25), **options):
+    return smsp.read({"job": list("ABCD"), "p": [3, 4, 2, 5], header: list(cells)}, **options).warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "field"),
+    [
+        *((header, "due_date") for header in ("d_dates", "Due_dt", "ETD", "Finish by", "SLA", "Fälligkeitstag")),
+        *((header, "release_date") for header in ("AT", "arrival_t", "r_time", "EST", "Submit time", "Inizio minimo")),
+    ],
+)
+def test_a_column_that_looks_like_a_time(header, field):
+    (warning,) = warnings_with(header)
+    assert offered(warning) == [{"column": {field: header}}, {"column": {field: None}}]
+
+
+@pytest.mark.parametrize("header", ["Fam", "SKU", "Werkzeug", "Couleur"])
+def test_a_column_like_a_family_matters_only_with_setups(header):
+    (warning,) = warnings_with(header, "abab", setup_time=1)
+    assert ("If it is the family" in warning, warnings_with(header, "abab")) == (True, ())
+
+
+@pytest.mark.parametrize("header", ["Lag", "min_lag", "Liegezeit", "Cooling time"])
+def test_a_lag(header):
+    (warning,) = smsp.read(csv(f"job,p,after,{header}|A,1,,|B,2,A,6")).warnings
+    assert "lags cannot be planned" in warning
+    assert not smsp.read(csv(f"job,p,after,{header}|A,1,,0|B,2,A,0")).warnings
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("Machine_Availability", "Machine load (%)", "Availability %", "Auslastung", "Start temp", "Delivery cost"),
+        *("Required operators", "Delivery zone", "Request no", "Release version", "Lag cost"),
+    ],
+)
+def test_a_column_of_other_numbers_is_quiet(header):
+    assert warnings_with(header) == ()

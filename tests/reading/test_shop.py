@@ -1,27 +1,16 @@
 """Breaks, order and setups."""
 
-import io
 from datetime import date, datetime
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from table_cases import workbook
 
 import smsp
 
 COLOURS = b"job,Hours,family\nA,1,Red\nB,2,Blue\nC,3,Red\n"
 WEEK = b"job,Hours,release\nA,1,2026-05-14 00:00\n"
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 def setups_of(instance):
