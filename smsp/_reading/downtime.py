@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from smsp._reading.combined import date_with_time
 from smsp._reading.dates import DateReader, has_time, is_date, numbered_date, time_of_day
 from smsp._reading.headers import Vocabulary, hints, parse_header
 from smsp._reading.layout import to_table
-from smsp._reading.numerals import NumberReader, Values, ratios_of
+from smsp._reading.numerals import NumberReader, Ratio, Values, ratios_of
 from smsp._reading.options import ReadOptions
 from smsp._reading.rosters import Period, looks_like_roster
 from smsp._reading.side_files import grids_of, several
@@ -29,14 +28,17 @@ _DAY = timedelta(days=1)
 # A number is a date that lost its format only if it falls this near the jobs.
 _NEAR = timedelta(days=1000)
 # A length may be shown as 0.33 hours.
-_ROUNDING = 0.02
+_ROUNDING = Fraction(1, 50)
 _SAVED_SHEET = "smsp downtime"
 
 
 def read_downtime(jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
     """The closed periods of every source, on `clock`. Notes and warnings go to the table of `jobs`."""
-    periods = [period for given in several(options.downtime) for period in _read(given, jobs, clock, options, where)]
-    if (saved := jobs.settings.get("downtime")) is not None and saved is not options.downtime:
+    saved = jobs.settings.get("downtime")
+    # What a saved file holds is data, and never a list of other files.
+    sources = [saved] if options.downtime is saved else several(options.downtime)
+    periods = [period for given in sources for period in _read(given, jobs, clock, options, where)]
+    if saved is not None and options.downtime is not saved:
         unheard = replace(jobs, notes=[], warnings=[])
         if lost := set(_read(saved, unheard, replace(clock), options, where)) - set(periods):
             jobs.warnings.append(
@@ -130,16 +132,9 @@ class _Reader:
         except InputError:
             return False
         stated = UNIT_SECONDS.get(parse_header(column.header).unit or "")
+        lengths = [(value, (end - start) * unit) for value, (start, end) in zip(values, spans, strict=True) if value]
         return any(
-            all(
-                value is None
-                or math.isclose(
-                    value.seconds if isinstance(value, Span) else value[0] / value[1] * seconds,
-                    (end - start) * unit,
-                    rel_tol=_ROUNDING,
-                )
-                for value, (start, end) in zip(values, spans, strict=True)
-            )
+            all(abs(_in_seconds(value, seconds) - length) <= _ROUNDING * length for value, length in lengths)
             for seconds in ([stated] if stated else UNIT_SECONDS.values())
         )
 
@@ -229,6 +224,10 @@ class _Reader:
                 "if it does not, give it the time 24:00."
             )
         return starts, ends
+
+
+def _in_seconds(value: Ratio | Span, unit: int) -> Fraction:
+    return value.seconds if isinstance(value, Span) else Fraction(*value) * unit
 
 
 def _are_days(start: object, end: object) -> bool:

@@ -169,10 +169,19 @@ def is_same_header(text: str, wanted: str) -> bool:
 def hints(text: str) -> list[str]:
     """What a header that is not sure to be a field may be: a field, "quantity", "machine" and so on."""
     header = parse_header(text)
-    found = [entry for entry, starts in _hint_starts().items() if any(w.startswith(starts) for w in header.words)]
+    found = _hinted(header, "hints")
     found += [name for name, pattern in _short_forms().items() if any(map(pattern.fullmatch, header.keys))]
     bare = [word for word in header.words if word not in words("label")]
     return found + ["machine"] * (" ".join(bare) in words("machine"))
+
+
+def side_hints(text: str) -> list[str]:
+    """As `hints`, with what matters only in a side file, such as "site" and "working"."""
+    return hints(text) + _hinted(parse_header(text), "side_hints")
+
+
+def _hinted(header: Header, name: str) -> list[str]:
+    return [entry for entry, starts in _hint_starts(name).items() if any(w.startswith(starts) for w in header.words)]
 
 
 def has_word(header: Header, entry: str) -> bool:
@@ -186,8 +195,8 @@ def _short_forms() -> dict[str, re.Pattern[str]]:
 
 
 @cache
-def _hint_starts() -> dict[str, tuple[str, ...]]:
-    return {entry: tuple(starts) for entry, starts in section("hints").items()}
+def _hint_starts(name: str) -> dict[str, tuple[str, ...]]:
+    return {entry: tuple(starts) for entry, starts in section(name).items()}
 
 
 def likeliest_field(text: str) -> str | None:

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import TypeAlias
 
 from smsp._model.dates import MICROSECOND, Calendar
-from smsp._reading.headers import has_word, hints, parse_header
+from smsp._reading.headers import has_word, parse_header, side_hints
 from smsp._reading.spare import means_closed
 from smsp._reading.table import Column, Table
 from smsp._reading.values import sample
@@ -28,9 +28,9 @@ def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar | 
     if any(map(means_closed, (name, *headers))) or any(map(_gives_reasons, table.columns)):
         return False
     cells = {cell for column in table.columns for cell in sample(column.cells) if isinstance(cell, str)}
-    says_working = any("working" in hints(text) for text in (name, *headers, *cells))
+    says_working = any("working" in side_hints(text) for text in (name, *headers, *cells))
     if calendar is None:
-        return "working" in hints(name)
+        return "working" in side_hints(name)
     shift_days, whole_days = _days(periods[:_SAMPLED_PERIODS], calendar)
     # A machine that has its shifts already is more likely to be under a long repair.
     fewest = 5 if has_shifts else 3

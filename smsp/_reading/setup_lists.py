@@ -9,7 +9,7 @@ from typing import NamedTuple
 from smsp._errors import InputError
 from smsp._reading.combined import with_unit_column
 from smsp._reading.header_row import SEARCHED_ROWS, HeaderRow
-from smsp._reading.headers import Vocabulary, fold, has_word, hints, parse_header
+from smsp._reading.headers import Vocabulary, fold, has_word, parse_header, side_hints
 from smsp._reading.layout import table_under
 from smsp._reading.names import NameIndex
 from smsp._reading.setup_tables import NO_WORDS, SetupTable, is_bare_square, is_start, unit_in, without_asides
@@ -110,7 +110,7 @@ def _side(header: str) -> str | None:
 
 def _rank_as_time(text: str) -> int:
     """Lower for a header that more surely stands over the setup times."""
-    match, header, kinds = Vocabulary.of_setups().match(text), parse_header(text), hints(text)
+    match, header, kinds = Vocabulary.of_setups().match(text), parse_header(text), side_hints(text)
     if match and match.field in ("setup_time", "processing_time"):
         return match.field != "setup_time"
     if has_word(header, "measure") or "machine" in kinds or "site" in kinds:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from smsp._reading.dates import is_date, is_weekday, time_of_day
-from smsp._reading.headers import Header, Vocabulary, fold, has_word, hints, parse_header
+from smsp._reading.headers import Header, Vocabulary, fold, has_word, parse_header, side_hints
 from smsp._reading.numerals import NumberReader
 from smsp._reading.spans import parse_span
 from smsp._reading.table import CellError, Column, Table, as_text, listing, show
@@ -56,13 +56,13 @@ def distinct_values(column: Column) -> list[str]:
 
 def names_places(column: Column) -> bool:
     """Whether the header says that the cells are machines, lines or sites."""
-    kinds = hints(column.header)
+    kinds = side_hints(column.header)
     return ("machine" in kinds or "site" in kinds) and not has_word(parse_header(column.header), "measure")
 
 
 def means_closed(text: str) -> bool:
     """True of "Holidays", "Repair" and "Not available"."""
-    kinds = hints(text)
+    kinds = side_hints(text)
     return "downtime" in kinds or "stoppage" in kinds or ("working" in kinds and has_word(parse_header(text), "hedge"))
 
 
@@ -71,7 +71,7 @@ def _sorts_rows(column: Column, values: list[str]) -> bool:
     header = parse_header(column.header)
     if has_word(header, "status") or _are_flags(values):
         return True
-    if any("working" in hints(value) and len(value.split()) == 1 for value in values):
+    if any("working" in side_hints(value) and len(value.split()) == 1 for value in values):
         return True
     if means_closed(column.header) or any(has_word(header, kind) for kind in ("remark", "measure", "period")):
         return False
@@ -88,13 +88,13 @@ def _are_flags(values: list[str]) -> bool:
 
 
 def _tells_of_repeats(column: Column) -> bool:
-    return "recurrence" in hints(column.header) and not all(
+    return "recurrence" in side_hints(column.header) and not all(
         means_none(cell) or yes_or_no(cell) is False for cell in sample(column.cells)
     )
 
 
 def _holds_times(table: Table, column: Column) -> bool:
-    header, kinds = parse_header(column.header), hints(column.header)
+    header, kinds = parse_header(column.header), side_hints(column.header)
     if not holds_values(column.cells) or "past" in kinds or has_word(header, "period"):
         return False
     if "working" in kinds:

@@ -1,6 +1,7 @@
 """Several sources of downtime, the columns that they have to spare, and working hours in their place."""
 
-from datetime import date
+import json
+from datetime import date, datetime
 from pathlib import Path
 
 import pandas as pd
@@ -71,6 +72,7 @@ def test_saved_downtime_is_not_lost_in_silence(saved):
         ("date,hours|2027-05-04,4", "The times under 'hours'"),
         ("date,capacity|2027-05-04,8|2027-05-06,0", "The times under 'capacity'"),
         ("date,open,close|2027-05-04,08:00,16:00", "The times under 'open', 'close'"),
+        ("date,hours|2027-05-04,1e400", "The times under 'hours'"),
         ("date,repeat|2027-05-04,weekly", "each row counts once"),
         ("date,Ligne|2027-05-04,Nord|2027-05-06,Sud", "--where Ligne=Nord"),
         ("date,Saw|2027-05-04,Saw 1|2027-05-06,Saw 2", "--where Saw='Saw 1'"),
@@ -79,7 +81,6 @@ def test_saved_downtime_is_not_lost_in_silence(saved):
         (f"date,start,end|{daily('08:00,16:00', 3)}", "looks like working hours"),
         (f"Datum,Schicht,Von,Bis|{daily('Früh,06:00,14:00', 1)}", "looks like working hours"),
         (f"date,start,end,note|{daily('08:00,16:00,available', 2)}", "looks like working hours"),
-        (f"date,start,end,note|{daily('08:00,16:00,shift', 4)}|2027-05-07,08:00,12:00,holiday", "like working hours"),
         (f"date,kind|{daily('working day', 5)}", "looks like working hours"),
     ],
 )
@@ -104,6 +105,24 @@ def test_what_is_not_used_is_reported(text, cause):
 )
 def test_a_clean_file_is_quiet(text):
     assert read(csv(text)).warnings == ()
+
+
+def test_a_saved_file_cannot_name_other_files():
+    smsp.write(read("holidays.csv"), "saved.json")
+    saved = json.loads(Path("saved.json").read_text())
+    with pytest.raises(smsp.InputError, match="needs the columns start and end"):
+        smsp.read(saved | {"downtime": ["holidays.csv"]})
+
+
+def test_a_batch_takes_a_list():
+    Path("jobs.csv").write_text("Hours\n49")
+    (result,) = smsp.solve_many(["jobs.csv"], from_="2027-05-03", downtime=["holidays.csv", "service.json"])
+    assert result.schedule[0].end == datetime(2027, 5, 7, 1)
+
+
+def test_a_roster_may_mark_a_holiday():
+    roster = csv(f"date,start,end,note|{daily('08:00,16:00,late shift', 4)}|2027-05-07,08:00,12:00,half holiday")
+    assert "looks like working hours" in read(roster).warnings[-1]
 
 
 def test_the_name_of_a_file_tells_of_working_hours():
