@@ -17,6 +17,9 @@ from smsp._model.unheeded import ignored_fields, missed_deadlines
 from smsp._strategy import routes, time_indexed
 from smsp._strategy.execution import Route, execute
 
+# Timing a long and poor order exactly must leave time to improve on it.
+_SHARE_TO_TIME_THE_START = 0.25
+
 
 def solve(instance: Instance, **options: Unpack[OptionKeywords]) -> Result:
     """The best schedule found within the limits, with a proof or a certified gap.
@@ -51,7 +54,8 @@ def _execute(instance: Instance, command: str, keywords: OptionKeywords, route: 
         if options.start is not None:
             from smsp._start import start_schedule
 
-            given, warnings = start_schedule(instance, objective, options.start, budget)
+            with budget.share_of_time(_SHARE_TO_TIME_THE_START):
+                given, warnings = start_schedule(instance, objective, options.start, budget)
         result = execute(route, instance, objective, options, budget, given)
     warnings += [*ignored_fields(instance, objective), *missed_deadlines(instance, result)]
     return replace(result, warnings=(*result.warnings, *warnings))

@@ -11,7 +11,6 @@ from enumeration import random_instance, with_shop
 from magnitudes import MAGNITUDES, magnified
 
 import smsp
-from smsp._engine.times import TooManyDigits
 from smsp._engine.traits import CALENDAR, SHOP, WINDOWS, Trait
 
 
@@ -84,7 +83,8 @@ def cases_with(traits, count=None, magnitude=None):
         weight = random_setup_weight(rng, instance, objective)
         if magnitude:
             (instance, objective), weight = magnified(rng, instance, objective, magnitude), weight * magnitude.heft
-        with suppress(TooManyDigits):
+        # Costs beyond 18 digits are refused.
+        with suppress(*[smsp.InputError] * bool(magnitude)):
             if scaled(instance, objective, weight)[0].traits == traits:
                 found += filter(None, [case_of(rng, instance, objective, weight, magnitude and magnitude.clock > 1)])
         if len(found) == wanted:
