@@ -40,6 +40,15 @@ def drawn(jobs, pmax, spread=0.5, *, due=False, deadlines=False, instants=False,
     return smsp.Instance(durations, releases, base.weights, **columns)
 
 
+def tour(stops):
+    """Jobs of no duration at a few places, so that many start together."""
+    rng = np.random.default_rng(stops)
+    places = rng.choice(rng.integers(0, 12, (stops // 3, 2)), stops)
+    legs = np.abs(places[:, None] - places).sum(axis=2)
+    setups = {(f"J{a + 1}", f"J{b + 1}"): int(leg) for (a, b), leg in np.ndenumerate(legs) if a != b}
+    return smsp.Instance([0] * stops, rng.integers(0, 60, stops), rng.integers(1, 10, stops), setups=setups)
+
+
 class Route(NamedTuple):
     call: object
     instance: smsp.Instance
@@ -62,11 +71,13 @@ ROUTES = {
     "fine clock": Route(smsp.solve, drawn(70, 30_000), {}, 4000),
     "fine earliness": Route(smsp.solve, drawn(25, 300_000, due=True), {}, 3000),
     "fine shifts": Route(smsp.solve, drawn(25, 300_000, due=True, shop=("breaks",)), TARDY, 3000),
+    "early shifts": Route(smsp.solve, drawn(20, 300_000, due=True, shop=("breaks",)), {}, 600),
     "parts": Route(smsp.solve, drawn(150, 30, 1.5), {}),
     "lateness": Route(smsp.solve, drawn(60, 50, 0.9, due=True), {"objective": "max-lateness"}),
     "shifts": Route(smsp.solve, drawn(20, 12, due=True, shop=("breaks", "precedences")), TARDY),
     "setups": Route(smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY, 3000),
     "tolls": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
+    "ties": Route(smsp.solve, tour(24), {}, 1500),
     "long": Route(smsp.solve, drawn(2100, 1000), {}, 1500),
     "long with due dates": Route(smsp.solve, drawn(2100, 1000, due=True), TARDY, 1500),
     "bound": Route(smsp.bound, drawn(50, 40), {"iterations": 30}),
