@@ -385,7 +385,8 @@ cdef class TimeGraph:
         self.closed = <double*>self.allocate(times * sizeof(double))
         for time in range(times):
             self.closed[time] = <double>closed_by(&jobs.calendar, time)
-        return self.budget.spend(times)
+            self.budget.spend(1)
+        return 0
 
     cdef int add_arcs(self, int index, int number, Jobs jobs, bint has_table) except -1:
         cdef const Job* job = &jobs.job[number]
@@ -397,20 +398,23 @@ cdef class TimeGraph:
             self.word_of(index, word)[0] = (everything << max(release - word * WORD, 0)) & (
                 everything >> max(word * WORD + WORD - 1 - latest, 0)
             )
+            self.budget.spend(4)
         for start in range(release, latest + 1 if job.whole else 0):
             if spans_break(job, start):
                 self.word_of(index, start // WORD)[0] &= ~BIT[start % WORD]
+            self.budget.spend(1)
         if has_table:
             table = <double*>self.allocate((self.horizon + WORD) * sizeof(double))
             for start in range(release, latest + 1):
                 table[start] = <double>cost_at(job, start)
+                self.budget.spend(1)
         while 2 * stride <= min(job.duration, WORD):
             stride *= 2
         self.net.arcs[index] = Arcs(
             number, <int>job.duration, stride, 0, table, closed,
             <double>job.due, <double>job.late_rate, <double>job.early_rate, <double>job.late_fee, 0,
         )
-        return self.budget.spend(self.horizon // 16)
+        return 0
 
     cdef int list_words(self) except -1:
         cdef int word, index, words = self.horizon // WORD + 1
@@ -434,12 +438,11 @@ cdef class TimeGraph:
 
     def shortest_path(self, const double[::1] multipliers):
         """Returns H(T). Sets `counts` to how often each job is on the path, and `starts` to its first start there."""
-        cdef int index, time, word, words = self.net.end // WORD + 1
+        cdef int index, word, words = self.net.end // WORD + 1
         with nogil:
             for index in range(self.net.job_count):
                 self.net.arcs[index].multiplier = multipliers[self.net.arcs[index].job]
-            for time in range(words * WORD):
-                self.net.forward[time] = INFINITY
+            self.budget.fill(self.net.forward, words * WORD, INFINITY)
             for word in range(words):
                 price_word(&self.net, word, self.net.listed)
                 forward_word(&self.net, word)

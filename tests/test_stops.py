@@ -40,6 +40,12 @@ def drawn(jobs, pmax, spread=0.5, *, due=False, deadlines=False, instants=False,
     return smsp.Instance(durations, releases, base.weights, **columns)
 
 
+def common_due(jobs, pmax):
+    base = smsp.generate(jobs, pmax, 0, seed=jobs)
+    due_dates = [int(base.processing_times.sum()) // 3] * jobs
+    return smsp.Instance(base.processing_times, None, base.weights, due_dates=due_dates, earliness_weights=[5] * jobs)
+
+
 def tour(stops):
     """Jobs of no duration at a few places, so that many start together."""
     rng = np.random.default_rng(stops)
@@ -63,6 +69,7 @@ ROUTES = {
     "splitting": Route(smsp.solve, drawn(30, 15, instants=True), {"method": "dp"}),
     "tardiness": Route(smsp.solve, drawn(35, 20, due=True), TARDY),
     "earliness": Route(smsp.solve, drawn(25, 20, due=True), {}),
+    "common due date": Route(smsp.solve, common_due(20, 40_000), {}, 3000),
     "deadlines": Route(smsp.solve, drawn(30, 20, deadlines=True), {}),
     "tardy jobs": Route(smsp.solve, drawn(30, 20, due=True), {"objective": "weighted-tardy-jobs"}),
     "static": Route(smsp.solve, drawn(30, 20, 0, due=True), TARDY),

@@ -1,5 +1,9 @@
 cimport cython
 
+# On a fine clock one row of times takes seconds, so such loops spend once for each stretch of this many.
+cdef enum:
+    STRETCH = 1 << 16
+
 
 @cython.final
 cdef class Budget:
@@ -15,6 +19,7 @@ cdef class Budget:
     cdef long long check_every
 
     cdef int spend(self, long long work) except -1 nogil
+    cdef int fill(self, double* cells, long long count, double value) except -1 nogil
     cpdef int check(self) except -1
     cpdef int claim(self, double size) except -1
     cpdef void release(self, double size) noexcept

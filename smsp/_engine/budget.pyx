@@ -90,6 +90,16 @@ cdef class Budget:
                 self.check()
         return 0
 
+    cdef int fill(self, double* cells, long long count, double value) except -1 nogil:
+        """The first write to fresh memory can take seconds a gigabyte."""
+        cdef long long index, begin = 0
+        while begin < count:
+            for index in range(begin, min(begin + STRETCH, count)):
+                cells[index] = value
+            self.spend(min(count - begin, <long long>STRETCH) // 4)
+            begin += STRETCH
+        return 0
+
     cpdef int claim(self, double size) except -1:
         """Books `size` bytes that are about to be allocated, or raises MemoryError."""
         self.claims_left -= size > 0

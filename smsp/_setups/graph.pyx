@@ -133,11 +133,10 @@ cdef class SetupGraph:
         self.grid.price, self.grid.span_count = &self.price[0], problem.horizon // LANES + 1
         # A spare span lies before each row. An odd number of them keeps the rows apart in the cache.
         self.grid.width = LANES * ((self.grid.span_count + 1) | 1)
-        cdef int64_t index, values = self.row_count * self.grid.width + LANES
+        cdef int64_t values = self.row_count * self.grid.width + LANES
         self.grid.forward = <double*>self.value_block.reserve(2 * values * sizeof(double)) + LANES
         self.grid.backward = self.grid.forward + values
-        for index in range(-LANES, 2 * values - LANES):
-            self.grid.forward[index] = INFINITY
+        budget.fill(self.grid.forward - LANES, 2 * values, INFINITY)
         self.grid.forward[self.source * self.grid.width] = 0
         self.grid.span = <Span*>self.span_block.reserve(self.grid.span_count * sizeof(Span))
         self.grid.pending = <Cell**>self.pending_block.reserve((self.row_count + 1) * sizeof(Cell*))

@@ -7,7 +7,7 @@ reached at one such level (van den Akker, Hoogeveen and van de Velde, 2002).
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._engine.budget cimport Block, Budget
+from smsp._engine.budget cimport STRETCH, Block, Budget
 from smsp._engine.infinity cimport INFINITY
 from smsp._engine.jobs cimport Jobs, cost_at
 
@@ -139,19 +139,23 @@ cdef class VShape:
             min(self.span[level, 1], self.span[level + 1, 1] - self.step(job)) + 1,
         )
 
-    cdef void fill(self, double* cells, Py_ssize_t level, double value) noexcept nogil:
-        cdef int64_t time
-        for time in range(self.span[level, 0], self.span[level, 1] + 1):
-            cells[time] = value
+    cdef inline int64_t after_stretch(self, int64_t begin, int64_t end) except? -1 nogil:
+        self.budget.spend(min(end - begin, <int64_t>STRETCH) + 10)
+        return begin + STRETCH
+
+    cdef int fill(self, double* cells, Py_ssize_t level, double value) except -1 nogil:
+        return self.budget.fill(cells + self.span[level, 0], self.span[level, 1] + 1 - self.span[level, 0], value)
 
     cdef inline int advance(self, Py_ssize_t level, Py_ssize_t job) except -1 nogil:
         cdef const double* here = self.at(level)
         cdef double* ahead = self.at(level + 1) + self.step(job)
         cdef int64_t time, begin, end
         begin, end = self.arc_starts(level, job)
-        for time in range(begin, end):
-            ahead[time] = min(ahead[time], here[time] + self.arc(job, time))
-        return self.budget.spend(max(end - begin, 0) + 10)
+        while begin < end:
+            for time in range(begin, min(begin + STRETCH, end)):
+                ahead[time] = min(ahead[time], here[time] + self.arc(job, time))
+            begin = self.after_stretch(begin, end)
+        return 0
 
     cdef inline double retreat(
         self, Py_ssize_t level, Py_ssize_t job, double* rest, const double* behind
@@ -161,10 +165,11 @@ cdef class VShape:
         cdef double onward, shortest = INFINITY
         cdef int64_t time, begin, end, step = self.step(job)
         begin, end = self.arc_starts(level, job)
-        for time in range(begin, end):
-            onward = self.arc(job, time) + behind[time + step]
-            rest[time], shortest = min(rest[time], onward), min(shortest, here[time] + onward)
-        self.budget.spend(max(end - begin, 0) + 10)
+        while begin < end:
+            for time in range(begin, min(begin + STRETCH, end)):
+                onward = self.arc(job, time) + behind[time + step]
+                rest[time], shortest = min(rest[time], onward), min(shortest, here[time] + onward)
+            begin = self.after_stretch(begin, end)
         return shortest
 
     cdef void narrow(self, Py_ssize_t level, const double* rest, double limit) noexcept nogil:

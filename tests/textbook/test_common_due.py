@@ -2,15 +2,18 @@ import random
 
 import numpy as np
 import pytest
+from anchors import anchored_optimum
 from cases import REPEAT, case_of, problem_of
 
 import smsp
+from smsp._engine.budget import Budget
 from smsp._engine.run import Run
 from smsp._exact.ascent import Patience
 from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import offer_dispatched
 from smsp._textbook.common_due import common_due_date, search_sides, solve_common_due_date
 from smsp._textbook.sides import Sides
+from smsp._textbook.vshape import Role, VShape
 
 
 def with_common_due_date(rng, count, longest, share, scale=1):
@@ -55,6 +58,25 @@ def test_it_agrees_with_the_general_solver(share):
             offer_dispatched(run)
             solve(run)
         assert special.lower == special.upper == general.upper
+
+
+def test_levels_of_many_stretches_agree_with_enumeration():
+    for rng in map(random.Random, range(3 * REPEAT)):
+        instance = with_common_due_date(rng, 5, 200_000, rng.uniform(0.2, 0.8))
+        offer_dispatched(run := Run(problem_of(instance)))
+        sides = Sides(run.problem, common_due_date(run.problem))
+        search_sides(run, sides, sides.roles(np.zeros(5, dtype=np.int64), run.problem.latest))
+        cost = smsp.check(instance, [instance.names[job] for job in np.argsort(run.starts)]).objective
+        assert (run.closed, cost) == (True, anchored_optimum(instance, "earliness-tardiness"))
+
+
+def test_a_pass_looks_at_the_clock_within_a_level():
+    problem, budget = problem_of(with_common_due_date(random.Random(0), 3, 3_000_000, 0.5)), Budget()
+    sides, roles = Sides(problem, common_due_date(problem)), np.full(3, Role.EARLY | Role.LATE, dtype=np.uint8)
+    graph = VShape(problem, sides.order, sides.spans(roles, False), roles, False, budget)
+    budget.fail_after(checks=10**9, check_every=1)
+    graph.shortest_path(np.zeros(3))
+    assert 10**9 - budget.checks_left > graph.size / 100_000 > 3 * len(sides.order)
 
 
 def test_auto_proves_hundreds_of_jobs():
