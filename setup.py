@@ -17,7 +17,7 @@ SANITIZER = SANITIZERS[asked]
 # No number may lose digits without a cast that says so. Only for our own builds, as other compilers warn of more.
 STRICT = ["-Werror=conversion", "-Wno-sign-conversion"] if os.environ.get("SMSP_STRICT") == "1" else []
 # Holds the one copy of Cython's own support code.
-SHARED_SUPPORT = "smsp._engine.cython_support"
+SHARED_SUPPORT = "smsp._runtime.cython_support"
 # No fused multiply-add, so results are the same everywhere. The other two only let loops be vectorised.
 ARITHMETIC = ["-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
 # Cython inlines fast paths for Python objects. No kernel touches an object, and they are a third of the compile time.

@@ -19,19 +19,19 @@ from typing import Any, Unpack
 import numpy as np
 
 import smsp
-from smsp._engine.budget import Budget, Stop
-from smsp._engine.memory import GIGABYTE, default_limit_gb
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
-from smsp._engine.shop import Setups
-from smsp._engine.traits import SHOP
 from smsp._errors import import_optional
 from smsp._milp import close_with_mip
 from smsp._milp.child import call_in_child
 from smsp._model.objective import choose_objective
 from smsp._model.options import OptionKeywords
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.scaling import to_problem
+from smsp._problem.shop import Setups
+from smsp._problem.traits import SHOP
+from smsp._runtime.budget import Budget, Stop
+from smsp._runtime.memory import GIGABYTE, default_limit_gb
 
 
 @dataclass(frozen=True)

@@ -17,15 +17,15 @@ from reporting import figure, markdown_table, run_command, size
 import smsp
 from smsp._core import TimeGraph
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
-from smsp._exact.guide import guide_from
-from smsp._exact.labels import LabelSearch
-from smsp._exact.pairs import link_survivors, relax
 from smsp._heuristics.construct import offer_dispatched
 from smsp._heuristics.improver import search_locally
+from smsp._labels.guide import guide_from
+from smsp._labels.relaxing import link_survivors, relax
+from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
 
 KEEP_ALL, LABEL_WIDTH, PERIODS = 1e300, 2000, 100
 # Forward, and then backward with fixing.

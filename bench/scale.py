@@ -23,9 +23,9 @@ from reporting import figure, markdown_table, run_command
 
 import smsp
 from smsp._bounds.preemptive import PreemptiveSchedule
-from smsp._engine.scaling import to_problem
 from smsp._heuristics.construct import dispatch_order
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
 
 # Jobs, longest duration and seconds allowed.
 SIZES = ((200, 36_000, 10), (1_000, 100, 10), (10_000, 100, 10), (100_000, 100, 30))

@@ -10,14 +10,14 @@ import pyximport
 
 import smsp
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual, ascend
 from smsp._lagrangian.steps import step_rule
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
+from smsp._runtime.budget import Budget
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from smsp._engine.budget import Budget
-from smsp._engine.scaling import to_exact_problem
 from smsp._errors import InputError, JobError
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
@@ -21,10 +19,12 @@ from smsp._model.timetable import ends_of, in_order, running_order, starts_of
 from smsp._model.types import Number
 from smsp._model.unheeded import ignored_fields
 from smsp._model.verify import build_schedule, build_setups, find_violations
+from smsp._problem.scaling import to_exact_problem
 from smsp._reading import read
-from smsp._reading.numerals import Ratio, to_numbers
-from smsp._reading.schedule_times import DATE_PRECISION
-from smsp._reading.schedules import Plan, read_plan
+from smsp._reading.cells.numerals import Ratio, to_numbers
+from smsp._reading.schedules.plan import Plan, read_plan
+from smsp._reading.schedules.times import DATE_PRECISION
+from smsp._runtime.budget import Budget
 
 # On a finer clock than this, a saved time may have lost digits.
 _COARSE_TICKS = 10**6
@@ -127,7 +127,7 @@ def _first_entries(plan: Plan) -> tuple[dict[int, int], list[str]]:
 
 
 def _time_order(instance: Instance, objective: Objective, order: list[int], budget: Budget | None) -> Numbers:
-    from smsp._engine.timing import best_starts
+    from smsp._problem.timing import best_starts
 
     problem, scale = to_exact_problem(instance, objective)
     starts, present = np.zeros(len(instance), dtype=problem.duration.dtype), np.zeros(len(instance), dtype=bool)

@@ -1,8 +1,8 @@
 from typing import final
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 @final
 class TimeGraph:

@@ -9,10 +9,10 @@ and the fixing test are flat vector loops, and the recursion itself sees one arc
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from smsp._engine.budget cimport Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, Jobs, closed_by, cost_at, priced_unit, spans_break
-from smsp._engine.wide cimport count_bits, wide_void
+from smsp._problem.jobs cimport Job, Jobs, closed_by, cost_at, priced_unit, spans_break
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.wide cimport count_bits, wide_void
 
 import numpy as np
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from smsp._engine.limits import budget_for, interrupting
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.objective import choose_objective
 from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
 from smsp._model.unheeded import ignored_fields, missed_deadlines
+from smsp._runtime.limits import budget_for, interrupting
 from smsp._strategy import routes, time_indexed
 from smsp._strategy.execution import Route, execute
 

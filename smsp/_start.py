@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from smsp._check import examine, plan_of
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
-from smsp._engine.scaling import to_exact_problem
-from smsp._engine.timing import best_starts
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
 from smsp._model.timetable import in_order
 from smsp._model.types import Ints
-from smsp._reading.schedules import Plan
-from smsp._reading.table import listing, show
+from smsp._problem.problem import Problem
+from smsp._problem.scaling import to_exact_problem
+from smsp._problem.timing import best_starts
+from smsp._reading.cells.table import listing, show
+from smsp._reading.schedules.plan import Plan
+from smsp._runtime.budget import Budget
 
 
 def start_schedule(

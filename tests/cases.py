@@ -14,10 +14,10 @@ from magnitudes import MAGNITUDES, magnified
 import smsp
 from smsp._bottleneck import meet_deadlines
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
-from smsp._engine.times import Times
-from smsp._engine.traits import SHOP
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
+from smsp._problem.times import Times
+from smsp._problem.traits import SHOP
 
 # Multiplies the number of cases in every property test of the solver.
 REPEAT = int(os.environ.get("SMSP_REPEAT", "1"))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.shop import Setups
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
 from smsp._setups.solver import close_over_sets
 
 OBJECTIVES = ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs", "earliness-tardiness", "table"]

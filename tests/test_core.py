@@ -7,8 +7,8 @@ from cases import KINDS, cases, problem_of
 
 import smsp
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget
 from smsp._lagrangian.warm import warm_multipliers
+from smsp._runtime.budget import Budget
 
 
 def arcs_of(problem, multipliers, alive):

@@ -1,8 +1,8 @@
 import pytest
 
 import smsp
-from smsp._engine.budget import Budget
 from smsp._model.objective import Objective
+from smsp._runtime.budget import Budget
 from smsp._start import start_schedule
 
 GOAL = Objective("weighted-start")

@@ -12,7 +12,7 @@ import pytest
 from cases import REPEAT
 
 import smsp
-from smsp._engine.budget import Budget
+from smsp._runtime.budget import Budget
 
 NEVER = 10**15
 # Far below the usual, so that kernels on small instances also stop midway.

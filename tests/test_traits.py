@@ -11,9 +11,9 @@ from cases import REPEAT, case_of
 from trait_cases import COMBINATIONS, cases_with, large_cases_with
 
 import smsp
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import Run
-from smsp._engine.traits import ALGORITHMS, Trait
+from smsp._problem.traits import ALGORITHMS, Trait
+from smsp._runtime.budget import Budget, Stop
 
 for module in pkgutil.walk_packages(smsp.__path__, "smsp."):
     if module.name.split(".")[1] not in ("__main__", "_batch", "_cli", "_plotting", "_reading", "_writing"):

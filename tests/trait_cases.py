@@ -11,7 +11,7 @@ from enumeration import random_instance, with_shop
 from magnitudes import MAGNITUDES, magnified
 
 import smsp
-from smsp._engine.traits import CALENDAR, SHOP, WINDOWS, Trait
+from smsp._problem.traits import CALENDAR, SHOP, WINDOWS, Trait
 
 
 def rising_cost(rng):

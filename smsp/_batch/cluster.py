@@ -12,8 +12,8 @@ from typing import Any
 
 from smsp._batch.executors import ExecutorPool
 from smsp._batch.work import Work
-from smsp._engine.memory import GIGABYTE
 from smsp._errors import SmspError, import_optional
+from smsp._runtime.memory import GIGABYTE
 
 SECONDS_TO_CONNECT = 10
 SECONDS_FOR_A_WORKER = 30

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self
 
-from smsp._engine.signals import abort, answering
 from smsp._model.result import Result
+from smsp._runtime.signals import abort, answering
 
 
 class Interruption:

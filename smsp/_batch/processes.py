@@ -19,11 +19,11 @@ from smsp._batch.driver import Outcome
 from smsp._batch.failure import failed
 from smsp._batch.interruption import Interruption
 from smsp._batch.work import Work
-from smsp._engine.memory import default_limit_gb
-from smsp._engine.signals import Termination
 from smsp._errors import SmspError
 from smsp._model.instance import Instance
 from smsp._model.result import Result
+from smsp._runtime.memory import default_limit_gb
+from smsp._runtime.signals import Termination
 
 _INTERRUPT = "interrupt"
 _SECONDS_TO_ANSWER_AN_INTERRUPT = 10

@@ -10,12 +10,12 @@ from smsp import _solve
 from smsp._batch.driver import Outcome
 from smsp._batch.failure import failed
 from smsp._batch.interruption import Interruption, was_interrupted
-from smsp._engine.memory import default_limit_gb
-from smsp._engine.threads import available_cores
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.options import OptionKeywords
 from smsp._model.result import Result
+from smsp._runtime.memory import default_limit_gb
+from smsp._runtime.threads import available_cores
 
 
 @dataclass(frozen=True)

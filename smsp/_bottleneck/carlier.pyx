@@ -5,9 +5,9 @@ from libc.stdint cimport int64_t
 
 from smsp._bottleneck.edges cimport Deduction, EdgeFinder
 from smsp._bottleneck.schrage cimport Dispatcher, Interval, interval
-from smsp._engine.breaks cimport next_break
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.jobs cimport Jobs, spans_break
+from smsp._problem.breaks cimport next_break
+from smsp._problem.jobs cimport Jobs, spans_break
+from smsp._runtime.budget cimport Block, Budget
 
 import numpy as np
 

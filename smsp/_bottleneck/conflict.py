@@ -8,10 +8,10 @@ import numpy as np
 
 from smsp._bottleneck.edges import preemptive_ends
 from smsp._bottleneck.windows import Answer, Windows, search_windows
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 # In units of `Search.work`: about a second in all.
 _SHRINKING_EFFORT = 1 << 29

@@ -9,11 +9,11 @@ import numpy as np
 from smsp._bottleneck.conflict import find_overload, shrink_conflict
 from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows, search_windows
-from smsp._engine.narrowing import under_deadlines
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.construct import needs_filling, order_around
 from smsp._model.types import Ints
+from smsp._problem.narrowing import under_deadlines
+from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 
 
 @algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES)

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from smsp._bottleneck.heap cimport JobHeap
 from smsp._bottleneck.schrage cimport Dispatcher, Interval
-from smsp._engine.budget cimport Block, Budget
+from smsp._runtime.budget cimport Block, Budget
 
 
 # Jobs released from `since` on, which cannot all end before `end`. At most one of them, `guest`, is not a member.

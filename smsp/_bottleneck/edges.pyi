@@ -1,8 +1,8 @@
 from typing import final
 
 from smsp._bottleneck.schrage import Dispatcher
-from smsp._engine.budget import Budget
 from smsp._model.types import Ints
+from smsp._runtime.budget import Budget
 
 @final
 class EdgeFinder:

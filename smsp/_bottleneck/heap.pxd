@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._engine.budget cimport Block
+from smsp._runtime.budget cimport Block
 
 
 cdef struct Entry:

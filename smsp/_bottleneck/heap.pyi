@@ -1,6 +1,6 @@
 from typing import final
 
-from smsp._engine.budget import Budget
+from smsp._runtime.budget import Budget
 
 @final
 class JobHeap:

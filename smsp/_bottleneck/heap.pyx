@@ -2,7 +2,7 @@
 
 cimport cython
 
-from smsp._engine.budget cimport Block, Budget
+from smsp._runtime.budget cimport Block, Budget
 
 cdef Py_ssize_t ABSENT = -1
 

@@ -12,12 +12,12 @@ from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._bottleneck.edges import preemptive_ends
 from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows, search_windows
-from smsp._engine.narrowing import inherited_limits, narrow_windows, under_deadlines
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.traits import CALENDAR, WINDOWS, Trait, algorithm
 from smsp._heuristics.construct import dispatch_order, needs_filling, order_around
 from smsp._model.types import Ints
+from smsp._problem.narrowing import inherited_limits, narrow_windows, under_deadlines
+from smsp._problem.problem import Problem
+from smsp._problem.traits import CALENDAR, WINDOWS, Trait, algorithm
 
 FIRST_EFFORT_PER_JOB = 1 << 13
 # In eighths of the gap: halve it, try to prove the incumbent, then try to raise the bound.

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from smsp._engine.budget cimport Budget
+from smsp._runtime.budget cimport Budget
 
 import numpy as np
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from smsp._bottleneck.carlier import Search
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
 
 _WORK_BETWEEN_CHECKPOINTS = 1 << 22
 

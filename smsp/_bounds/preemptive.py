@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from smsp._engine.problem import Problem
-from smsp._engine.traits import WINDOWS, Rule
 from smsp._heuristics.dispatch import preempt
 from smsp._model.types import Floats
+from smsp._problem.problem import Problem
+from smsp._problem.traits import WINDOWS, Rule
 
 # Far more than the relative error of summing millions of positive floats.
 ROUNDING = 1e-9

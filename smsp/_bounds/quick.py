@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._bounds.preemptive import PREEMPTION, PreemptiveSchedule
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 
 
 # Breaks, precedences and setups only add to the cost, so the bounds may ignore them.

@@ -1,7 +1,7 @@
 """Unlike LAPACK, this heeds the limits, starts no threads and gives the same bits on every machine."""
 
-from smsp._engine.budget cimport Budget
-from smsp._engine.wide cimport wide_void
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.wide cimport wide_void
 
 import numpy as np
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
 
 _STRETCHES_PER_EXTRA_EDGE = 16
 

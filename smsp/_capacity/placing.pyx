@@ -8,9 +8,9 @@ cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, Jobs, cost_at, priced_unit
+from smsp._problem.jobs cimport Job, Jobs, cost_at, priced_unit
+from smsp._runtime.budget cimport Block, Budget
+from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 

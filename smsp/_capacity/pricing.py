@@ -13,10 +13,10 @@ from smsp._capacity.rounding import offer_redrawn, offer_rounded
 from smsp._capacity.steps import Newton, Projected
 from smsp._choices import DEFAULT_ITERATIONS
 from smsp._engine.run import Run
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.windows import search_windows
 from smsp._lagrangian.loop import Dual, ascend
 from smsp._model.types import Floats, Ints
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 
 _FIRST_STRETCHES, _POLISHED_STRETCHES, _MOST_STRETCHES, _STRETCHES_PER_JOB = 8, 128, 1024, 2
 # Smoothing blurs the bound by about temperature x total duration. As shares: of the cost at first, of the gap at last.

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from smsp._capacity.fewer_breaks import with_fewer_breaks
 from smsp._capacity.placing import Placer
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
-from smsp._engine.thinning import with_fewer_breaks
-from smsp._engine.threads import in_parallel
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
+from smsp._runtime.threads import in_parallel
 
 # A piece of a pass is worth a thread of its own at this many jobs x edges.
 _CELLS_PER_PIECE, _MOST_PIECES = 100_000, 4

@@ -9,10 +9,10 @@ import numpy as np
 
 from smsp._capacity.cholesky import solve
 from smsp._capacity.relaxation import PricedTime
-from smsp._engine.budget import Budget
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.steps import Avella, StepRule, Subgradient, Volume
 from smsp._model.types import Floats
+from smsp._runtime.budget import Budget
 
 _LEAST_DAMPING = 1e-9
 _ACTIVE_SET_ROUNDS = 3

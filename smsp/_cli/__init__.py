@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 
 from smsp._cli import console
 from smsp._cli.status import Exit
-from smsp._engine.signals import Termination, answering
 from smsp._errors import SmspError
+from smsp._runtime.signals import Termination, answering
 
 
 def main(argv: Sequence[str] | None = None) -> int:

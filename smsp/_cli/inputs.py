@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 from smsp._cli import console, flags
 from smsp._cli.parser import given
-from smsp._engine.limits import require_memory
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._reading import read
+from smsp._runtime.limits import require_memory
 
 if TYPE_CHECKING:
     from smsp._check import Verdict

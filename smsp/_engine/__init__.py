@@ -1,1 +1,1 @@
-"""What every algorithm shares: the integer problem, the incumbent, the bound and the limits."""
+"""What every method shares: the incumbent and the bound, the chooser and the parameters."""

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-from smsp._engine.budget import Budget, Stop
-from smsp._engine.problem import Problem
-from smsp._engine.scaling import Scale
-from smsp._engine.timing import good_starts
 from smsp._model.numbers import plain
 from smsp._model.result import Progress, SurvivorMap
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.scaling import Scale
+from smsp._problem.timing import good_starts
+from smsp._runtime.budget import Budget, Stop
 
 # Above the cost of any schedule, so an `upper` of NO_SCHEDULE needs no special case in comparisons.
 NO_SCHEDULE = 2**62

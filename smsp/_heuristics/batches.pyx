@@ -9,10 +9,10 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from smsp._engine.budget cimport Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, Jobs
 from smsp._heuristics.trades cimport NO_FAMILY, Order, Place, Trade, cost_of_trade, retime, total_cost
+from smsp._problem.jobs cimport Job, Jobs
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 

@@ -7,17 +7,17 @@ from operator import itemgetter
 
 import numpy as np
 
-from smsp._engine.limits import should_hurry
-from smsp._engine.narrowing import inherited_limits, under_deadlines
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.timing import latest_starts
-from smsp._engine.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics import priorities
 from smsp._heuristics.dispatch import dispatch, dispatch_around
 from smsp._heuristics.filling import dispatch_and_fill
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
+from smsp._problem.narrowing import inherited_limits, under_deadlines
+from smsp._problem.problem import Problem
+from smsp._problem.timing import latest_starts
+from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
+from smsp._runtime.limits import should_hurry
 
 _BORNE = WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES
 _NO_JOBS = np.empty(0, dtype=np.int64)

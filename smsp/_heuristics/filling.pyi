@@ -1,5 +1,5 @@
-from smsp._engine.problem import Problem
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
 
 def dispatch_and_fill(
     problem: Problem, floors: Ints, give_up_after: Ints | None, booked: Ints, booked_start: Ints

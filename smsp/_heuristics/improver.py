@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 
 from smsp._engine.run import Run
-from smsp._engine.timing import good_starts
-from smsp._engine.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
+from smsp._problem.timing import good_starts
+from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
 
 _REACH = 80
 _MAX_RETIMINGS = 5

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._engine.narrowing import inherited_limits
-from smsp._engine.problem import Problem
 from smsp._model.types import Floats, Ints
+from smsp._problem.narrowing import inherited_limits
+from smsp._problem.problem import Problem
 
 _LEVELLING_STEPS = 60
 

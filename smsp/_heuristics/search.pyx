@@ -10,10 +10,10 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from smsp._engine.breaks cimport first_start
-from smsp._engine.budget cimport Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, Jobs, cost_at
+from smsp._problem.breaks cimport first_start
+from smsp._problem.jobs cimport Job, Jobs, cost_at
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 

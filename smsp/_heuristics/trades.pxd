@@ -5,9 +5,9 @@
 
 from libc.stdint cimport int64_t
 
-from smsp._engine.breaks cimport first_start
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, cost_at
+from smsp._problem.breaks cimport first_start
+from smsp._problem.jobs cimport Job, cost_at
+from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     # The family of what follows the last job. It needs no setup.

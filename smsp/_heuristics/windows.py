@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._engine.run import Run
-from smsp._engine.threads import in_parallel
-from smsp._engine.traits import Trait, algorithm
 from smsp._heuristics.improver import Improver, search_locally
 from smsp._model.types import Ints
+from smsp._problem.traits import Trait, algorithm
+from smsp._runtime.threads import in_parallel
 
 
 # A window knows nothing of the setups at its two ends.

@@ -7,12 +7,12 @@ import weakref
 
 import numpy as np
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._lagrangian.cuts import Cuts
 from smsp._lagrangian.network import Network, network_over, network_size, variables_by_job
 from smsp._lagrangian.passes import Passes, heaviest_cuts
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 # With the copies that fixing makes.
 _BYTES_PER_ARC = 250

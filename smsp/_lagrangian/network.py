@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
-from smsp._engine.shop import Setups
 from smsp._lagrangian.passes import Passes
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._runtime.budget import Budget
 
 NO_JOB = -1
 

@@ -1,9 +1,9 @@
 from typing import final
 
-from smsp._engine.budget import Budget
 from smsp._lagrangian.cuts import Cuts
 from smsp._lagrangian.network import Network
 from smsp._model.types import Floats, Ints
+from smsp._runtime.budget import Budget
 
 @final
 class Passes:

@@ -4,8 +4,8 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from smsp._engine.budget cimport Budget
-from smsp._engine.infinity cimport INFINITY
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 

@@ -7,7 +7,6 @@ from typing import Protocol
 import numpy as np
 
 from smsp._choices import DEFAULT_ITERATIONS
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.cut_graph import CutGraph
@@ -18,6 +17,7 @@ from smsp._lagrangian.survivors import Reduced, record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.options import Options
 from smsp._model.types import Floats
+from smsp._problem.problem import Problem
 
 _REPAIR_EVERY = 5
 _SEARCH_EVERY = 50

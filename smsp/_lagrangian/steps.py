@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
 
 
 class StepRule(Protocol):

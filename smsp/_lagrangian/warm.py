@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._bounds.preemptive import PreemptiveSchedule
-from smsp._engine.problem import Problem
-from smsp._engine.traits import Rule, Trait
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import Rule, Trait
 
 PREEMPTIVE_PRICES = Rule(Trait.RELEASES | Trait.INSTANTS)
 

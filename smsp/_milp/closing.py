@@ -11,8 +11,6 @@ from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
 
-from smsp._engine.budget import Stop
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
 from smsp._errors import SmspError
 from smsp._milp.child import ChildCrashed, call_in_child
@@ -20,6 +18,8 @@ from smsp._milp.model import WHOLE, Allowed, Reduction
 from smsp._milp.settings import AFTER_FIXING, DEFAULT_SOLVER
 from smsp._milp.tasks import Search, solve_relaxation
 from smsp._model.types import Floats
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Stop
 
 # Each solver's library, and what to give pip for it. Recent highspy hides the C interface that python-mip calls.
 _LIBRARIES = {"cbc": ("cbcbox", "."), "gurobi": ("gurobipy", '".[gurobi]"'), "highs": ("highsbox", '".[highs]"')}

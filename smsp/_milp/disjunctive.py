@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from smsp._engine.problem import Problem, Schedule
 from smsp._milp.model import Allowed, Formulation, Model, Names, Reduction
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem, Schedule
 
 
 class Disjunctive(Formulation):

@@ -12,9 +12,6 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
-from smsp._engine.scaling import Scale
 from smsp._errors import InputError, SmspError
 from smsp._files import check_writable, replacing
 from smsp._milp.child import ChildCrashed, call_in_child
@@ -22,6 +19,9 @@ from smsp._milp.formulations import formulate
 from smsp._milp.model import Model, Names, Reduction
 from smsp._milp.settings import DEFAULT_FORMULATION
 from smsp._milp.size import model_size, refuse_if_too_large
+from smsp._problem.problem import Problem
+from smsp._problem.scaling import Scale
+from smsp._runtime.budget import Budget
 
 # A variable fixed at 1 carries the constant, as readers disagree on how a file states one.
 _ONE = "constant"

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from smsp._engine.problem import Problem
-from smsp._engine.traits import CALENDAR, DUE_DATE_COSTS, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
 from smsp._errors import InputError
 from smsp._milp.disjunctive import Disjunctive
 from smsp._milp.model import Formulation, Reduction
 from smsp._milp.settings import DEFAULT_FORMULATION
 from smsp._milp.time_indexed import Capacity, Flow
+from smsp._problem.problem import Problem
+from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
 
 MODELS = {
     "capacity": Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES),

@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from smsp._engine.problem import Schedule
 from smsp._lagrangian.cuts import Cuts
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Schedule
 
 Allowed: TypeAlias = list[Ints] | None
 Sense: TypeAlias = Literal["=", "<"]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._errors import InputError
 from smsp._lagrangian.network import network_size, variables_by_job
 from smsp._milp.formulations import MODELS, require_formulation
 from smsp._milp.model import Allowed
 from smsp._milp.settings import DEFAULT_FORMULATION
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 # Bytes for each (row or column, nonzero): in CBC as its search begins, and while a file is written.
 _BYTES_TO_SOLVE = (1800, 230)

@@ -7,13 +7,13 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from smsp._engine.problem import Problem, Schedule
 from smsp._milp.backend import Backend
 from smsp._milp.child import note
 from smsp._milp.evidence import HALF_UNIT, Report, Target, certified_bound
 from smsp._milp.formulations import formulate
 from smsp._milp.model import Reduction
 from smsp._milp.settings import Tuning
+from smsp._problem.problem import Problem, Schedule
 
 
 class Outcome(NamedTuple):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem, Schedule
 from smsp._lagrangian.network import NO_JOB, Network, listed_variables, moments, network_over
 from smsp._lagrangian.passes import Passes
 from smsp._milp.model import Formulation, Model, Names, Reduction
 from smsp._milp.side_rows import Binaries, add_cuts, add_precedences
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem, Schedule
+from smsp._runtime.budget import Budget
 
 # Doubles add whole numbers exactly up to here.
 _EXACT = 2.0**52

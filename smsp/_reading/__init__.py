@@ -1,13 +1,7 @@
-"""Reads job tables. Data flows one way: source -> grid of cells -> table -> fields -> instance.
+"""Reads job tables. Data flows one way: file -> grid of cells -> table -> fields -> instance.
 
-To a grid: source, decoding, delimited, aligned, workbook (archive, binary_workbook), records, side_files.
-To a table: header_row and layout; with no header, lines, by_row, by_field and benchmarks.
-To fields: fields, combined, pins, totals and where, on the vocabulary of headers, words and `languages/`.
-To an instance: jobs, with times (dated, clock, working_day), weights, names, predecessors and machine (downtime,
-setups, setup_sheets, setup_lists, setup_matrices, setup_tables).
-To warnings: doubts and statuses on columns, spare and rosters on side files, plausibility and oddities on numbers.
-Single cells: values, numerals, spans and dates. Other people's schedules: schedules, with schedule_columns,
-schedule_times and schedule_order.
+`files/` makes the grid, and `tables/` or `benchmarks/` the table. `jobs/`, `times/` and `machine/` read its fields, on
+the vocabulary of `cells/`, and `instance.py` puts them together. `schedules/` reads other people's plans.
 """
 
 from __future__ import annotations
@@ -18,19 +12,19 @@ from typing import Any, Unpack
 
 from smsp._errors import InputError
 from smsp._model.instance import Instance
-from smsp._reading.benchmarks import benchmark_tables, job_count_in_name
-from smsp._reading.by_field import tables_by_field
-from smsp._reading.by_row import tables_by_row
-from smsp._reading.delimited import split_text
-from smsp._reading.headers import Vocabulary, hints
-from smsp._reading.jobs import to_instance
-from smsp._reading.layout import to_table
-from smsp._reading.lines import lines_of, text_grid
+from smsp._reading.benchmarks.by_field import tables_by_field
+from smsp._reading.benchmarks.by_row import tables_by_row
+from smsp._reading.benchmarks.formats import benchmark_tables, job_count_in_name
+from smsp._reading.benchmarks.lines import lines_of, text_grid
+from smsp._reading.cells.headers import Vocabulary, hints
+from smsp._reading.cells.table import Grid, Table, as_option, listing, show
+from smsp._reading.files.delimited import split_text
+from smsp._reading.files.records import data_table
+from smsp._reading.files.side_files import opened, rows_of, several
+from smsp._reading.files.source import Source, open_source
+from smsp._reading.instance import to_instance
 from smsp._reading.options import Layout, ReadKeywords, ReadOptions
-from smsp._reading.records import data_table
-from smsp._reading.side_files import opened, rows_of, several
-from smsp._reading.source import Source, open_source
-from smsp._reading.table import Grid, Table, as_option, listing, show
+from smsp._reading.tables.layout import to_table
 
 __all__ = ["ReadKeywords", "read", "read_all"]
 
@@ -93,7 +87,7 @@ def _tables(source: Source, options: ReadOptions) -> list[Table]:
 
 
 def _sheet_of_jobs(source: Source, vocabulary: Vocabulary, options: ReadOptions) -> Table:
-    from smsp._reading.workbook import read_grids, sheet_tables
+    from smsp._reading.files.workbook import read_grids, sheet_tables
 
     grids = read_grids(source.content, source.place, options.sheet)
     # The option that would read each sheet, going by its name.
@@ -122,7 +116,7 @@ def _laid_out(source: Source, layout: Layout, options: ReadOptions) -> list[Tabl
     if source.kind == "text":
         grid = text_grid(source.content, place)
     elif source.kind == "workbook":
-        from smsp._reading.workbook import read_grids
+        from smsp._reading.files.workbook import read_grids
 
         sheets = read_grids(source.content, place, options.sheet)
         if len(sheets) > 1:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.shop import Setups
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.dispatch import dispatch
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 
 _GROWTH = 3
 

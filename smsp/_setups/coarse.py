@@ -10,14 +10,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.shop import Setups
-from smsp._engine.timing import good_starts
-from smsp._engine.traits import DUE_DATE_COSTS, SHOP, WINDOWS, Trait, algorithm
 from smsp._heuristics.improver import Improver
 from smsp._model.options import DEFAULTS, Options
 from smsp._model.types import Flags
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._problem.timing import good_starts
+from smsp._problem.traits import DUE_DATE_COSTS, SHOP, WINDOWS, Trait, algorithm
 from smsp._setups.solver import close_over_time
 
 # A clock is left once its own gap is below this share of the true one, as the rest comes from rounding.

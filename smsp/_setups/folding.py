@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from smsp._bounds.quick import bound_quickly
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.shop import Setups
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._setups.batching import offer_batched
 
 _NEVER = 2**61

@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.jobs cimport Jobs
-from smsp._exact.route cimport Route
-from smsp._exact.tolls cimport Tolls
+from smsp._lagrangian.path cimport Route
+from smsp._lagrangian.precedence_prices cimport Tolls
+from smsp._problem.jobs cimport Jobs
+from smsp._runtime.budget cimport Block, Budget
 
 cdef enum:
     LANES = 8

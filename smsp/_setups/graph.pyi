@@ -1,9 +1,9 @@
 from typing import final
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
-from smsp._exact.tolls import Tolls
+from smsp._lagrangian.precedence_prices import Tolls
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 @final
 class SetupGraph:

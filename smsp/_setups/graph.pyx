@@ -7,11 +7,11 @@ step unless its tail may still change within the span. Nodes are fixed one by on
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, cost_at, may_start
-from smsp._engine.wide cimport wide_void
-from smsp._exact.route cimport jobs_in_order, listed_runs, note_run
-from smsp._exact.tolls cimport toll_on
+from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
+from smsp._lagrangian.precedence_prices cimport toll_on
+from smsp._problem.jobs cimport Job, cost_at, may_start
+from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.wide cimport wide_void
 from smsp._setups.moves cimport may_follow_idle, may_precede_idle, swap_wins
 
 import numpy as np

@@ -1,4 +1,4 @@
-from smsp._exact.graph import Graph
 from smsp._setups.graph import SetupGraph
+from smsp._sublimation.graph import Graph
 
 def link(rows: SetupGraph, limit: float) -> Graph: ...

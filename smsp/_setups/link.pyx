@@ -3,10 +3,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._engine.budget cimport Block
-from smsp._engine.infinity cimport INFINITY
-from smsp._exact.graph cimport Graph, close_node
+from smsp._runtime.budget cimport Block
+from smsp._runtime.infinity cimport INFINITY
 from smsp._setups.graph cimport LANES, Cell, Grid, Link, SetupGraph
+from smsp._sublimation.graph cimport Graph, close_node
 
 
 def link(SetupGraph rows, double limit):

@@ -4,7 +4,7 @@
 
 from libc.stdint cimport int64_t
 
-from smsp._engine.jobs cimport Job, cost_at, may_start
+from smsp._problem.jobs cimport Job, cost_at, may_start
 
 
 cdef inline bint may_follow_idle(const Job* job, int64_t start) noexcept nogil:

@@ -12,10 +12,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from smsp._engine.problem import Problem
-from smsp._engine.timing import NO_WAITING
-from smsp._engine.traits import Trait
 from smsp._model.types import Flags, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.timing import NO_WAITING
+from smsp._problem.traits import Trait
 
 _LEAST_JOBS_FOR_HUBS = 3
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from smsp._engine.timing import NO_WAITING
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual
 from smsp._model.types import Floats
+from smsp._problem.timing import NO_WAITING
 from smsp._setups.folding import least_setups
 from smsp._setups.graph import SetupGraph
 from smsp._setups.guide import BYTES_PER_NODE, Guide, guide_from

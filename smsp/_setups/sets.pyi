@@ -1,6 +1,6 @@
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 from smsp._setups.guide import Guide
 
 MAX_JOBS: int

@@ -9,16 +9,16 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
-from smsp._engine.breaks cimport first_start
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Job, Jobs, cost_at
-from smsp._engine.wide cimport lowest_bit
-from smsp._exact.jobset cimport CAPACITY, WORDS, JobSet, differing, is_empty, nobody, put, scramble, without
+from smsp._dominance.jobset cimport CAPACITY, WORDS, JobSet, differing, is_empty, nobody, put, scramble, without
+from smsp._problem.breaks cimport first_start
+from smsp._problem.jobs cimport Job, Jobs, cost_at
+from smsp._runtime.budget cimport Block, Budget
+from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.wide cimport lowest_bit
 
 import numpy as np
 
-from smsp._exact.ordering import job_sets
+from smsp._dominance.order import job_sets
 
 MAX_JOBS = CAPACITY
 

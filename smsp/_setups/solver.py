@@ -8,22 +8,22 @@ import numpy as np
 
 from smsp._choices import DEFAULT_ITERATIONS
 from smsp._engine.run import Run
-from smsp._engine.shop import Setups
-from smsp._engine.timing import NO_WAITING
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
-from smsp._exact.ascent import Patience, ascend_while_it_pays
-from smsp._exact.sublimation import splitting_rounds
-from smsp._exact.tolling import TOLL_PATIENCE, TOLLS, ascend_with_tolls
+from smsp._lagrangian.ascent import Patience, ascend_while_it_pays
 from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.precedence_steps import TOLL_PATIENCE, TOLLS, ascend_with_tolls
 from smsp._lagrangian.steps import step_rule
 from smsp._lagrangian.survivors import record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.options import DEFAULTS, Options
+from smsp._problem.shop import Setups
+from smsp._problem.timing import NO_WAITING
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._setups.folding import least_setups
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
 from smsp._setups.scout import Scout
 from smsp._setups.sets import MAX_JOBS, search_orders
+from smsp._sublimation.rounds import splitting_rounds
 
 # Each ascent is followed by a search along its multipliers. The third is for a gap that stays wide.
 _PATIENCES, _NARROW_GAP = (Patience(15, 0.03), Patience(15, 0.03), Patience(25, 0.01)), 0.01

@@ -9,19 +9,19 @@ from functools import partial
 from smsp._bounds.quick import bound_quickly
 from smsp._capacity.pricing import Effort, Prices, price_time
 from smsp._core import TimeGraph
-from smsp._engine.problem import Problem
+from smsp._dominance.rules import RANKING
+from smsp._dominance.windows import narrowed
 from smsp._engine.run import Run
-from smsp._engine.traits import Rule, Trait, algorithm
-from smsp._exact.fine import MOST_TIME, label_by_prices, slide_by_prices
-from smsp._exact.narrowing import narrowed
-from smsp._exact.rules import RANKING
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import offer_dispatched
 from smsp._heuristics.improver import Improver, search_locally
 from smsp._heuristics.windows import search_windows
+from smsp._labels.fine import MOST_TIME, label_by_prices, slide_by_prices
 from smsp._lagrangian.loop import Dual
 from smsp._model.options import DEFAULTS, Options
+from smsp._problem.problem import Problem
+from smsp._problem.traits import Rule, Trait, algorithm
 from smsp._strategy.coarse import solve_on_clocks
+from smsp._strategy.exact import close_exactly
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
 from smsp._strategy.table import Row, follow
 from smsp._subsets.anytime import improve_linear, search_sets

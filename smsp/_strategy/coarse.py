@@ -12,16 +12,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.timing import good_starts
-from smsp._engine.traits import DUE_DATE_COSTS, WINDOWS, algorithm
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.options import DEFAULTS, Options
 from smsp._model.types import Floats
+from smsp._problem.problem import Problem
+from smsp._problem.timing import good_starts
+from smsp._problem.traits import DUE_DATE_COSTS, WINDOWS, algorithm
+from smsp._strategy.exact import close_exactly
 
 # A clock is left once its own gap is below this share of the true one, as the rest comes from rounding.
 _WORTHWHILE_SHARE = 0.3

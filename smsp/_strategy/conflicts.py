@@ -9,10 +9,10 @@ import numpy as np
 
 from smsp._bottleneck import shrink_conflict
 from smsp._bottleneck.windows import Answer
-from smsp._engine.budget import Stop
-from smsp._engine.problem import Problem
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._model.precedence import reachable
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Stop
 from smsp._strategy.trial import Enough, Trial
 
 _MOST_FAMILIES = 200

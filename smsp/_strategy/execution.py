@@ -6,14 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeAlias
 
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.outcome import Claim, verified_result
-from smsp._engine.problem import Problem, Schedule
-from smsp._engine.rounding import round_problem, with_margins
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.scaling import Scale, to_exact_problem, to_problem
-from smsp._engine.timing import best_starts
-from smsp._engine.traits import Trait
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
@@ -21,6 +15,12 @@ from smsp._model.options import DEFAULTS, Options
 from smsp._model.result import Result
 from smsp._model.timetable import running_order
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem, Schedule
+from smsp._problem.rounding import round_problem, with_margins
+from smsp._problem.scaling import Scale, to_exact_problem, to_problem
+from smsp._problem.timing import best_starts
+from smsp._problem.traits import Trait
+from smsp._runtime.budget import Budget, Stop
 from smsp._strategy.choice import search_briefly
 from smsp._strategy.first import first_bounds
 

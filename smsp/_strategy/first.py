@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from smsp._bounds.quick import bound_quickly
-from smsp._engine.limits import should_hurry
 from smsp._engine.run import Run
 from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched
 from smsp._model.options import Options
+from smsp._runtime.limits import should_hurry
 
 
 def first_bounds(run: Run, options: Options) -> None:

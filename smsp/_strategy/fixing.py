@@ -5,11 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 
 from smsp._core import TimeGraph
-from smsp._engine.problem import Problem
+from smsp._dominance.rules import LOCAL_MOVES
 from smsp._engine.run import Run
-from smsp._engine.traits import CALENDAR, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
-from smsp._exact.rules import LOCAL_MOVES
-from smsp._exact.thinning import fix_by_neighbours
 from smsp._lagrangian.cut_graph import CutGraph
 from smsp._lagrangian.cuts import Cuts
 from smsp._lagrangian.loop import Dual, ascend
@@ -19,7 +16,10 @@ from smsp._lagrangian.survivors import allowed_starts, record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.options import Options
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import CALENDAR, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
 from smsp._setups.graph import SetupGraph
+from smsp._strategy.mip_fixing import fix_by_neighbours
 
 _TIME_GRAPH = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
 _SETUP_GRAPH = Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS)

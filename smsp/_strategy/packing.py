@@ -9,12 +9,12 @@ import numpy as np
 
 from smsp._bottleneck import FIRST_EFFORT_PER_JOB, meet_deadlines, shrink_conflict, solve_bottleneck, within_target
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.scaling import spans
-from smsp._engine.traits import Trait, algorithm
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import dispatch_order
 from smsp._heuristics.windows import search_windows
 from smsp._model.numbers import MAX_TOTAL
+from smsp._problem.scaling import spans
+from smsp._problem.traits import Trait, algorithm
+from smsp._strategy.exact import close_exactly
 from smsp._strategy.trial import Enough, Trial
 
 # Against the effort of the branch and bound.

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from smsp._bounds.quick import least_costs
-from smsp._engine.budget import Stop
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts
-from smsp._engine.traits import DUE_DATE_COSTS, WINDOWS, Rule
 from smsp._model.types import Ints
+from smsp._problem.timing import best_starts
+from smsp._problem.traits import DUE_DATE_COSTS, WINDOWS, Rule
+from smsp._runtime.budget import Stop
 from smsp._subsets.rows import SETS, job_rows, starts_in_order
 from smsp._subsets.search import MAX_JOBS, SubsetSearch
 

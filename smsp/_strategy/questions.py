@@ -11,11 +11,11 @@ import numpy as np
 
 from smsp._bottleneck.conflict import find_overload
 from smsp._bottleneck.windows import Windows
-from smsp._engine.problem import Problem
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._model.options import DEFAULTS
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
 from smsp._setups.batching import by_deadline, offer_batched, reduce_overruns
 from smsp._setups.folding import bound_folded, folded, least_setups, least_total_setup, tour_of_families
 from smsp._strategy.setups import SETUP_ROWS, is_within_reach

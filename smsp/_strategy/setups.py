@@ -6,9 +6,9 @@ import math
 
 from smsp._capacity.pricing import Prices
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait, algorithm
 from smsp._heuristics.improver import Improver
 from smsp._model.options import DEFAULTS, Options
+from smsp._problem.traits import Trait, algorithm
 from smsp._setups.batching import by_deadline, reduce_overruns
 from smsp._setups.coarse import solve_on_clock
 from smsp._setups.folding import bound_folded

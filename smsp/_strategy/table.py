@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from smsp._engine.run import Run
-from smsp._engine.traits import Rule
 from smsp._model.options import Options
+from smsp._problem.traits import Rule
 
 
 @dataclass(frozen=True)

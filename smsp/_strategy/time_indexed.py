@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smsp._engine.budget import Stop
 from smsp._engine.run import Run
 from smsp._errors import InputError
 from smsp._model.options import Options
 from smsp._model.types import Floats
+from smsp._runtime.budget import Stop
 from smsp._strategy.first import first_bounds
 from smsp._strategy.fixing import Fixing, graph_bytes
 

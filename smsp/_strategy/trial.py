@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from smsp._engine.budget import Stop
-from smsp._engine.problem import Problem
 from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Stop
 
 
 class Enough(Stop):

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from smsp._bounds.preemptive import PREEMPTION, PreemptiveSchedule
 from smsp._engine.run import Run
-from smsp._engine.traits import algorithm
 from smsp._heuristics.improver import Improver
+from smsp._problem.traits import algorithm
 from smsp._subsets.clusters import ClusterBound
 from smsp._subsets.opening import Opening, solve_opening
 from smsp._subsets.rows import SETS, job_rows, starts_in_order

@@ -17,10 +17,10 @@ import numpy as np
 
 from smsp._bounds.preemptive import PREEMPTION, ROUNDING, PreemptiveSchedule
 from smsp._engine.run import Run
-from smsp._engine.traits import algorithm
 from smsp._heuristics.construct import dispatch_order
 from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Floats, Ints
+from smsp._problem.traits import algorithm
 from smsp._subsets.rows import DUE, DURATION, LATEST, job_rows, narrow_then_wide
 from smsp._subsets.search import SubsetSearch
 

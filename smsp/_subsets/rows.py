@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._engine.problem import Problem, earliest_starts
 from smsp._engine.run import NO_SCHEDULE
-from smsp._engine.traits import WINDOWS, Rule, Trait
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem, earliest_starts
+from smsp._problem.traits import WINDOWS, Rule, Trait
 from smsp._subsets.search import SubsetSearch
 
 DURATION, RELEASE, LATEST, DUE, RATE, FEE = range(6)

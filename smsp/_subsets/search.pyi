@@ -1,7 +1,7 @@
 from typing import final
 
-from smsp._engine.budget import Budget
 from smsp._model.types import Floats, Ints
+from smsp._runtime.budget import Budget
 
 MAX_JOBS: int
 

@@ -10,9 +10,9 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.jobs cimport Job, cost_at
-from smsp._engine.wide cimport lowest_bit
+from smsp._problem.jobs cimport Job, cost_at
+from smsp._runtime.budget cimport Block, Budget
+from smsp._runtime.wide cimport lowest_bit
 
 import numpy as np
 

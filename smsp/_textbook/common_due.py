@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from smsp._capacity.pricing import Prices
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait, algorithm
-from smsp._exact.ascent import Patience, ascend_while_it_pays
+from smsp._lagrangian.ascent import Patience, ascend_while_it_pays
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import Trait, algorithm
 from smsp._textbook.sides import Roles, Sides
 from smsp._textbook.vshape import Role, VShape
 

@@ -9,7 +9,7 @@ from libc.math cimport ceil
 from libc.stdint cimport INT64_MAX, int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from smsp._engine.budget cimport Block, Budget
+from smsp._runtime.budget cimport Block, Budget
 
 import numpy as np
 

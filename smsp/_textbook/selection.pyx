@@ -4,8 +4,8 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX, int64_t
 
-from smsp._engine.budget cimport Block, Budget
-from smsp._engine.jobs cimport Job, Jobs
+from smsp._problem.jobs cimport Job, Jobs
+from smsp._runtime.budget cimport Block, Budget
 
 import numpy as np
 

@@ -4,8 +4,8 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._engine.budget import Budget
 from smsp._model.types import Ints
+from smsp._runtime.budget import Budget
 
 class Verdict(IntEnum):
     LATE = -1

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport INT64_MIN, int8_t, int64_t
 
-from smsp._engine.budget cimport Budget
+from smsp._runtime.budget cimport Budget
 
 import numpy as np
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._engine.problem import Problem
-from smsp._engine.timing import best_starts
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.timing import best_starts
 from smsp._textbook.vshape import Role
 
 # By job, the sum of the roles that it may take.

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from smsp._capacity.pricing import Prices
-from smsp._engine.problem import Problem
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait, algorithm
+from smsp._problem.problem import Problem
+from smsp._problem.traits import Trait, algorithm
 from smsp._textbook.decomposition import MAX_JOBS, Decomposition, TooManyParts
 
 # Solving this many parts takes about as long as finding prices.

@@ -9,9 +9,9 @@ from itertools import count, islice
 import numpy as np
 
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait, algorithm
 from smsp._heuristics.construct import dispatch_order
 from smsp._model.types import Ints
+from smsp._problem.traits import Trait, algorithm
 from smsp._textbook.contenders import Contenders
 from smsp._textbook.selection import Selector
 from smsp._textbook.verdicts import search_verdicts

@@ -4,9 +4,9 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._engine.budget import Budget
-from smsp._engine.problem import Problem
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
 
 class Role(IntEnum):
     EARLY = 1

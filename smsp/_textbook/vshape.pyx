@@ -7,9 +7,9 @@ reached at one such level (van den Akker, Hoogeveen and van de Velde, 2002).
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._engine.budget cimport STRETCH, Block, Budget
-from smsp._engine.infinity cimport INFINITY
-from smsp._engine.jobs cimport Jobs, cost_at
+from smsp._problem.jobs cimport Jobs, cost_at
+from smsp._runtime.budget cimport STRETCH, Block, Budget
+from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 

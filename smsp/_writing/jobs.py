@@ -14,7 +14,7 @@ from smsp._errors import InputError
 from smsp._model.dates import Calendar
 from smsp._model.instance import Instance
 from smsp._model.types import Ints
-from smsp._reading.headers import Vocabulary
+from smsp._reading.cells.headers import Vocabulary
 from smsp._writing.cells import Cell, Table, encodable, number_cells, object_cells, table_of, to_cell
 
 _DATED_FIELDS = ("release_date", "due_date", "deadline", "fixed_start")

@@ -6,10 +6,10 @@ import smsp
 from smsp._capacity.pricing import Effort, Prices, price_time
 from smsp._choices import DUALS
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import Run
 from smsp._heuristics.construct import offer_dispatched
 from smsp._lagrangian.loop import Dual
+from smsp._runtime.budget import Budget, Stop
 
 
 def with_due_dates(count, scale=1, **columns):

@@ -9,9 +9,9 @@ from cases import KINDS, cases
 
 from smsp._capacity.cholesky import solve
 from smsp._capacity.relaxation import PricedTime
-from smsp._engine.budget import Budget
-from smsp._engine.shop import Breaks
 from smsp._lagrangian.loop import Dual
+from smsp._problem.shop import Breaks
+from smsp._runtime.budget import Budget
 
 
 def any_prices(rng, problem, temperature=0.0):

@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from smsp import InputError
-from smsp._engine.budget import Budget
-from smsp._engine.limits import budget_for, should_hurry
 from smsp._model.dates import Calendar
 from smsp._model.options import Options
+from smsp._runtime.budget import Budget
+from smsp._runtime.limits import budget_for, should_hurry
 
 ZONED = Calendar(datetime(2026, 3, 2, tzinfo=ZoneInfo("Europe/Lisbon")), timedelta(hours=1))
 

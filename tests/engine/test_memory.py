@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import psutil
 
-from smsp._engine.memory import available_bytes, resident_bytes
+from smsp._runtime.memory import available_bytes, resident_bytes
 
 
 def test_a_version_1_group_counts_the_cache_of_the_groups_below_it(tmp_path):

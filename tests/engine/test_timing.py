@@ -7,10 +7,10 @@ from cases import problem_of, shop_cases
 from magnitudes import Magnitude, magnified
 
 import smsp
-from smsp._engine.budget import Budget
-from smsp._engine.scaling import _scaled
-from smsp._engine.timing import best_starts
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import _scaled
+from smsp._problem.timing import best_starts
+from smsp._runtime.budget import Budget
 
 OBJECTIVE = "earliness-tardiness"
 SHOPS = [{"breaks": True}, {"whole": True}, {"whole": True, "setups": True, "pins": True}]
@@ -69,7 +69,7 @@ def test_a_limit_gives_up_the_exact_timing_but_not_a_feasible_one(monkeypatch):
 def test_a_limit_does_not_lose_the_times_of_the_start_schedule(monkeypatch):
     instance = smsp.Instance([7, 7], weights=[1, 5], earliness_weights=[9, 8], due_dates=[26, 20], downtime=[(15, 30)])
     best = smsp.check(instance, list(instance.names))
-    monkeypatch.setattr("smsp._engine.timing._PIECES_OF_GRACE", 0)
+    monkeypatch.setattr("smsp._problem.timing._PIECES_OF_GRACE", 0)
     monkeypatch.setattr("smsp._strategy.routes.solve", lambda *_: "time-limit")
     assert smsp.solve(instance, start=list(instance.names), time_limit=0).objective > best.objective
     assert smsp.solve(instance, start=best, time_limit=0).objective == best.objective

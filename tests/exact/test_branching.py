@@ -4,19 +4,19 @@ from trait_cases import COMBINATIONS, cases_with
 
 import smsp
 from smsp._core import TimeGraph
-from smsp._engine.traits import Trait
-from smsp._exact.branching import branch_on_windows
-from smsp._exact.labels import LabelSearch
-from smsp._exact.pairs import neighbours_among
-from smsp._exact.rules import NEIGHBOURS
+from smsp._dominance.rules import NEIGHBOURS
+from smsp._labels.relaxing import neighbours_among
+from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
+from smsp._problem.traits import Trait
+from smsp._strategy.branching import branch_on_windows
 
 
 @pytest.fixture
 def bare_branches(monkeypatch):
     """With no labels and hardly any steps, only branching can close the gap."""
     monkeypatch.setattr(LabelSearch, "is_promising", False)
-    monkeypatch.setattr("smsp._exact.branching._MOST_ITERATIONS", 2)
+    monkeypatch.setattr("smsp._strategy.branching._MOST_ITERATIONS", 2)
 
 
 def assert_closes(case):
@@ -46,9 +46,11 @@ def test_branching_keeps_precedences():
 def test_a_solve_goes_on_when_labels_outgrow_the_memory(monkeypatch, in_parts):
     instance, branches = smsp.generate(70, 30, seed=3), []
     best = smsp.solve(instance).objective
-    monkeypatch.setattr("smsp._exact.labels._BYTES_PER_WIDTH", 5 * 10**7)
-    monkeypatch.setattr("smsp._exact.labels.LabelSearch.is_near", in_parts)
-    monkeypatch.setattr("smsp._exact.branching._narrowed_by_precedences", lambda _, *each: branches.append(0) or each)
+    monkeypatch.setattr("smsp._labels.search._BYTES_PER_WIDTH", 5 * 10**7)
+    monkeypatch.setattr("smsp._labels.search.LabelSearch.is_near", in_parts)
+    monkeypatch.setattr(
+        "smsp._strategy.branching._narrowed_by_precedences", lambda _, *each: branches.append(0) or each
+    )
     result = smsp.solve(instance, method="dp", memory_limit=1)
     assert (result.status, result.objective) == ("optimal", best)
     assert not branches if in_parts else len(branches) > 2

@@ -11,21 +11,21 @@ from trait_cases import COMBINATIONS, cases_with
 import smsp
 from smsp._capacity.pricing import Prices
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget
+from smsp._dominance.rules import NEIGHBOURS, PRICED_LABELS, SLIDING
+from smsp._dominance.windows import narrowed
 from smsp._engine.run import Run
-from smsp._exact.expansion import Expansion
-from smsp._exact.guide import guide_from
-from smsp._exact.labels import LabelSearch
-from smsp._exact.narrowing import narrowed
-from smsp._exact.pairs import link_survivors, neighbours_among, relax
-from smsp._exact.priced_guide import priced_guide
-from smsp._exact.rules import NEIGHBOURS, PRICED_LABELS, SLIDING
-from smsp._exact.sliding import SlidingExpansion
-from smsp._exact.solver import close_exactly
-from smsp._exact.sublimation import sublimate
 from smsp._heuristics.construct import offer_dispatched
+from smsp._labels.expansion import Expansion
+from smsp._labels.guide import guide_from
+from smsp._labels.priced_guide import priced_guide
+from smsp._labels.relaxing import link_survivors, neighbours_among, relax
+from smsp._labels.search import LabelSearch
+from smsp._labels.sliding import SlidingExpansion
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
+from smsp._runtime.budget import Budget
+from smsp._strategy.exact import close_exactly
+from smsp._sublimation.rounds import sublimate
 
 PLENTY = 10**6
 

@@ -7,18 +7,18 @@ import pytest
 from cases import KINDS, cases
 
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget
+from smsp._dominance.windows import narrowed
 from smsp._engine.run import Run
-from smsp._exact.beam import beam_search
-from smsp._exact.narrowing import narrowed
-from smsp._exact.pairing import pair_up
-from smsp._exact.pairs import link_survivors
-from smsp._exact.refine import track
-from smsp._exact.runs import drop_dominated_runs
-from smsp._exact.solver import close_exactly
-from smsp._exact.sublimation import sublimate
+from smsp._labels.relaxing import link_survivors
 from smsp._lagrangian.loop import Dual
 from smsp._model.options import Options
+from smsp._neighbours.pairing import pair_up
+from smsp._runtime.budget import Budget
+from smsp._strategy.exact import close_exactly
+from smsp._sublimation.beam import beam_search
+from smsp._sublimation.rounds import sublimate
+from smsp._sublimation.runs import drop_dominated_runs
+from smsp._sublimation.splitting import track
 
 PLENTY = 1e7
 
@@ -121,7 +121,7 @@ def test_a_wide_beam_finds_the_optimum(objective, deadlines):
 
 @pytest.mark.parametrize(("objective", "deadlines"), KINDS)
 def test_sublimation_closes_from_a_poor_incumbent_with_no_help_from_heuristics(objective, deadlines, monkeypatch):
-    monkeypatch.setattr("smsp._exact.sublimation._improve_incumbent", lambda *_: None)
+    monkeypatch.setattr("smsp._sublimation.rounds._improve_incumbent", lambda *_: None)
     for case in cases(25, objective, deadlines, jobs=(3, 7)):
         run = case.poor_run()
         dual = Dual(run, np.zeros(len(case.problem)))

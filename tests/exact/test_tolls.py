@@ -6,24 +6,24 @@ from trait_cases import COMBINATIONS, cases_with
 
 import smsp
 from smsp._core import TimeGraph
+from smsp._dominance.rules import NEIGHBOURS
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait
-from smsp._exact.guide import guide_from
-from smsp._exact.labels import LabelSearch
-from smsp._exact.pairs import link_survivors, neighbours_among
-from smsp._exact.rules import NEIGHBOURS
-from smsp._exact.sublimation import sublimate
-from smsp._exact.tolling import TOLLS, Curves
+from smsp._labels.guide import guide_from
+from smsp._labels.relaxing import link_survivors, neighbours_among
+from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.precedence_steps import TOLLS, Curves
+from smsp._problem.traits import Trait
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
+from smsp._sublimation.rounds import sublimate
 
 TOLLED = [traits for traits in COMBINATIONS if TOLLS.admits(traits)]
 
 
 @pytest.fixture(autouse=True)
 def long_stretches(monkeypatch):
-    monkeypatch.setattr("smsp._exact.tolling._MOST_STRETCHES", 5)
+    monkeypatch.setattr("smsp._lagrangian.precedence_steps._MOST_STRETCHES", 5)
 
 
 def charged(case):

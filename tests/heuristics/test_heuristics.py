@@ -5,13 +5,13 @@ import pytest
 from cases import KINDS, cases, problem_of
 
 import smsp
-from smsp._engine.budget import Budget
 from smsp._engine.run import Run
-from smsp._engine.timing import best_starts
 from smsp._heuristics.construct import greedy_order, offer_classic, order_around
 from smsp._heuristics.dispatch import dispatch, preempt
 from smsp._heuristics.improver import Improver
 from smsp._heuristics.search import LocalSearch
+from smsp._problem.timing import best_starts
+from smsp._runtime.budget import Budget
 
 
 def cost(problem, order):

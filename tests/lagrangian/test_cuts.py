@@ -9,9 +9,7 @@ from cases import cases, problem_of
 from trait_cases import COMBINATIONS, cases_with
 
 import smsp
-from smsp._engine.budget import Budget
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait
 from smsp._lagrangian.cut_graph import CutGraph, summable
 from smsp._lagrangian.cuts import Cuts
 from smsp._lagrangian.loop import Dual
@@ -20,6 +18,8 @@ from smsp._lagrangian.passes import Passes
 from smsp._lagrangian.probing import probing_rounds
 from smsp._lagrangian.relax_and_cut import relax_and_cut
 from smsp._lagrangian.survivors import allowed_starts
+from smsp._problem.traits import Trait
+from smsp._runtime.budget import Budget
 
 
 def schedules(problem):

@@ -5,10 +5,10 @@ from cases import KINDS, cases, problem_of
 import smsp
 from smsp._bounds.preemptive import PreemptiveSchedule
 from smsp._core import TimeGraph
-from smsp._engine.budget import Budget
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.steps import Avella, Subgradient, Volume
 from smsp._lagrangian.warm import warm_multipliers
+from smsp._runtime.budget import Budget
 
 ONES, ZEROS, G = np.ones(2), np.zeros(2), np.array([1.0, -1.0])
 

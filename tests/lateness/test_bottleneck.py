@@ -7,10 +7,10 @@ from enumeration import optimum, random_instance
 
 import smsp
 from smsp._bottleneck import meet_deadlines, solve_bottleneck
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.scaling import to_problem
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
+from smsp._runtime.budget import Budget, Stop
 
 
 def start_run(instance, objective="makespan", budget=None, **options):

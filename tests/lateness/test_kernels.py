@@ -5,7 +5,7 @@ from smsp._bottleneck.carlier import Search
 from smsp._bottleneck.edges import preemptive_ends
 from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows
-from smsp._engine.budget import Budget
+from smsp._runtime.budget import Budget
 
 
 def random_windows(rng, jobs):

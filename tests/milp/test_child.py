@@ -9,15 +9,15 @@ from functools import partial
 import psutil
 import pytest
 
-from smsp._engine.budget import Budget, Stop
 from smsp._milp.child import ChildCrashed, call_in_child
+from smsp._runtime.budget import Budget, Stop
 
 SCRIPT = """
 import multiprocessing, sys, smsp
 from smsp._milp import close_with_mip
 from smsp._model.objective import Objective
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
+from smsp._problem.scaling import to_problem
 
 def close(instance):
     run = Run(to_problem(instance, Objective("weighted-start"))[0])

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 import smsp
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
 from smsp._milp import Reduction, close_with_mip, closing, lp_bound, refuse_if_too_large, require_solver
 from smsp._milp.child import ChildCrashed, call_in_child
 from smsp._milp.tasks import Outcome
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
+from smsp._runtime.budget import Budget, Stop
 
 EXAMPLE = smsp.Instance([1, 6, 10, 1], [1, 0, 7, 2], [4, 8, 1, 5])
 BEST = np.array([1, 3, 9, 2])

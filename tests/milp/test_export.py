@@ -9,10 +9,10 @@ import pytest
 
 import smsp
 from smsp._choices import FORMULATIONS
-from smsp._engine.budget import Budget, Stop
-from smsp._engine.scaling import to_problem
 from smsp._milp import Reduction, check_model_path, write_model
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
+from smsp._runtime.budget import Budget, Stop
 
 # Each solver's own file reader, in a process of its own. `optimum` is None for an infeasible model.
 READERS = {

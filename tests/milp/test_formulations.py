@@ -11,12 +11,12 @@ import pytest
 import smsp
 from smsp._choices import FORMULATIONS
 from smsp._engine.run import Run
-from smsp._engine.scaling import to_problem
 from smsp._milp import closing
 from smsp._milp.child import call_in_child
 from smsp._milp.formulations import formulate
 from smsp._milp.model import WHOLE, Reduction
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
 
 # A child cannot import a test module, so this stands in for a function of ours that calls each task.
 CALL_EACH = "[task() for task in tasks]"

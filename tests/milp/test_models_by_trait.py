@@ -12,13 +12,13 @@ from trait_cases import COMBINATIONS, cases_with, large_cases_with
 
 import smsp
 from smsp._engine.run import Run
-from smsp._engine.traits import Trait
 from smsp._milp import closing
 from smsp._milp.child import call_in_child
 from smsp._milp.formulations import MODELS, formulate
 from smsp._milp.model import WHOLE, Reduction
 from smsp._milp.size import model_size
 from smsp._model.options import Options
+from smsp._problem.traits import Trait
 from smsp._strategy.time_indexed import _fix_for_mip
 
 EVERYTHING = {"breaks": True, "whole": True, "precedences": True, "setups": True, "pins": True}

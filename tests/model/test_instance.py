@@ -6,7 +6,7 @@ import pytest
 from cases import problem_of
 
 import smsp
-from smsp._engine.memory import available_bytes
+from smsp._runtime.memory import available_bytes
 
 
 @pytest.mark.parametrize(

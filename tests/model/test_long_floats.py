@@ -10,8 +10,8 @@ from cases import REPEAT, shop_cases
 from enumeration import SUM_OBJECTIVES, optimum
 
 import smsp
-from smsp._engine.scaling import to_exact_problem
 from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_exact_problem
 
 OBJECTIVES = (*SUM_OBJECTIVES, "makespan", "max-lateness")
 

@@ -1,8 +1,8 @@
 import pytest
 
 import smsp
-from smsp._reading import words
-from smsp._reading.headers import Vocabulary
+from smsp._reading.cells import words
+from smsp._reading.cells.headers import Vocabulary
 
 HEADERS = {
     "job": ["Job ID", "TASK", "Work order", "Order No.", "Nº do pedido", "Ordem de Produção", "name"],

@@ -5,8 +5,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import smsp
-from smsp._reading.numerals import NumberReader, to_numbers
-from smsp._reading.table import Column, Table
+from smsp._reading.cells.numerals import NumberReader, to_numbers
+from smsp._reading.cells.table import Column, Table
 
 
 def weights(*cells, separator=";", **options):

@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 import smsp
-from smsp._reading import source
+from smsp._reading.files import source
 
 TABLE = "Job,Duration,Release,Weight\nPeça,3,2,4\nB 2,7,1,3\n"
 JOBS = smsp.Instance([3, 7], [2, 1], [4, 3], names=["Peça", "B 2"])

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import smsp
-from smsp._reading import archive
-from smsp._reading.binary_workbook import error_cells
+from smsp._reading.files import archive
+from smsp._reading.files.binary_workbook import error_cells
 
 ROWS = [["Order", "Duration", "Weight"], [1001, 3, 0.1 + 0.2], [1002, 7, 2]]
 JOBS = smsp.Instance([3, 7], None, [0.3, 2], names=["1001", "1002"])

@@ -5,12 +5,12 @@ import pytest
 from cases import shop_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of
 
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import Run
-from smsp._exact.refine import track
 from smsp._lagrangian.loop import Dual
+from smsp._runtime.budget import Budget, Stop
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
+from smsp._sublimation.splitting import track
 
 
 def assert_keeps_the_optimum(problem, best, multipliers, slack):

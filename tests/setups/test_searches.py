@@ -8,12 +8,12 @@ import pytest
 from cases import shop_cases
 from setup_cases import SHOPS, drawn, feasible, optimum_of, run_in_order
 
-from smsp._engine.budget import Budget, Stop
-from smsp._engine.problem import Problem
-from smsp._engine.shop import Setups
 from smsp._heuristics.batches import BatchSearch
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._runtime.budget import Budget, Stop
 from smsp._setups.folding import least_setups
 from smsp._setups.graph import SetupGraph
 from smsp._setups.guide import guide_from

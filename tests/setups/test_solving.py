@@ -9,8 +9,8 @@ from cases import shop_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, optimum_of, run_in_order
 
 import smsp
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._runtime.budget import Budget, Stop
 from smsp._setups.coarse import solve_on_clock
 from smsp._setups.solver import close_over_time
 from smsp._strategy import setups

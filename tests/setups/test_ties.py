@@ -9,7 +9,7 @@ from cases import REPEAT
 from enumeration import optimum
 
 import smsp
-from smsp._engine.ties import Slots
+from smsp._problem.ties import Slots
 
 # Only C, B, A runs with no setup, so all three start at 0.
 CHAIN = smsp.Instance(

@@ -8,9 +8,9 @@ import pytest
 from cases import default_horizon, shop_cases
 from enumeration import SUM_OBJECTIVES, optimum
 
-from smsp._engine.timing import best_starts
 from smsp._model.objective import choose_objective, score
 from smsp._model.verify import find_violations
+from smsp._problem.timing import best_starts
 
 OBJECTIVES = (*SUM_OBJECTIVES, "makespan", "max-lateness", "table")
 ALL = {"breaks": True, "whole": True, "precedences": True, "setups": True}

@@ -9,13 +9,13 @@ from enumeration import optimum
 
 import smsp
 from smsp._bottleneck import meet_deadlines
-from smsp._engine.budget import Budget
-from smsp._engine.narrowing import under_deadlines
+from smsp._capacity.fewer_breaks import with_fewer_breaks
 from smsp._engine.run import Run
-from smsp._engine.thinning import with_fewer_breaks
 from smsp._heuristics import priorities
 from smsp._heuristics.construct import dispatch_order, order_around
 from smsp._heuristics.search import LocalSearch
+from smsp._problem.narrowing import under_deadlines
+from smsp._runtime.budget import Budget
 from smsp._strategy import packing
 
 SHOP = {"whole": True, "precedences": True}

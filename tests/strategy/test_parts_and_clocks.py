@@ -3,9 +3,9 @@ import pytest
 from cases import KINDS, cases
 
 import smsp
-from smsp._exact.solver import close_exactly
 from smsp._model.options import Options
 from smsp._strategy.coarse import coarsened, solve_on_clocks
+from smsp._strategy.exact import close_exactly
 from smsp._strategy.parts import Parts
 
 PIECEWISE = [kind for kind in KINDS if kind[0] != "table"]

@@ -2,8 +2,8 @@ import pytest
 from trait_cases import COMBINATIONS, cases_with
 
 from smsp._engine.run import Run
-from smsp._engine.traits import Rule, Trait
 from smsp._model.options import DEFAULTS, Options
+from smsp._problem.traits import Rule, Trait
 from smsp._strategy.choice import ROWS
 from smsp._strategy.setups import SETUP_ROWS
 from smsp._strategy.table import Row, follow

@@ -6,12 +6,12 @@ from cases import KINDS, REPEAT, cases, problem_of
 
 import smsp
 from smsp._bounds.preemptive import PreemptiveSchedule
-from smsp._engine.budget import Budget
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import offer_dispatched
 from smsp._heuristics.windows import search_windows
 from smsp._model.options import Options
+from smsp._runtime.budget import Budget
+from smsp._strategy.exact import close_exactly
 from smsp._subsets.anytime import improve_linear, search_sets
 from smsp._subsets.clusters import ClusterBound
 from smsp._subsets.opening import solve_opening

@@ -6,11 +6,11 @@ from anchors import anchored_optimum
 from cases import REPEAT, case_of, problem_of
 
 import smsp
-from smsp._engine.budget import Budget
 from smsp._engine.run import Run
-from smsp._exact.ascent import Patience
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import offer_dispatched
+from smsp._lagrangian.ascent import Patience
+from smsp._runtime.budget import Budget
+from smsp._strategy.exact import close_exactly
 from smsp._textbook.common_due import common_due_date, search_sides, solve_common_due_date
 from smsp._textbook.sides import Sides
 from smsp._textbook.vshape import Role, VShape

@@ -5,8 +5,8 @@ from cases import REPEAT, case_of, problem_of
 
 import smsp
 from smsp._engine.run import Run
-from smsp._exact.solver import close_exactly
 from smsp._heuristics.construct import offer_dispatched
+from smsp._strategy.exact import close_exactly
 from smsp._textbook.tardiness import solve_total_tardiness
 
 

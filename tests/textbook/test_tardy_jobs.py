@@ -6,8 +6,8 @@ import pytest
 from cases import REPEAT, case_of, cases, problem_of
 
 import smsp
-from smsp._engine.budget import Budget, Stop
 from smsp._engine.run import Run
+from smsp._runtime.budget import Budget, Stop
 from smsp._textbook.contenders import Contenders
 from smsp._textbook.tardy_jobs import solve_tardy_jobs
 from smsp._textbook.verdicts import search_verdicts

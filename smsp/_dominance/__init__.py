@@ -1,0 +1,1 @@
+"""One order among schedules, and the rules that discard a schedule for an earlier one in it."""

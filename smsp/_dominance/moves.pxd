@@ -1,0 +1,72 @@
+# Rules that discard schedules. Each names a change that keeps a schedule feasible and makes it better in one total
+# order: by cost, then by the sum of duration x start, then by its sequence of ranks read as a word, then by the sum of
+# its starts. The best schedule in that order therefore passes all of them at once. See `rules.LOCAL_MOVES`.
+
+from libc.stdint cimport int64_t, uint8_t
+
+from smsp._problem.jobs cimport Job, cost_at, may_start
+
+
+# `ordering.py` makes the arrays. `precedes` is NULL if there are no precedences.
+cdef struct Ordering:
+    const Job* jobs
+    const int* rank
+    const uint8_t* precedes
+    int count
+
+
+cdef inline int precedence(const Ordering* ordering, int earlier, int later) noexcept nogil:
+    return ordering.precedes[<int64_t>earlier * ordering.count + later]
+
+
+cdef inline bint may_follow_idle(const Job* job, int64_t start) noexcept nogil:
+    """Not if the job could start a unit earlier at no more cost. For regular costs that leaves only its release."""
+    return not may_start(job, start - 1) or cost_at(job, start - 1) > cost_at(job, start)
+
+
+cdef inline bint may_precede_idle(const Job* job, int64_t start) noexcept nogil:
+    """Not if the job could start a unit later at less cost."""
+    return not may_start(job, start + 1) or cost_at(job, start + 1) >= cost_at(job, start)
+
+
+cdef inline bint reordering_wins(
+    const Job* jobs, int first, const int* middle, int count, int last, int64_t start, int64_t cost
+) noexcept nogil:
+    """Whether `first`, `middle` and `last` (either may be -1), run from `start`, fit and cost less than `cost`."""
+    cdef const Job* job
+    cdef int index
+    for index in range(-(first >= 0), count + (last >= 0)):
+        job = &jobs[first if index < 0 else middle[index] if index < count else last]
+        if not may_start(job, start):
+            return False
+        cost -= cost_at(job, start)
+        start += job.duration
+    return cost > 0
+
+
+cdef inline bint run_is_dominated(
+    const Ordering* ordering, const int* run, int count, int64_t start, int64_t cost
+) noexcept nogil:
+    """Whether back-to-back jobs do better in the same span with an end job moved to the other end, or both swapped.
+
+    A tie goes to the order whose first job has the better rank. A run that breaks a precedence counts as dominated,
+    and an end job that is tied by one is not moved.
+    """
+    cdef const Job* jobs = ordering.jobs
+    cdef const int* rank = ordering.rank
+    cdef int index, first = run[0], last = run[count - 1]
+    cdef bint is_tied = False
+    if ordering.precedes != NULL:
+        for index in range(1, count):
+            if precedence(ordering, run[index], first) or precedence(ordering, last, run[index - 1]):
+                return True
+            is_tied |= precedence(ordering, first, run[index]) or precedence(ordering, run[index - 1], last)
+        if is_tied:
+            return count == 2 and precedence(ordering, first, last) == 2
+    cdef bint last_wins_ties = rank[last] < rank[first]
+    if reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + last_wins_ties):
+        return True
+    return count > 2 and (
+        reordering_wins(jobs, last, run, count - 1, -1, start, cost + last_wins_ties)
+        or reordering_wins(jobs, -1, run + 1, count - 1, first, start, cost + (rank[run[1]] < rank[first]))
+    )

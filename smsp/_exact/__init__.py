@@ -1,1 +1,0 @@
-"""The built-in exact solver. docs/exact.md explains it."""

@@ -1,3 +1,0 @@
-from smsp._exact.graph import Graph
-
-def drop_dominated_runs(graph: Graph, run_length: int, limit: float) -> None: ...

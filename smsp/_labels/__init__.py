@@ -1,0 +1,1 @@
+"""The label search: dynamic programming over sets of jobs, for every trait. See docs/exact.md."""

@@ -1,0 +1,6 @@
+from smsp._labels.guide import Guide
+from smsp._problem.problem import Problem
+
+class Expansion:
+    def __init__(self, problem: Problem) -> None: ...
+    def follow(self, guide: Guide) -> None: ...

@@ -1,0 +1,6 @@
+from typing import final
+
+from smsp._labels.expansion import Expansion
+
+@final
+class SlidingExpansion(Expansion): ...

@@ -1,0 +1,1 @@
+"""The relaxation in which no two adjacent jobs are in a dominated order."""

@@ -1,0 +1,6 @@
+from smsp._model.types import Flags
+from smsp._neighbours.graph import NeighbourGraph
+from smsp._problem.problem import Problem
+from smsp._runtime.budget import Budget
+
+def pair_up(problem: Problem, alive: Flags, budget: Budget) -> NeighbourGraph: ...

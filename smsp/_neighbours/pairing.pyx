@@ -1,0 +1,185 @@
+"""Builds the graph of neighbours on the variables that survive fixing.
+
+Nodes are sorted by urgency: the slope of their job's cost over its duration, with ties by rank. A node is plain if
+no due date, release or deadline is near enough to matter when it trades places with a neighbour. Of two plain
+neighbours the more urgent goes first, so only the other pairs need a test.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
+
+from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, run_is_dominated
+from smsp._neighbours.graph cimport IDLE, NeighbourGraph, Node
+from smsp._problem.jobs cimport Job, cost_at
+from smsp._runtime.budget cimport Budget
+
+import numpy as np
+
+from smsp._dominance.order import precedence_table, ranks
+from smsp._dominance.rules import URGENCY
+
+
+def pair_up(problem, alive, Budget budget):
+    """`alive` is the (job, start) matrix of surviving variables."""
+    used = np.flatnonzero(alive.any(axis=0))
+    horizon = min(alive.shape[1] - 1, used.max(initial=0) + problem.duration.max())
+    cdef NeighbourGraph graph = NeighbourGraph(problem, budget, np.count_nonzero(alive), horizon)
+    cdef Pairing pairing = Pairing(graph, alive.view(np.uint8))
+    cdef int time
+    with nogil:
+        pairing.count_nodes()
+        pairing.place_nodes()
+        for time in range(graph.horizon + 1):
+            pairing.find_tails(time)
+    graph.node[graph.size].first_extra = pairing.extras
+    return graph
+
+
+def _phases_by_urgency(problem, rank):
+    """Phase 2j is job j while it is early, and phase 2j + 1 once it is late."""
+    # Scaled by the square of the longest duration, the floors of two ratios differ if the ratios do.
+    scale = int(problem.duration.max()) ** 2
+    keys = []
+    for duration, early, late, tie in zip(
+        problem.duration.tolist(), problem.early_rate.tolist(), problem.late_rate.tolist(), rank.tolist()
+    ):
+        keys.extend([(early * scale // duration, tie, 1), (-(late * scale // duration), tie, 0)])
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intc)
+
+
+@cython.final
+cdef class Pairing:
+    cdef NeighbourGraph graph
+    cdef const uint8_t[:, ::1] alive
+    cdef const int[::1] rank, phases, urgency
+    cdef const uint8_t[:, ::1] precedes
+    cdef Ordering ordering
+    cdef bint may_be_plain
+    cdef int extras
+    # By offset among the tails of the time in hand. `odd` lists those that are not plain.
+    cdef int[::1] tail_urgency, odd
+    cdef int64_t[::1] tail_cost
+    cdef int[::1] next_starting, next_ending
+
+    def __init__(self, NeighbourGraph graph, const uint8_t[:, ::1] alive):
+        problem = graph.problem
+        self.graph, self.alive, self.may_be_plain = graph, alive, URGENCY.applies(problem)
+        self.rank = rank = ranks(problem)
+        self.precedes = precedence_table(problem)
+        self.ordering = Ordering(graph.jobs.job, &self.rank[0], NULL, graph.jobs.count)
+        if self.precedes is not None:
+            self.ordering.precedes = &self.precedes[0, 0]
+        self.phases = phases = _phases_by_urgency(problem, rank)
+        self.urgency = np.argsort(phases).astype(np.intc)
+        self.tail_urgency, self.odd = np.zeros((2, len(problem)), dtype=np.intc)
+        self.tail_cost = np.zeros(len(problem), dtype=np.int64)
+        self.next_starting, self.next_ending = np.zeros((2, graph.horizon + 1), dtype=np.intc)
+
+    cdef int count_nodes(self) except -1 nogil:
+        cdef int* starting = self.graph.first_starting
+        cdef int* ending = self.graph.first_ending
+        cdef int job, time, duration, horizon = self.graph.horizon
+        memset(starting, 0, (horizon + 2) * sizeof(int))
+        memset(ending, 0, (horizon + 2) * sizeof(int))
+        for job in range(self.ordering.count):
+            duration = <int>self.ordering.jobs[job].duration
+            for time in range(horizon + 1 - duration):
+                starting[time + 1] += self.alive[job, time]
+            for time in range(horizon + 1 - duration):
+                ending[time + duration + 1] += self.alive[job, time]
+            self.graph.budget.spend(horizon)
+        for time in range(horizon + 1):
+            self.next_starting[time], self.next_ending[time] = starting[time], ending[time]
+            starting[time + 1] += starting[time]
+            ending[time + 1] += ending[time]
+        return 0
+
+    cdef int place_nodes(self) except -1 nogil:
+        cdef const Job* job
+        cdef int place, number, start, slot
+        cdef int64_t since, before
+        for place in range(self.phases.shape[0]):
+            number = self.phases[place] // 2
+            job = &self.ordering.jobs[number]
+            since, before = 0, self.graph.horizon + 1 - job.duration
+            if self.phases[place] % 2:
+                since = min(max(since, first_late(job)), before)
+            else:
+                before = max(min(before, first_late(job)), 0)
+            for start in range(<int>max(since, 0), <int>before):
+                if self.alive[number, start]:
+                    slot = self.next_ending[start + job.duration]
+                    self.graph.node[self.next_starting[start]] = Node(number, slot, 0, 0, <double>cost_at(job, start))
+                    self.graph.job_at[slot], self.graph.may_idle[slot] = number, <uint8_t>may_precede_idle(job, start)
+                    self.next_starting[start] += 1
+                    self.next_ending[start + job.duration] += 1
+            self.graph.budget.spend(2 * self.graph.horizon)
+        return 0
+
+    cdef int find_tails(self, int time) except -1 nogil:
+        cdef Node* heads = self.graph.node + self.graph.first_starting[time]
+        cdef const int* tails = self.graph.job_at + self.graph.first_ending[time]
+        cdef int head_count = self.graph.first_starting[time + 1] - self.graph.first_starting[time]
+        cdef int tail_count = self.graph.first_ending[time + 1] - self.graph.first_ending[time]
+        cdef int index, offset, odd_count = 0, better = 0, first_odd = 0
+        cdef int64_t longest_head = 0, longest_tail = 0, room = self.extras + <int64_t>head_count * (tail_count + 1)
+        cdef const Job* job
+        cdef Node* head
+        if room >= 2147483647:
+            with gil:
+                raise MemoryError
+        self.graph.extra = <int*>self.graph.extra_block.reserve((room + 1) * sizeof(int))
+        for index in range(head_count):
+            longest_head = max(longest_head, self.ordering.jobs[heads[index].job].duration)
+        for offset in range(tail_count):
+            job = &self.ordering.jobs[tails[offset]]
+            longest_tail = max(longest_tail, job.duration)
+            self.tail_urgency[offset] = self.urgency_at(tails[offset], time - <int>job.duration)
+            self.tail_cost[offset], self.odd[odd_count] = cost_at(job, time - job.duration), offset
+            odd_count += not self.is_plain(job, time - job.duration, time - job.duration + longest_head)
+        for index in range(head_count):
+            head, job = &heads[index], &self.ordering.jobs[heads[index].job]
+            head.first_extra, self.graph.extra[self.extras] = self.extras, IDLE
+            self.extras += may_follow_idle(job, time)
+            while better < tail_count and self.tail_urgency[better] < self.urgency_at(head.job, time):
+                better += 1
+            while first_odd < odd_count and self.odd[first_odd] < better:
+                first_odd += 1
+            if self.is_plain(job, time - longest_tail, time):
+                head.better = better
+                for offset in range(first_odd, odd_count):
+                    self.add_if_allowed(head, time, tails, self.odd[offset])
+            else:
+                # The more urgent tails cannot be dominated by a head whose cost is convex.
+                head.better = better if self.may_be_plain and not job.late_fee else 0
+                for offset in range(head.better, tail_count):
+                    self.add_if_allowed(head, time, tails, offset)
+        return self.graph.budget.spend(8 * head_count * (odd_count + 2) + 1)
+
+    cdef inline int urgency_at(self, int job, int start) noexcept nogil:
+        return self.urgency[2 * job + (start >= first_late(&self.ordering.jobs[job]))]
+
+    cdef inline bint is_plain(self, const Job* job, int64_t since, int64_t until) noexcept nogil:
+        """Whether the job may start anywhere in this span, at a cost that is straight there."""
+        cdef bint fits = until <= job.latest or job.latest + job.duration >= self.graph.horizon
+        return self.may_be_plain and job.release <= since and fits and not since < first_late(job) <= until
+
+    cdef inline void add_if_allowed(self, Node* head, int time, const int* tails, int offset) noexcept nogil:
+        cdef int pair[2]
+        pair[0], pair[1] = tails[offset], head.job
+        if pair[0] == pair[1] or run_is_dominated(
+            &self.ordering, pair, 2, time - self.ordering.jobs[pair[0]].duration,
+            self.tail_cost[offset] + cost_at(&self.ordering.jobs[head.job], time),
+        ):
+            return
+        if offset == head.better:
+            head.better += 1
+        else:
+            self.graph.extra[self.extras] = offset
+            self.extras += 1
+
+
+cdef inline int64_t first_late(const Job* job) noexcept nogil:
+    """From this start on, the job's cost is straight."""
+    return job.due + (job.late_fee != 0)

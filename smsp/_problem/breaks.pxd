@@ -1,0 +1,24 @@
+# Fitting whole jobs between breaks.
+
+from libc.stdint cimport INT64_MAX, int64_t
+
+from smsp._problem.jobs cimport Calendar, Job, spans_break
+
+
+cdef inline int64_t next_break(const Calendar* breaks, int64_t time) noexcept nogil:
+    """The working time of the first break after this one, or INT64_MAX."""
+    cdef int64_t low = 0, high = breaks.count
+    while low < high:
+        if breaks.at[(low + high) >> 1] <= time:
+            low = ((low + high) >> 1) + 1
+        else:
+            high = (low + high) >> 1
+    return breaks.at[low] if low < breaks.count else INT64_MAX
+
+
+cdef inline int64_t first_start(const Job* job, int64_t free) noexcept nogil:
+    """The job's first start once the machine is free. It may be past `latest`."""
+    cdef int64_t start = max(free, job.release)
+    while spans_break(job, start):
+        start = next_break(job.breaks, start)
+    return start

@@ -1,0 +1,316 @@
+"""The integer problem that every algorithm sees: each job is a window and a cost for each start time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from smsp._model.numbers import sorted_by
+from smsp._model.precedence import topological_order, topological_ranks
+from smsp._model.types import Flags, Ints
+from smsp._problem.shop import Breaks, Setups
+from smsp._problem.ties import Slots
+from smsp._problem.traits import SUM_COSTS, Trait
+
+# The start of each job, and the jobs in their order.
+Schedule: TypeAlias = tuple[Ints, Ints]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Job j starts at a whole time s from `release[j]` (at least 0) to `latest[j]`.
+
+    With late = s - due[j], that costs `late_rate * late + late_fee` if late > 0 and `early_rate * -late` otherwise,
+    or `table[j, s]` if there is a table. No cost is negative. The objective is their sum. If `bottleneck` is set it
+    is the largest `late` among jobs with a positive `late_rate` instead. Breaks add closed time to `late`, and setups
+    add their own cost to a sum.
+
+    A job of no duration still needs the machine: it may touch another job but not fall inside it. Start times alone
+    describe a schedule, unless the problem `has_ties`. Then they need the order that they were made from.
+    """
+
+    duration: Ints
+    release: Ints
+    latest: Ints
+    due: Ints
+    late_rate: Ints
+    early_rate: Ints
+    late_fee: Ints
+    table: Ints | None = None
+    # Whether `latest` rules out any schedule that could otherwise be optimal.
+    has_deadlines: bool = False
+    bottleneck: bool = False
+    breaks: Breaks | None = None
+    # Rows of (earlier job, later job): at least one, and no cycle.
+    precedences: Ints | None = None
+    setups: Setups | None = None
+
+    @classmethod
+    def linear(cls, duration: Ints, release: Ints, weight: Ints) -> Problem:
+        """The sum of weight x start, with no deadlines."""
+        zeros = np.zeros_like(duration)
+        return cls(duration, release, release.max() + duration.sum() - duration, zeros, weight, zeros, zeros)
+
+    def __len__(self) -> int:
+        return len(self.duration)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the arrays hold Python integers. See `scaling.to_exact_problem`."""
+        return self.duration.dtype == object
+
+    @cached_property
+    def horizon(self) -> int:
+        return int((self.latest + self.duration).max())
+
+    @cached_property
+    def earliest_end(self) -> int:
+        """No schedule ends before this."""
+        return int((earliest_starts(self.duration, self.release, np.argsort(self.release)) + self.duration).max())
+
+    @cached_property
+    def variables(self) -> int:
+        """The number of (job, start time) pairs."""
+        return sum(np.maximum(self.latest - self.release + 1, 0).tolist())
+
+    @cached_property
+    def traits(self) -> Trait:
+        traits = self._cost_traits()
+        for trait, present in (
+            (Trait.RELEASES, self.release.any()),
+            (Trait.DEADLINES, self.has_deadlines),
+            (Trait.INSTANTS, not self.duration.all()),
+            (Trait.BREAKS, self.breaks is not None),
+            (Trait.WHOLE_JOBS, self.breaks is not None and self.breaks.whole.any()),
+            (Trait.PRECEDENCES, self.precedences is not None),
+            (Trait.SETUPS, self.setups is not None),
+            (Trait.TIES, self.has_ties),
+        ):
+            traits |= trait if present else Trait.NONE
+        return traits
+
+    @cached_property
+    def has_ties(self) -> bool:
+        """See `Trait.TIES`."""
+        if self.setups is None:
+            return False
+        families = np.unique(self.setups.family[self.duration == 0])
+        is_free = self.setups.time[np.ix_(families, families)] == 0
+        return bool(is_free.sum() > is_free.trace())
+
+    @cached_property
+    def slots(self) -> Slots:
+        family, is_free = np.zeros(len(self), dtype=np.int64), np.ones((1, 1), dtype=bool)
+        if self.setups is not None and self.has_ties:
+            family, is_free = self.setups.family, self.setups.time == 0
+        return Slots.of(self.duration == 0, self.topological_rank, family, is_free)
+
+    def _cost_traits(self) -> Trait:
+        if self.bottleneck:
+            return Trait.BOTTLENECK
+        if self.table is not None:
+            falls = any((np.diff(self.window_costs(job)) < 0).any() for job in range(len(self)))
+            return Trait.TABLE | (Trait.EARLINESS if falls else Trait.NONE)
+        bends = self.lateness(np.arange(len(self)), self.release) < 0
+        traits = Trait.NONE
+        for trait, rates in (
+            (Trait.TARDINESS, self.late_rate[bends]),
+            (Trait.EARLINESS, self.early_rate[bends]),
+            (Trait.FEES, self.late_fee),
+        ):
+            traits |= trait if rates.any() else Trait.NONE
+        return traits
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether each cost grows by `late_rate` a unit of time. This may guide a search, but justifies no rule."""
+        return not self.traits & (SUM_COSTS | Trait.BOTTLENECK)
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether starting a job earlier never costs more. This may guide a search, but justifies no rule."""
+        return Trait.EARLINESS not in self.traits
+
+    @cached_property
+    def by_ratio(self) -> Ints:
+        """The jobs by weight / duration, largest first, and ties by index."""
+        rate = self.late_rate + self.late_fee
+        if int(rate.max()) * int(self.duration.max()) < 2**52:
+            ratio = np.where(self.duration > 0, rate / np.maximum(self.duration, 1), np.inf)
+            return np.argsort(-ratio, kind="stable").astype(np.int64)
+        # Floats could merge two ratios that differ. Scaled by the square of the longest duration, floors cannot.
+        scale = int(self.duration.max()) ** 2
+        keys = [
+            (p > 0, -(w * scale // p) if p else 0) for w, p in zip(rate.tolist(), self.duration.tolist(), strict=True)
+        ]
+        return np.array(sorted(range(len(self)), key=keys.__getitem__), dtype=np.int64)
+
+    @cached_property
+    def by_rank(self) -> Ints:
+        """The jobs in the one order that breaks the ties of every dominance rule: by ratio, or else by due date."""
+        if self.is_linear:
+            return self.by_ratio
+        return self.by_ratio[np.argsort((self.due + self.duration)[self.by_ratio], kind="stable")]
+
+    def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
+        """The cost of starting each of `jobs` at the matching time."""
+        if self.table is not None:
+            return np.asarray(self.table[jobs, starts])
+        late = self.lateness(jobs, starts)
+        return np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
+
+    def lateness(self, jobs: Ints | int, starts: Ints) -> Ints:
+        """In real time."""
+        if self.breaks is None:
+            return starts - self.due[jobs]
+        priced = self._priced_unit(jobs)
+        return self.breaks.real(starts + priced) - priced - self.due[jobs]
+
+    def last_starts(self, late: int = 0) -> Ints:
+        """Each job's last start with at most this lateness, whatever its window."""
+        if self.breaks is None:
+            return self.due + late
+        priced = self._priced_unit(np.arange(len(self)))
+        return self.breaks.working(self.due + late + priced + 1) - 1 - priced
+
+    def _priced_unit(self, jobs: Ints | int) -> Ints | int:
+        if self.breaks is None or self.breaks.prices_starts:
+            return 0
+        return self.duration[jobs] - (self.duration[jobs] > 0)
+
+    def may_start(self, jobs: Ints | int, starts: Ints) -> Flags:
+        """Whether each start is in its job's window, and keeps the job whole if it must be."""
+        allowed = (self.release[jobs] <= starts) & (starts <= self.latest[jobs])
+        if self.breaks is None:
+            return allowed
+        return allowed & ~(self.breaks.whole[jobs] & self.breaks.interrupt(starts, self.duration[jobs]))
+
+    def window(self, job: int) -> Ints:
+        return np.arange(self.release[job], self.latest[job] + 1, dtype=np.int64)
+
+    def window_costs(self, job: int) -> Ints:
+        return self.costs(job, self.window(job))
+
+    def value(self, starts: Ints, order: Ints | None = None) -> int:
+        jobs = np.arange(len(self))
+        if self.bottleneck:
+            return int(self.lateness(jobs, starts)[self.late_rate > 0].max())
+        total = int(self.costs(jobs, starts).sum())
+        if self.setups is not None and self.setups.rate:
+            total += self.setups.rate * int(self.setups.along(self.order(starts, order)).sum())
+        return total
+
+    def order(self, starts: Ints, given: Ints | None = None) -> Ints:
+        """Of jobs that share a start, those of no duration come first, and predecessors first among them.
+
+        Where that order matters, it is the one `given`.
+        """
+        if given is not None and self.has_ties:
+            place = np.zeros(len(self), dtype=np.int64)
+            place[given] = np.arange(len(given))
+            return sorted_by(place, self.duration, starts)
+        if self.precedences is None:
+            return sorted_by(self.duration, starts)
+        return sorted_by(self.topological_rank, self.duration, starts)
+
+    @cached_property
+    def topological_rank(self) -> Ints:
+        """By job, and above the ranks of its predecessors."""
+        return np.arange(len(self)) if self.precedences is None else topological_ranks(self.precedences, len(self))
+
+    def keeping_precedences(self, order: Ints) -> Ints:
+        """This order, except that a job waits for its predecessors."""
+        return order if self.precedences is None else topological_order(self.precedences, order)
+
+    def setups_along(self, order: Ints) -> Ints:
+        """The setup before each place of an order."""
+        return np.zeros(len(order), dtype=np.int64) if self.setups is None else self.setups.along(order)
+
+    def broken_precedences(self, order: Ints) -> Ints:
+        if self.precedences is None:
+            return np.zeros((0, 2), dtype=np.int64)
+        earlier, later = np.argsort(order)[self.precedences.T]
+        return np.asarray(self.precedences[earlier > later])
+
+    def is_feasible(self, starts: Ints, order: Ints | None = None) -> bool:
+        order, ends = self.order(starts, order), starts + self.duration
+        if len(self.broken_precedences(order)):
+            return False
+        ready = np.append(0, ends[order[:-1]]) + self.setups_along(order)
+        return bool(self.may_start(np.arange(len(self)), starts).all() and (ready <= starts[order]).all())
+
+    def earliest_starts(self, order: Ints) -> Ints:
+        """Each job's start if the jobs run in this order and never wait on purpose.
+
+        Neither deadlines nor precedences are checked.
+        """
+        if self.breaks is not None and self.breaks.whole.any():
+            return self._earliest_between_breaks(self.breaks, order)
+        if self.setups is None:
+            return earliest_starts(self.duration, self.release, order)
+        setup = np.empty_like(self.duration)
+        setup[order] = self.setups.along(order)
+        return earliest_starts(self.duration + setup, np.maximum(self.release - setup, 0), order) + setup
+
+    def _earliest_between_breaks(self, breaks: Breaks, order: Ints) -> Ints:
+        columns = (self.setups_along(order), self.release[order], self.duration[order], breaks.whole[order])
+        now, by_place = 0, []
+        for setup, release, duration, whole in zip(*(column.tolist() for column in columns), strict=True):
+            now = max(now + setup, release)
+            by_place.append(breaks.fit_from(now, duration) if whole else now)
+            now = by_place[-1] + duration
+        starts = np.empty_like(self.duration)
+        starts[order] = by_place
+        return starts
+
+    def part(self, jobs: Ints) -> tuple[Problem, int]:
+        """Some of the jobs as a problem of their own, on a shorter clock, and the time at which that starts.
+
+        Needs the traits of `parts.SPLITTING`. A job that may wait never gains by starting before all the others could.
+        """
+        chosen = self.select(jobs)
+        work = chosen.duration.sum()
+        ideal = np.where(chosen.early_rate > 0, np.clip(chosen.due, chosen.release, chosen.latest), chosen.release)
+        origin = int(max(chosen.release.min(), ideal.min() - work))
+        natural = ideal.max() + work - chosen.duration
+        shifted = replace(
+            chosen,
+            release=np.maximum(chosen.release, origin) - origin,
+            latest=np.minimum(chosen.latest, natural) - origin,
+            due=chosen.due - origin,
+            has_deadlines=bool((chosen.latest < natural).any()),
+        )
+        return shifted, origin
+
+    def between(self, begin: int, end: int) -> Problem:
+        """The same jobs, all kept inside one span of time."""
+        latest = np.minimum(self.latest, end - self.duration)
+        return replace(self, release=np.maximum(self.release, begin), latest=latest, has_deadlines=True)
+
+    def select(self, jobs: Ints) -> Problem:
+        """The problem on some of the jobs alone, on the same clock, with the direct precedences among them."""
+        columns = ("duration", "release", "latest", "due", "late_rate", "early_rate", "late_fee")
+        chosen = {name: getattr(self, name)[jobs] for name in columns}
+        if self.table is not None:
+            chosen["table"] = self.table[jobs]
+        if self.breaks is not None:
+            chosen["breaks"] = replace(self.breaks, whole=self.breaks.whole[jobs])
+        if self.setups is not None:
+            chosen["setups"] = replace(self.setups, family=self.setups.family[jobs])
+        if self.precedences is not None:
+            renumbered = np.full(len(self), -1)
+            renumbered[jobs] = np.arange(len(chosen["duration"]))
+            pairs = renumbered[self.precedences]
+            pairs = pairs[(pairs >= 0).all(axis=1)]
+            chosen["precedences"] = pairs if len(pairs) else None
+        return replace(self, **chosen)
+
+
+def earliest_starts(duration: Ints, release: Ints, order: Ints) -> Ints:
+    work_before = np.cumsum(duration[order]) - duration[order]
+    starts = np.empty(len(order), dtype=duration.dtype)
+    starts[order] = np.maximum.accumulate(release[order] - work_before) + work_before
+    return starts

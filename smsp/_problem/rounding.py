@@ -1,0 +1,111 @@
+"""Rounds a problem with too many digits, such as one of full-precision floats, to one that is no dearer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from smsp._model.types import Ints
+from smsp._problem.narrowing import narrow_windows
+from smsp._problem.problem import Problem
+from smsp._problem.scaling import Scale, spans
+from smsp._problem.shop import Breaks, Setups
+
+_MOST_COST = 2**59
+# The clock is as fine as the weights leave room for, within these numbers of steps.
+_FEWEST_STEPS, _MOST_STEPS = 2**32, 2**50
+# With this many jobs only labels come near a proof, and their times have 31 bits.
+_LABELLED_JOBS, _LABELLED_STEPS = range(21, 351), 2**30
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """If the scale `keeps_bounds`, each exact schedule maps to one of `problem` that by `scale` costs no more."""
+
+    problem: Problem
+    unnarrowed: Problem
+    scale: Scale
+
+
+def round_problem(exact: Problem, scale: Scale) -> Rounded:
+    """`exact` holds Python integers. Starts, durations, setups and weights are rounded down, and due dates up."""
+    rates, span, fees = _total_rate(exact), spans(exact).max(), exact.late_fee.sum()
+    step = _step(exact, scale)
+    least_unit = Fraction(rates * span + fees, _MOST_COST)
+    unit = Fraction(math.ceil(least_unit)) if fees else step * max(math.ceil(least_unit / step), 1)
+    clock = _RoundedClock(exact.breaks, step)
+    may_wait = bool(exact.early_rate.any())
+    problem = replace(
+        exact,
+        duration=_floor(exact.duration, step),
+        release=clock.times(exact.release),
+        latest=clock.times(exact.latest),
+        due=_floor(exact.due, step) if may_wait else -_floor(-exact.due, step),
+        late_rate=exact.late_rate.astype(np.int64) if exact.bottleneck else _floor(exact.late_rate, unit / step),
+        early_rate=_floor(exact.early_rate, unit / step),
+        late_fee=_floor(exact.late_fee, unit),
+        breaks=clock.breaks,
+    )
+    if exact.setups is not None:
+        time, rate = _floor(exact.setups.time, step), math.floor(exact.setups.rate * step / unit)
+        problem = replace(problem, setups=Setups(exact.setups.family, time, rate))
+    # Where waiting pays, no direction of rounding is safe, and each job can be up to a step off.
+    slack = rates * step if may_wait and step > 1 else 0
+    length = step * Fraction(scale.step, scale.ticks)
+    origin = scale.origin * length.denominator // scale.ticks
+    offset = scale.offset - scale.unit * slack
+    # An end that is rounded back across a break would be early by the whole break.
+    keeps_bounds = step == 1 or not (may_wait and exact.breaks is not None)
+    rounded_scale = Scale(origin, *length.as_integer_ratio(), offset, scale.unit * unit, clock.breaks, keeps_bounds)
+    return Rounded(narrow_windows(problem), problem, rounded_scale)
+
+
+def with_margins(exact: Problem, scale: Scale) -> Problem:
+    """Jobs made longer by more than rounding takes off, so that an order which then fits also fits exactly."""
+    margin = math.ceil(_step(exact, scale) * (3 + (0 if exact.breaks is None else len(exact.breaks.at))))
+    is_loose = exact.latest + exact.duration >= exact.release.max() + exact.duration.sum()
+    latest = np.where(is_loose, exact.latest + margin * len(exact), exact.latest)
+    return replace(exact, duration=exact.duration + margin, latest=latest, has_deadlines=True)
+
+
+def _total_rate(exact: Problem) -> int:
+    setups = 0 if exact.setups is None else exact.setups.rate * len(exact)
+    return 1 if exact.bottleneck else int(np.maximum(exact.late_rate, exact.early_rate).sum()) + setups
+
+
+def _step(exact: Problem, scale: Scale) -> Fraction:
+    """In exact time: 1, or else a power of ten of the user's unit."""
+    span = spans(exact).max()
+    most_steps = min(max(_MOST_COST // max(_total_rate(exact), 1), _FEWEST_STEPS), _MOST_STEPS)
+    if span <= most_steps:
+        return Fraction(1)
+    exact_unit = Fraction(scale.step, scale.ticks)
+    most_steps = _LABELLED_STEPS if len(exact) in _LABELLED_JOBS else most_steps
+    return Fraction(10) ** math.ceil(math.log10(span * exact_unit / most_steps)) / exact_unit
+
+
+def _floor(values: Any, unit: Fraction) -> Ints:
+    return np.asarray(values.astype(object) * unit.denominator // unit.numerator, dtype=np.int64)
+
+
+class _RoundedClock:
+    """Gives one step of each break to the working time, so that no start before a break is rounded onto it."""
+
+    def __init__(self, breaks: Breaks | None, step: Fraction) -> None:
+        self._step, self._at, self.breaks = step, np.zeros(0, dtype=object), None
+        if breaks is None:
+            return
+        if step == 1:
+            self.breaks = replace(breaks, at=_floor(breaks.at, step), closed=_floor(breaks.closed, step))
+            return
+        lengths = _floor(np.diff(breaks.closed), step) - 1
+        self._at, lengths = breaks.at[lengths > 0].astype(object), lengths[lengths > 0]
+        if len(lengths):
+            self.breaks = replace(breaks, at=self.times(self._at), closed=np.append(0, np.cumsum(lengths)))
+
+    def times(self, exact: Any) -> Ints:
+        return np.asarray(_floor(exact, self._step) + np.searchsorted(self._at, exact, side="right"))

@@ -1,0 +1,177 @@
+"""Turns an instance into the smallest equivalent integer problem, and answers back into the user's units."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from smsp._errors import InputError
+from smsp._model.instance import Instance
+from smsp._model.numbers import MAX_TOTAL, Numbers, in_machine_integers, plain_list
+from smsp._model.objective import Objective, custom_costs
+from smsp._model.types import BigInts, Flags, Ints
+from smsp._problem.narrowing import narrow_windows
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Breaks
+from smsp._problem.times import Times, TooManyDigits, common_factor
+
+MAX_CUSTOM_COSTS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Problem time t is `(origin + step * t) / ticks` to the user, and problem cost c is `offset + unit * c`.
+
+    With breaks, t must first be made real.
+    """
+
+    origin: int = 0
+    step: int = 1
+    ticks: int = 1
+    offset: Fraction = Fraction(0)
+    unit: Fraction = Fraction(1)
+    breaks: Breaks | None = None
+    # False if rounding can have made a schedule dearer, so that the problem's bounds say nothing to the user.
+    keeps_bounds: bool = True
+
+    def user_cost(self, cost: int) -> Fraction:
+        return self.offset + self.unit * cost
+
+    def user_starts(self, starts: Ints) -> Numbers:
+        real = starts if self.breaks is None else self.breaks.real(starts)
+        return Numbers.whole(in_machine_integers(self.origin + self.step * real), self.ticks)
+
+    def problem_starts(self, starts: Numbers, problem: Problem) -> Ints:
+        """Undoes `user_starts`. Times between two steps are rounded down, and may then be infeasible."""
+        real = (starts.over(starts.denominator) * self.ticks // starts.denominator - self.origin) // self.step
+        working = real if self.breaks is None else self.breaks.working(real)
+        return np.asarray(np.clip(working, problem.release, problem.latest), dtype=problem.release.dtype)
+
+
+def to_problem(instance: Instance, objective: Objective, *, narrow: bool = True) -> tuple[Problem, Scale]:
+    """Shifts time to the first release and divides times and weights by their common factors.
+
+    Some optimal schedule has every block of jobs pinned to a release, due date, deadline or break, so none is lost.
+    """
+    return _scaled(instance, objective, np.int64, narrow)
+
+
+def to_exact_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale]:
+    """As `to_problem`, but where decimals would overflow, in Python integers.
+
+    Such a problem `is_wide`. It can time and price an order, but no algorithm takes it until it is rounded.
+    """
+    try:
+        return to_problem(instance, objective)
+    except TooManyDigits:
+        denominators = instance._ticks * instance._exact.weight_denominator * objective.setup_weight.denominator
+        if denominators == 1 or objective.function is not None:
+            raise
+    return _scaled(instance, objective, object, narrow=False)
+
+
+def _scaled(instance: Instance, objective: Objective, dtype: type, narrow: bool) -> tuple[Problem, Scale]:
+    times = Times(instance, objective)
+    problem, step = times.problem(dtype)
+    scale = Scale(times.clock.origin, step, instance._ticks, breaks=problem.breaks)
+    if narrow:
+        problem = narrow_windows(problem)
+    unit_of_time = Fraction(step, scale.ticks)
+    if objective.is_bottleneck:
+        offset = Fraction(scale.origin if objective.name == "makespan" else 0, scale.ticks)
+        problem = replace(problem, late_rate=times.counted.astype(np.int64), bottleneck=True)
+        return problem, replace(scale, offset=offset, unit=unit_of_time)
+    if objective.function is not None:
+        problem, scale = _with_table(problem, scale, objective)
+    else:
+        problem, scale = _with_rates(problem, scale, instance, objective.name, times.counted)
+    return _with_setup_cost(problem, scale, objective.setup_weight * unit_of_time)
+
+
+def _with_rates(problem: Problem, scale: Scale, instance: Instance, name: str, counted: Flags) -> tuple[Problem, Scale]:
+    jobs = instance._exact
+    shares = jobs.weight_denominator
+    weight = jobs.weight.over(shares) * counted
+    early = weight * 0
+    if name == "earliness-tardiness" and jobs.earliness_weight is not None:
+        early = jobs.earliness_weight.over(shares) * counted
+    factor = common_factor(weight, early)
+    reach = 1 if name == "weighted-tardy-jobs" else spans(problem)
+    _require_room(problem, (np.maximum(weight, early) // factor * reach).sum())
+    rate, early_rate = ((rates // factor).astype(problem.due.dtype) for rates in (weight, early))
+    if name == "weighted-tardy-jobs":
+        return replace(problem, late_fee=rate), replace(scale, unit=Fraction(factor, shares))
+
+    shift: BigInts | int = 0
+    if name in ("weighted-start", "weighted-completion"):
+        shift = scale.origin + (jobs.processing_time.over(scale.ticks) if name == "weighted-completion" else 0)
+    elif name == "weighted-flow":
+        shift = scale.origin + jobs.processing_time.over(scale.ticks) - jobs.release_date.over(scale.ticks)
+    denominator = shares * scale.ticks
+    return (
+        replace(problem, late_rate=rate, early_rate=early_rate),
+        replace(
+            scale, offset=Fraction((weight * shift).sum(), denominator), unit=Fraction(factor * scale.step, denominator)
+        ),
+    )
+
+
+def _with_table(problem: Problem, scale: Scale, objective: Objective) -> tuple[Problem, Scale]:
+    assert objective.function is not None
+    width = max(problem.horizon, 0) + 1
+    if len(problem) * width > MAX_CUSTOM_COSTS:
+        raise InputError(
+            f"a custom cost over {len(problem):,} jobs and {width:,} end times passes the limit of "
+            f"{MAX_CUSTOM_COSTS:,} values; use a coarser unit of time"
+        )
+    rows = []
+    for job in range(len(problem)):
+        ends = scale.origin + problem.lateness(job, problem.window(job)) + problem.duration[job]
+        rows.append(custom_costs(objective.function, [(job, end) for end in plain_list(ends, scale.ticks)]))
+    denominator = math.lcm(*(row.denominator for row in rows))
+    table = np.zeros((len(problem), width), dtype=np.int64)
+    offset = worst = 0
+    for job, row in enumerate(rows):
+        if len(row):
+            costs = row.over(denominator)
+            offset, worst = offset + costs.min(), worst + costs.max() - costs.min()
+            if worst >= MAX_TOTAL:
+                raise InputError("the custom costs are too large or have too many decimals: their sum would overflow")
+            table[job, problem.window(job)] = costs - costs.min()
+    problem = replace(problem, table=table)
+    return problem, replace(scale, offset=Fraction(offset, denominator), unit=Fraction(1, denominator))
+
+
+def _with_setup_cost(problem: Problem, scale: Scale, per_step: Fraction) -> tuple[Problem, Scale]:
+    """Makes the unit of cost fine enough for a unit of setup time to cost a whole number."""
+    if problem.setups is None or not per_step:
+        return problem, scale
+    rate, finer = (per_step / scale.unit).as_integer_ratio()
+    worst = (np.maximum(problem.late_rate, problem.early_rate) * spans(problem) + problem.late_fee).sum()
+    worst += 0 if problem.table is None else int(problem.table.max(axis=1).sum())
+    _require_room(problem, finer * (worst + 1) + rate * len(problem) * int(problem.setups.time.max()))
+    problem = replace(
+        problem,
+        late_rate=problem.late_rate * finer,
+        early_rate=problem.early_rate * finer,
+        late_fee=problem.late_fee * finer,
+        table=None if problem.table is None else problem.table * finer,
+        setups=replace(problem.setups, rate=rate),
+    )
+    return problem, replace(scale, unit=scale.unit / finer)
+
+
+def spans(problem: Problem) -> BigInts:
+    """By job: more than it can be late or early."""
+    closed = 0 if problem.breaks is None else int(problem.breaks.closed[-1])
+    return np.asarray(problem.horizon + closed + np.abs(problem.due).astype(object) + 1)
+
+
+def _require_room(problem: Problem, cost: int) -> None:
+    if cost >= MAX_TOTAL and not problem.is_wide:
+        raise TooManyDigits(
+            "weights x times are too large: the cost would overflow 18 digits; use coarser units or fewer decimals"
+        )

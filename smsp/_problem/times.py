@@ -1,0 +1,143 @@
+"""The times of an instance as those of a problem."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from smsp._choices import LINEAR_OBJECTIVES
+from smsp._errors import InputError
+from smsp._model.instance import Instance
+from smsp._model.numbers import MAX_TOTAL, Numbers
+from smsp._model.objective import Objective
+from smsp._model.types import BigInts, Ints
+from smsp._problem.clock import Clock
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Breaks, Setups
+
+
+class TooManyDigits(InputError):
+    """The problem does not fit in machine integers."""
+
+
+class Times:
+    """The windows and due dates of an instance, in its ticks and on its working clock."""
+
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        jobs, ticks = instance._exact, instance._ticks
+        self._instance, self._objective = instance, objective
+        self._may_wait = objective.name == "earliness-tardiness"
+        self.duration = jobs.processing_time.over(ticks)
+        release = jobs.release_date.over(ticks)
+        if instance._machine.available_from is not None:
+            release = np.maximum(release, np.array(int(instance._free_from * ticks), dtype=object))
+        if jobs.fixed_start is not None:
+            release = np.where(jobs.fixed_start.present, np.maximum(release, jobs.fixed_start.over(ticks)), release)
+        uses_due_dates = objective.name not in (*LINEAR_OBJECTIVES, "makespan", "custom")
+        due_date = jobs.due_date if uses_due_dates else None
+        # By job: whether it has a cost.
+        self.counted = np.ones(len(instance), dtype=bool) if due_date is None else due_date.present
+
+        settled = release.max()
+        if self._may_wait and due_date is not None and due_date.present.any():
+            # A job that starts this late is not early, wherever the breaks fall.
+            ideal = due_date.over(ticks) - (0 if instance._machine.has_breaks else self.duration)
+            settled = max(settled, ideal[due_date.present].max())
+        self._last_end = None if objective.horizon is None else math.floor(objective.horizon * ticks)
+        self.family, self.setup = _setup_table(instance)
+        work = self.duration.sum() + sum(self.setup.max(axis=0)[self.family].tolist())
+        lead, until = int(self.setup[-1].max(initial=0)), settled if self._last_end is None else self._last_end
+        self.clock = Clock.of(instance, release, lead, work, settled, until)
+        self.release = np.maximum(self.clock.working(release), 0)
+        self.horizon, self.latest = self._latest_starts()
+        self.due = self._due_starts(due_date)
+
+    def _latest_starts(self) -> tuple[int, BigInts]:
+        jobs, ticks, clock = self._instance._exact, self._instance._ticks, self.clock
+        horizon, latest = clock.horizon, clock.horizon - self.duration
+        if self._last_end is not None:
+            latest = clock.last_starts(np.full(len(latest), self._last_end, dtype=object), self.duration)
+            horizon = (latest + self.duration).max()
+        for limit, length in ((jobs.deadline, self.duration), (jobs.fixed_start, self.duration * 0)):
+            if limit is not None:
+                last = clock.last_starts(limit.over(ticks), length)
+                latest = np.where(limit.present, np.minimum(latest, last), latest)
+        return horizon, latest
+
+    def _due_starts(self, due_date: Numbers | None) -> BigInts:
+        tail, ticks, name = self._instance._exact.tail, self._instance._ticks, self._objective.name
+        if name == "makespan":
+            return np.asarray(-self.duration - (0 if tail is None else tail.over(ticks)))
+        if due_date is None:
+            return np.zeros(len(self.duration), dtype=object)
+        due: BigInts = np.where(due_date.present, due_date.over(ticks) - self.clock.origin - self.duration, 0)
+        if name in ("weighted-tardiness", "weighted-tardy-jobs"):
+            due = np.minimum(due, np.array(self.clock.elapsed(self.clock.horizon), dtype=object))
+        return due
+
+    def problem(self, dtype: type) -> tuple[Problem, int]:
+        """The problem with no costs yet, and how many ticks make its unit of time."""
+        clock, count = self.clock, len(self.duration)
+        span = clock.elapsed(max(self.horizon, clock.horizon))
+        if dtype is not object and max(abs(clock.origin) + span, np.abs(self.due).max()) >= MAX_TOTAL:
+            raise TooManyDigits(
+                "the times are too large: the schedule would overflow 18 digits; use a coarser unit or fewer decimals"
+            )
+        breaks = self._breaks_in_reach()
+        step = self._step(breaks)
+
+        def in_steps(times: BigInts | Ints) -> Ints:
+            return np.asarray(times // step, dtype=dtype)
+
+        if breaks is not None:
+            whole, prices_starts = breaks.whole & (self.duration > step), self._objective.name == "weighted-start"
+            breaks = Breaks(in_steps(breaks.at), in_steps(breaks.closed), whole, prices_starts)
+        has_deadlines = self.horizon < clock.horizon or (self.latest < self.horizon - self.duration).any()
+        latest = np.maximum(self.latest, np.array(-step, dtype=object))
+        zeros: Ints = np.zeros(count, dtype=dtype)
+        problem = Problem(
+            *(in_steps(self.duration), in_steps(self.release), in_steps(latest), in_steps(self.due)),
+            *(zeros, zeros, zeros),
+            has_deadlines=bool(has_deadlines),
+            breaks=breaks,
+            precedences=self._instance._precedences,
+            setups=Setups(self.family, in_steps(self.setup.astype(dtype))) if self.setup.any() else None,
+        )
+        return problem, step
+
+    def _breaks_in_reach(self) -> Breaks | None:
+        breaks = self.clock.breaks
+        if breaks is None or not (count := int((breaks.at <= max(self.horizon, self.clock.horizon)).sum())):
+            return None
+        return replace(breaks, at=breaks.at[:count], closed=breaks.closed[: count + 1])
+
+    def _step(self, breaks: Breaks | None) -> int:
+        # A job that waits may gain by ending as soon after a break as the clock allows.
+        if self._objective.function is not None or (self._may_wait and breaks is not None):
+            return 1
+        grid = [self.duration, self.release, self.setup.ravel()]
+        # A limit that only says yes or no can be rounded down to the grid, as long as no job waits for it.
+        if self._objective.name != "weighted-tardy-jobs":
+            grid.append(self.due)
+        if self._may_wait:
+            grid.append(self.latest)
+        return common_factor(*grid, *(() if breaks is None else (breaks.at, breaks.closed)))
+
+
+def _setup_table(instance: Instance) -> tuple[Ints, BigInts | Ints]:
+    """As `Setups`, in ticks. Without setups it has no columns."""
+    if instance._changeovers is None:
+        return np.zeros(0, dtype=np.int64), np.zeros((1, 0), dtype=object)
+    family, time = instance._changeovers.by_kind
+    return family, Numbers.whole(time, instance._changeovers.denominator).addable(instance._ticks)
+
+
+def common_factor(*columns: BigInts | Ints) -> int:
+    factor = 0
+    for column in columns:
+        factor = math.gcd(factor, *column.tolist())
+        if factor == 1:
+            break
+    return factor or 1

@@ -1,0 +1,150 @@
+"""The cheapest start times for jobs in a given order."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from smsp._model.types import Ints
+from smsp._problem.piecewise import IdleRanges, cheapest_idle_times
+from smsp._problem.problem import Problem
+from smsp._problem.traits import SHOP, WINDOWS, Rule, Trait
+from smsp._runtime.budget import Budget
+
+NO_WAITING = Rule(WINDOWS | SHOP | Trait.TIES | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BOTTLENECK)
+_CONVEX_TIMING = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES)
+# About a tenth of a second.
+_HEURISTIC_PIECES = 1_000_000
+# So little work is worth finishing after a limit has struck. A piece takes as long as several cells of a table.
+_PIECES_OF_GRACE, _CELLS_PER_PIECE = 300_000, 4
+_NEVER = 2**62
+
+
+def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, most_pieces: float = math.inf) -> Ints:
+    """Start times by job. If the order cannot meet the deadlines, the earliest ones.
+
+    They are exactly the cheapest, unless a limit of the `budget` or `most_pieces` strikes. They are feasible even then.
+    """
+
+    def gives_up(pieces: int) -> bool:
+        return budget is not None and pieces > _PIECES_OF_GRACE and (budget.interrupted or budget.remaining <= 0)
+
+    earliest = problem.earliest_starts(order)
+    if NO_WAITING.applies(problem) or (earliest > problem.latest).any():
+        return earliest
+    if _CONVEX_TIMING.applies(problem):
+        return _time_convex(problem, order, earliest)
+    if problem.table is not None:
+        return _time_table(problem, order, earliest, gives_up)
+    return _time_between_breaks(problem, order, earliest, gives_up, most_pieces)
+
+
+def good_starts(problem: Problem, order: Ints, budget: Budget) -> Ints:
+    """For heuristics: the best starts, or where those would take long, the best near a good guess."""
+    return best_starts(problem, order, budget, _HEURISTIC_PIECES)
+
+
+def latest_starts(problem: Problem, order: Ints, limits: Ints) -> Ints:
+    """Each job's last start up to its limit if the jobs run in this order. Releases are not checked."""
+    offsets, starts = _work_before(problem, order), np.empty_like(limits)
+    idle = limits[order] - offsets
+    if (breaks := problem.breaks) is not None and breaks.whole.any():
+        most, places = math.inf, np.flatnonzero(breaks.whole[order])[::-1]
+        ceilings = np.minimum.accumulate(idle[::-1])[::-1]
+        columns = (places, ceilings[places], offsets[places], problem.duration[order[places]])
+        for place, ceiling, offset, duration in zip(*(column.tolist() for column in columns), strict=True):
+            idle[place] = most = breaks.fit_until(min(most, ceiling) + offset, duration) - offset
+    starts[order] = np.minimum.accumulate(idle[::-1])[::-1] + offsets
+    return starts
+
+
+def _work_before(problem: Problem, order: Ints) -> Ints:
+    """By place: the start, if the machine were never idle."""
+    return np.cumsum(problem.duration[order] + problem.setups_along(order)) - problem.duration[order]
+
+
+def _time_convex(problem: Problem, order: Ints, earliest: Ints) -> Ints:
+    """Earliness and tardiness in O(n log n), after Garey, Tarjan and Wilfong (1988).
+
+    The unknown is the idle time before each job, which never falls along the order. The least cost so far, as a
+    function of the idle time allowed, is convex and falls to a flat end. The heap holds its bends, last first.
+    """
+    work_before, due = _work_before(problem, order), problem.last_starts()
+    least, most, ideal = ((column[order] - work_before).tolist() for column in (earliest, problem.latest, due))
+    early_rates, late_rates = problem.early_rate[order].tolist(), problem.late_rate[order].tolist()
+    bends: list[tuple[int, int]] = []
+    idle = []
+    for low, high, target, early, late in zip(least, most, ideal, early_rates, late_rates, strict=True):
+        heapq.heappush(bends, (-target, early + late))
+        while bends and late >= bends[0][1]:
+            late -= heapq.heappop(bends)[1]
+        if late:
+            bends[0] = (bends[0][0], bends[0][1] - late)
+        beyond = 0
+        while bends and -bends[0][0] > high:
+            beyond += heapq.heappop(bends)[1]
+        if beyond:
+            heapq.heappush(bends, (-high, beyond))
+        idle.append(max(low, -bends[0][0]) if bends else low)
+    starts = np.empty_like(earliest)
+    starts[order] = np.minimum.accumulate(np.array(idle, dtype=starts.dtype)[::-1])[::-1] + work_before
+    return starts
+
+
+def _time_between_breaks(
+    problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool], most_pieces: float
+) -> Ints:
+    """Two feasible timings stay feasible if each job takes the later of its two starts, or each the earlier.
+
+    So some best timing is no earlier than one in which no job is needlessly late, and no later than one in which none
+    is needlessly early.
+    """
+    work, on_time, is_eager = _work_before(problem, order), problem.last_starts(), problem.early_rate == 0
+
+    def not_before(floors: Ints) -> Ints:
+        return replace(problem, release=floors).earliest_starts(order)
+
+    def without_earliness(first: Ints, last: Ints) -> Ints:
+        return not_before(np.where(is_eager, first, np.clip(on_time + 1, first, last)))
+
+    def ranges(first: Ints, last: Ints) -> IdleRanges:
+        return IdleRanges(work, first[order] - work, last[order] - work)
+
+    latest = latest_starts(problem, order, problem.latest)
+    may_be_late = problem.late_rate + problem.late_fee == 0
+    first = latest_starts(problem, order, np.where(may_be_late, latest, np.clip(on_time, earliest, latest)))
+    last = without_earliness(first, latest)
+    starts = np.clip(latest_starts(problem, order, _time_convex(problem, order, earliest)), first, last)
+    reach = (last - first).max()
+    while ranges(first, last).pieces(problem) > most_pieces:
+        reach //= 2
+        first = not_before(np.maximum(first, starts - reach))
+        last = latest_starts(problem, order, np.minimum(last, starts + reach))
+    if (idle := cheapest_idle_times(problem, order, ranges(first, last), gives_up)) is not None:
+        starts[order] = idle + work
+    return without_earliness(earliest, starts)
+
+
+def _time_table(problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool]) -> Ints:
+    """Any costs, by dynamic programming over (place, start)."""
+    work_before, latest = _work_before(problem, order), latest_starts(problem, order, problem.latest)
+    least_idle, cells = (earliest[order] - work_before).tolist(), 0
+    totals: list[Ints] = []
+    for place, job in enumerate(order.tolist()):
+        times = np.arange(earliest[job], latest[job] + 1, dtype=np.int64)
+        total, allowed = problem.costs(job, times), problem.may_start(job, times)
+        if place:
+            slack = np.arange(len(times)) + (least_idle[place] - least_idle[place - 1])
+            total = total + np.minimum.accumulate(totals[-1])[np.minimum(slack, len(totals[-1]) - 1)]
+        totals.append(np.where(allowed, total, _NEVER))
+        if gives_up((cells := cells + len(times)) // _CELLS_PER_PIECE):
+            return earliest
+    starts, idle = np.empty_like(earliest), _NEVER
+    for place in range(len(order) - 1, -1, -1):
+        idle = least_idle[place] + int(totals[place][: idle - least_idle[place] + 1].argmin())
+        starts[order[place]] = idle + work_before[place]
+    return starts

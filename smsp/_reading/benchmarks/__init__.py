@@ -1,0 +1,1 @@
+"""Files with no header, as researchers have them."""

@@ -1,0 +1,1 @@
+"""The machine's downtime and setups."""

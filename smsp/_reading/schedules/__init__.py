@@ -1,0 +1,1 @@
+"""Somebody's schedule, to check or to start from."""

@@ -1,0 +1,1 @@
+"""An instance's clock and calendar, and its columns of times."""

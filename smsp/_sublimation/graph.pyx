@@ -1,0 +1,240 @@
+"""The relaxation as an explicit acyclic graph, whose arcs can be fixed one by one and whose nodes can be split.
+
+Nodes are in order of their end. The first is the source and the last the sink; both count as idle. An empty graph
+has no nodes at all. `forward` holds the shortest path up to and including each node and `backward` the shortest
+after it, under the multipliers in `price`.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
+from smsp._lagrangian.precedence_prices cimport toll_on
+from smsp._problem.jobs cimport cost_at
+from smsp._runtime.infinity cimport INFINITY
+
+import numpy as np
+
+from smsp._dominance.order import precedence_table, ranks
+
+
+@cython.final
+cdef class Graph:
+    def __init__(self, problem, Budget budget, Jobs jobs=None):
+        self.problem, self.budget, self.jobs = problem, budget, jobs or Jobs(problem)
+        self.idle = self.jobs.count
+        self.rank, self.precedes = ranks(problem), precedence_table(problem)
+        self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.idle)
+        if self.precedes is not None:
+            self.ordering.precedes = &self.precedes[0, 0]
+        self.price = np.zeros(self.idle + 1)
+        self.count_of = self.counts = np.zeros(self.idle, dtype=np.int64)
+        self.start_of = self.starts = np.zeros(self.idle, dtype=np.int64)
+        self.node_block, self.end_block, self.tail_block = Block(budget), Block(budget), Block(budget)
+        self.forward_block, self.backward_block = Block(budget), Block(budget)
+        self.resize(0, 0)
+        self.node[0].first_arc = 0
+
+    @property
+    def size(self):
+        return self.node_count + <int64_t>self.arc_count
+
+    cdef Graph empty_like(self):
+        cdef Graph graph = Graph(self.problem, self.budget, self.jobs)
+        graph.price[:], graph.tolls = self.price, self.tolls
+        return graph
+
+    cdef int make_room(self, int64_t nodes, int64_t arcs) except -1 nogil:
+        """For this many more. Pointers into the graph become invalid."""
+        nodes += self.node_count
+        arcs += self.arc_count
+        if nodes > self.node_room or arcs > self.arc_room:
+            self.resize(nodes + nodes // 4 + 1024, arcs + arcs // 4 + 1024)
+        return 0
+
+    cdef int resize(self, int64_t nodes, int64_t arcs) except -1 nogil:
+        if max(nodes, arcs) >= 2147483647:
+            with gil:
+                raise MemoryError
+        self.node = <Node*>self.node_block.resize((nodes + 1) * sizeof(Node))
+        self.end = <int*>self.end_block.resize(nodes * sizeof(int))
+        self.forward = <double*>self.forward_block.resize(nodes * sizeof(double))
+        self.backward = <double*>self.backward_block.resize(nodes * sizeof(double))
+        self.tail = <int*>self.tail_block.resize(arcs * sizeof(int))
+        self.node_room, self.arc_room = <int>nodes, <int>arcs
+        return 0
+
+    def shortest_path(self, const double[::1] multipliers):
+        self.price[:self.idle] = multipliers
+        if not self.node_count:
+            return INFINITY
+        with nogil:
+            self.sweep_forward()
+            self.trace_path()
+        return self.forward[self.node_count - 1]
+
+    def path(self):
+        return listed_runs(&self.route)
+
+    def order(self):
+        return np.array(jobs_in_order(&self.route), dtype=np.int64)
+
+    def charge(self, Tolls tolls):
+        """Puts these tolls on the nodes, in place of any others."""
+        cdef int node, job, start
+        self.tolls = tolls
+        with nogil:
+            for node in range(self.node_count):
+                job = self.node[node].job
+                if job != self.idle:
+                    start = start_of(self, node)
+                    self.node[node].cost = <double>cost_at(&self.jobs.job[job], start)
+                    self.node[node].cost += toll_on(tolls, job, start, self.end[node])
+
+    def fix(self, double limit):
+        """Removes each node and arc on no path within `limit`, under the last multipliers."""
+        cdef Block scratch = Block(self.budget)
+        if self.node_count:
+            with nogil:
+                self.sweep_backward()
+                self.keep_within(limit, <int*>scratch.reserve(self.node_count * sizeof(int)))
+
+    def exact_bound(self, const int64_t[::1] multipliers):
+        """The bound at whole multipliers, without rounding error. Sets `counts` and `starts` as `shortest_path` does.
+
+        Python integers make this slow, so it is only for costs too large for floats to settle.
+        """
+        cdef int node, job
+        shortest, parent = [0], [0]
+        for node in range(1, self.node_count):
+            tails = [self.tail[arc] for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc)]
+            parent.append(min(tails, key=shortest.__getitem__))
+            shortest.append(shortest[parent[node]])
+            job = self.node[node].job
+            if job != self.idle:
+                shortest[node] += int(cost_at(&self.jobs.job[job], start_of(self, node))) + int(multipliers[job])
+            elif self.node[node].cost:
+                # The node holds the cost of a setup, rounded. The setup's length is far too short to have lost a digit.
+                shortest[node] += int(self.jobs.setup_rate) * round(self.node[node].cost / <double>self.jobs.setup_rate)
+            self.budget.spend(256)
+        self.count_of[:] = 0
+        self.route.count = 0
+        node = self.node_count - 1
+        while node:
+            node = parent[node]
+            self.visit(node)
+        return shortest[self.node_count - 1] - sum(np.asarray(multipliers).tolist())
+
+    def windows(self):
+        """Each job's first and last end, or an empty range; and the number of nodes that end before each time."""
+        cdef int64_t[::1] first = np.full(self.idle + 1, self.problem.horizon + 1, dtype=np.int64)
+        cdef int64_t[::1] last = np.full(self.idle + 1, -1, dtype=np.int64)
+        cdef int64_t[::1] ending = np.zeros(self.problem.horizon + 2, dtype=np.int64)
+        cdef int node, job
+        with nogil:
+            for node in range(self.node_count):
+                job = self.node[node].job
+                first[job], last[job] = min(first[job], self.end[node]), self.end[node]
+                ending[self.end[node] + 1] += 1
+        return np.asarray(first)[:self.idle], np.asarray(last)[:self.idle], np.cumsum(ending)
+
+    @property
+    def last_end(self):
+        return self.end[self.node_count - 1]
+
+    def onward(self):
+        """After `fix`, by time: the shortest path on from a job that ends then."""
+        cdef double[::1] shortest = np.full(self.problem.horizon + 1, np.inf)
+        cdef int node
+        with nogil:
+            for node in range(self.node_count):
+                if self.node[node].job != self.idle:
+                    shortest[self.end[node]] = min(shortest[self.end[node]], self.backward[node])
+        return np.asarray(shortest)
+
+    def listed(self):
+        """Each node's job, or -1 if it is idle, and its end; and each arc's tail and head."""
+        cdef int64_t[::1] job = np.empty(self.node_count, dtype=np.int64), end = np.empty_like(job)
+        cdef int64_t[::1] tail = np.empty(self.arc_count, dtype=np.int64), head = np.empty_like(tail)
+        cdef int node, arc
+        for node in range(self.node_count):
+            job[node], end[node] = -1 if self.node[node].job == self.idle else self.node[node].job, self.end[node]
+            for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+                tail[arc], head[arc] = self.tail[arc], node
+        return np.asarray(job), np.asarray(end), np.asarray(tail), np.asarray(head)
+
+    cdef int sweep_forward(self) except -1 nogil:
+        cdef const Node* node = self.node
+        cdef const int* tail = self.tail
+        cdef const double* price = &self.price[0]
+        cdef double* forward = self.forward
+        cdef double best
+        cdef int index, arc
+        forward[0] = 0
+        for index in range(1, self.node_count):
+            best = INFINITY
+            for arc in range(node[index].first_arc, node[index + 1].first_arc):
+                best = min(best, forward[tail[arc]])
+            forward[index] = best + (node[index].cost + price[node[index].job])
+            if index & 0xFFF == 0:
+                self.budget.spend(0x4000)
+        return 0
+
+    cdef int sweep_backward(self) except -1 nogil:
+        cdef const Node* node = self.node
+        cdef const int* tail = self.tail
+        cdef double* backward = self.backward
+        cdef double through
+        cdef int index, arc
+        for index in range(self.node_count):
+            backward[index] = INFINITY
+        backward[self.node_count - 1] = 0
+        for index in range(self.node_count - 1, 0, -1):
+            through = length(self, index) + backward[index]
+            for arc in range(node[index].first_arc, node[index + 1].first_arc):
+                backward[tail[arc]] = min(backward[tail[arc]], through)
+            if index & 0xFFF == 0:
+                self.budget.spend(0x4000)
+        return 0
+
+    cdef int keep_within(self, double limit, int* renamed) except -1 nogil:
+        """Compacts the graph in place. If a limit interrupts this, the graph is left empty and must not be used."""
+        cdef int count = self.node_count, kept = 1, arcs = 0, index, arc, first_arc, tail
+        cdef double through
+        self.node_count = self.arc_count = renamed[0] = 0
+        for index in range(1, count):
+            first_arc, through = arcs, length(self, index) + self.backward[index]
+            if self.forward[index] + self.backward[index] <= limit:
+                for arc in range(self.node[index].first_arc, self.node[index + 1].first_arc):
+                    tail = self.tail[arcs] = renamed[self.tail[arc]]
+                    arcs += tail >= 0 and self.forward[tail] + through <= limit
+            renamed[index] = kept if arcs > first_arc else -1
+            if arcs > first_arc:
+                self.node[kept] = Node(self.node[index].job, first_arc, self.node[index].cost)
+                self.end[kept], self.forward[kept] = self.end[index], self.forward[index]
+                self.backward[kept] = self.backward[index]
+                kept += 1
+            if index & 0xFFF == 0:
+                self.budget.spend(0x8000)
+        if renamed[count - 1] > 0:
+            self.node_count, self.arc_count = kept, arcs
+        self.node[self.node_count].first_arc = self.arc_count
+        return self.resize(self.node_count, self.arc_count)
+
+    cdef void trace_path(self) noexcept nogil:
+        cdef int arc, best, node = self.node_count - 1
+        self.count_of[:] = 0
+        self.route.count = 0
+        while node and self.forward[node] < INFINITY:
+            best = self.tail[self.node[node].first_arc]
+            for arc in range(self.node[node].first_arc + 1, self.node[node + 1].first_arc):
+                if self.forward[self.tail[arc]] < self.forward[best]:
+                    best = self.tail[arc]
+            node = best
+            self.visit(node)
+
+    cdef void visit(self, int node) noexcept nogil:
+        if self.node[node].job != self.idle:
+            self.count_of[self.node[node].job] += 1
+            self.start_of[self.node[node].job] = start_of(self, node)
+            note_run(&self.route, self.node[node].job, start_of(self, node))

@@ -1,0 +1,3 @@
+from smsp._sublimation.graph import Graph
+
+def drop_dominated_runs(graph: Graph, run_length: int, limit: float) -> None: ...

@@ -1,0 +1,262 @@
+"""Sublimation (Ibaraki and Nakamura, 1994): splits nodes by which of some chosen jobs are done.
+
+Paths that repeat or skip a chosen job then fall away. Outside a job's surviving window all paths agree about it, so
+nodes there do not split. Only the copies on the shortest paths hold the bound down, so only they are kept apart: the
+other copies of a node merge into one that remembers what they have in common, as in a relaxed decision diagram
+(Andersen, Hadzic, Hooker and Tiedemann, 2007). No schedule is lost either way.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t
+from libc.string cimport memmove, memset
+
+from smsp._dominance.exchange cimport Demands, Exchanges
+from smsp._dominance.jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
+from smsp._runtime.budget cimport Block
+from smsp._runtime.infinity cimport INFINITY
+from smsp._sublimation.graph cimport Graph, close_node, length
+from smsp._sublimation.quota cimport Quota
+
+from smsp._sublimation.focus import even_shares
+
+MAX_TRACKED = CAPACITY
+
+
+# The tracked jobs that all paths run, and that some path runs, on one side of a node.
+cdef struct Seen:
+    JobSet by_all
+    JobSet by_some
+
+
+cdef struct Copy:
+    Seen past
+    double shortest
+    int arcs
+    int cell
+    int merged_into
+
+
+cdef struct Arc:
+    int tail
+    int copy
+
+
+def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, shares=None):
+    """The refined graph within `limit`, with about `extra_nodes` more nodes, spread over time in these `shares`.
+
+    `graph` must have just been fixed.
+    """
+    per_time = extra_nodes * (even_shares(graph) if shares is None else shares)
+    cdef Splitter splitter = Splitter(graph, jobs, limit, per_time)
+    cdef int node
+    with nogil:
+        splitter.find_futures()
+        for node in range(1, graph.node_count):
+            splitter.split(node)
+    if splitter.first_copy[graph.node_count - 1] == splitter.new.node_count:
+        return graph.empty_like()
+    return splitter.new
+
+
+@cython.final
+cdef class Splitter:
+    cdef Exchanges exchanges
+    cdef Graph old, new
+    cdef Quota quota
+    cdef double limit
+    cdef JobSet tracked
+    # By job: the set of it alone if it is tracked, or else the empty set.
+    cdef JobSet* own
+    cdef Block own_block, future_block, tail_block, first_block, past_block, copy_block, arc_block, cell_block
+    # By old node, last first, so that the block can shrink as the new graph grows.
+    cdef Seen* future
+    cdef int shrink_every
+    # By old node: the earliest tail of an arc into it or into any later node.
+    cdef int* earliest_tail
+    # By new node, from `first_past` on. No arc still to come leaves an earlier one.
+    cdef Seen* past
+    cdef int64_t first_past, past_room
+    # The copies of old node v are the new nodes first_copy[v] up to first_copy[v + 1].
+    cdef int* first_copy
+    # The node in hand: its copies, their arcs, and a hash table from a past to its copy plus one.
+    cdef Copy* copies
+    cdef Arc* arcs
+    cdef int copy_count, arc_count
+    cdef int* cell
+    cdef size_t cell_count
+
+    def __init__(self, Graph graph, const int64_t[::1] jobs, double limit, per_time):
+        cdef int index
+        if len(jobs) > MAX_TRACKED:
+            raise ValueError("too many jobs to track at once")
+        self.old, self.new, self.limit = graph, graph.empty_like(), limit
+        self.quota = Quota(graph, limit, per_time)
+        self.exchanges = Exchanges(graph, jobs)
+        self.own_block = Block(graph.budget)
+        self.own = <JobSet*>self.own_block.reserve((graph.idle + 1) * sizeof(JobSet))
+        for index in range(graph.idle + 1):
+            self.own[index] = nobody()
+        for index in range(len(jobs)):
+            put(&self.own[jobs[index]], index, True)
+            put(&self.tracked, index, True)
+        self.future_block, self.tail_block, self.first_block = [Block(graph.budget) for _ in range(3)]
+        self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
+        self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
+        self.future = <Seen*>self.future_block.reserve(graph.node_count * sizeof(Seen))
+        self.shrink_every = <int>max(graph.node_count // 16, 16)
+        self.first_copy = <int*>self.first_block.reserve((graph.node_count + 1) * sizeof(int))
+        self.past = <Seen*>self.past_block.reserve(sizeof(Seen))
+        self.new.make_room(1, 0)
+        close_node(self.new, graph.idle, 0, 0, 0)
+        self.first_copy[0], self.first_copy[1] = 0, 1
+        self.past[0] = seen(nobody(), nobody())
+
+    cdef int find_futures(self) except -1 nogil:
+        cdef Seen* future = self.future
+        cdef Seen onward
+        cdef int node, arc, tail, sink = self.old.node_count - 1, earliest = sink
+        for node in range(sink + 1):
+            future[node] = seen(self.tracked, nobody())
+        future[0].by_all = nobody()
+        for node in range(sink, 0, -1):
+            onward = adding(future[sink - node], self.own[self.old.node[node].job])
+            for arc in range(self.old.node[node].first_arc, self.old.node[node + 1].first_arc):
+                tail = self.old.tail[arc]
+                future[sink - tail], earliest = merging(future[sink - tail], onward), min(earliest, tail)
+            self.earliest_tail[node] = earliest
+            self.old.budget.spend(16)
+        return 0
+
+    cdef int split(self, int node) except -1 nogil:
+        cdef double rest = length(self.old, node) + self.old.backward[node]
+        self.quota.advance(self.old.end[node])
+        self.find_copies(node, rest)
+        if self.copy_count > 1:
+            self.merge_long_copies(rest)
+        self.append(node)
+        if node % self.shrink_every == 0:
+            self.future = <Seen*>self.future_block.resize((self.old.node_count - node) * sizeof(Seen))
+        return self.old.budget.spend(8 * self.arc_count + 8)
+
+    cdef int find_copies(self, int node, double rest) except -1 nogil:
+        cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
+        cdef int arc, tail, copy, copy_count = 0, arc_count = 0, leader = -1
+        cdef size_t most = 0
+        for arc in range(first_arc, end_arc):
+            most += self.first_copy[self.old.tail[arc] + 1] - self.first_copy[self.old.tail[arc]]
+        cdef Copy* copies = <Copy*>self.copy_block.reserve(most * sizeof(Copy))
+        cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
+        cdef size_t cell, cell_mask = self.cells_for(most) - 1
+        cdef JobSet own = self.own[self.old.node[node].job]
+        cdef int job = self.old.node[node].job, end = self.old.end[node]
+        cdef Seen past, future = self.future[self.old.node_count - 1 - node]
+        cdef Demands on_node, on_arc
+        # A schedule through here has run each job that no future runs, and none that every future runs.
+        on_node.done, on_node.not_done = without(self.tracked, future.by_some), future.by_all
+        self.exchanges.add_for_job(&on_node, job, end)
+        for arc in range(first_arc, end_arc):
+            if leader != self.old.node[self.old.tail[arc]].job:
+                leader, on_arc = self.old.node[self.old.tail[arc]].job, on_node
+                self.exchanges.add_for_pair(&on_arc, leader, job, end)
+            for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
+                if self.new.forward[tail] + rest > self.limit:
+                    continue
+                past = self.past[tail - self.first_past]
+                if not is_empty(both(past.by_all, own)):
+                    continue
+                past = adding(past, own)
+                past = seen(either(past.by_all, on_arc.done), without(past.by_some, on_arc.not_done))
+                if not is_empty(without(past.by_all, past.by_some)):
+                    continue
+                cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask
+                while self.cell[cell] and not same(copies[self.cell[cell] - 1].past, past):
+                    cell = (cell + 1) & cell_mask
+                if not self.cell[cell]:
+                    copies[copy_count].past, copies[copy_count].shortest, copies[copy_count].arcs = past, INFINITY, 0
+                    copies[copy_count].cell, copies[copy_count].merged_into = <int>cell, copy_count
+                    copy_count += 1
+                    self.cell[cell] = copy_count
+                copy = self.cell[cell] - 1
+                copies[copy].shortest = min(copies[copy].shortest, self.new.forward[tail])
+                copies[copy].arcs += 1
+                arcs[arc_count] = Arc(tail, copy)
+                arc_count += 1
+        self.copies, self.copy_count, self.arcs, self.arc_count = copies, copy_count, arcs, arc_count
+        return 0
+
+    cdef size_t cells_for(self, size_t entries) except 0 nogil:
+        """A power of two that leaves the table at most half full."""
+        cdef size_t count = 2
+        while count < 2 * entries:
+            count *= 2
+        if count > self.cell_count:
+            self.cell, self.cell_count = <int*>self.cell_block.reserve(count * sizeof(int)), count
+            memset(self.cell, 0, count * sizeof(int))
+        return count
+
+    cdef void merge_long_copies(self, double rest) noexcept nogil:
+        cdef Copy* copy
+        cdef Copy* merged = NULL
+        cdef int index, apart = 0
+        for index in range(self.copy_count):
+            copy = &self.copies[index]
+            self.quota.record(copy.shortest + rest)
+            if copy.shortest + rest <= self.quota.threshold and apart < self.quota.most_per_node:
+                apart += 1
+            elif merged == NULL:
+                merged = copy
+            else:
+                merged.past = merging(merged.past, copy.past)
+                merged.shortest = min(merged.shortest, copy.shortest)
+                merged.arcs += copy.arcs
+                copy.merged_into = merged.merged_into
+
+    cdef int append(self, int node) except -1 nogil:
+        cdef int index
+        cdef Copy* copy
+        self.new.make_room(self.copy_count, self.arc_count)
+        if self.new.node_count + self.copy_count - self.first_past > self.past_room:
+            self.forget_pasts_before(self.first_copy[self.earliest_tail[node]])
+        for index in range(self.copy_count):
+            copy = &self.copies[index]
+            self.cell[copy.cell] = 0
+            if copy.merged_into == index:
+                self.past[self.new.node_count - self.first_past] = copy.past
+                # From here on `arcs` is where the copy's next arc goes.
+                copy.arcs, self.new.arc_count = self.new.arc_count, self.new.arc_count + copy.arcs
+                close_node(
+                    self.new, self.old.node[node].job, self.old.end[node], self.old.node[node].cost,
+                    copy.shortest + length(self.old, node),
+                )
+        for index in range(self.arc_count):
+            copy = &self.copies[self.copies[self.arcs[index].copy].merged_into]
+            self.new.tail[copy.arcs] = self.arcs[index].tail
+            copy.arcs += 1
+        self.first_copy[node + 1] = self.new.node_count
+        return 0
+
+    cdef int forget_pasts_before(self, int first) except -1 nogil:
+        """Leaves room for the copies in hand, and for as many more pasts as it keeps."""
+        cdef int64_t kept = self.new.node_count - first
+        memmove(self.past, self.past + (first - self.first_past), kept * sizeof(Seen))
+        self.first_past, self.past_room = first, 2 * kept + self.copy_count
+        self.past = <Seen*>self.past_block.reserve(self.past_room * sizeof(Seen))
+        return 0
+
+
+cdef inline Seen seen(JobSet by_all, JobSet by_some) noexcept nogil:
+    cdef Seen both_sets
+    both_sets.by_all, both_sets.by_some = by_all, by_some
+    return both_sets
+
+
+cdef inline Seen adding(Seen before, JobSet jobs) noexcept nogil:
+    return seen(either(before.by_all, jobs), either(before.by_some, jobs))
+
+
+cdef inline Seen merging(Seen one, Seen other) noexcept nogil:
+    return seen(both(one.by_all, other.by_all), either(one.by_some, other.by_some))
+
+
+cdef inline bint same(Seen one, Seen other) noexcept nogil:
+    return is_empty(either(differing(one.by_all, other.by_all), differing(one.by_some, other.by_some)))
