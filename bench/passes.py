@@ -17,15 +17,16 @@ from reporting import figure, markdown_table, run_command, size
 import smsp
 from smsp._core import TimeGraph
 from smsp._engine.run import Run
+from smsp._engine.steps import finish
 from smsp._heuristics.construct import offer_dispatched
 from smsp._heuristics.improver import search_locally
-from smsp._labels.guide import guide_from
-from smsp._labels.relaxing import link_survivors, relax
+from smsp._labels.graph_guides import neighbour_guide
 from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.objective import choose_objective
 from smsp._problem.scaling import to_problem
+from smsp._strategy.relaxing import link_survivors, relax
 
 KEEP_ALL, LABEL_WIDTH, PERIODS = 1e300, 2000, 100
 # Forward, and then backward with fixing.
@@ -41,20 +42,20 @@ def timed_passes(instance: smsp.Instance) -> Iterator[tuple[str, int, float, flo
     problem, _ = to_problem(instance, choose_objective(instance))
     run = Run(problem)
     offer_dispatched(run)
-    search_locally(run, len(problem))
+    search_locally(run, rounds=5)
     dual = Dual(run, warm_multipliers(problem, run.starts))
-    nodes = relax(dual, TimeGraph(problem, run.budget), "bundle", 100)
-    if dual.settled:
+    nodes = finish(relax(dual, TimeGraph(problem, run.budget)))
+    if dual.run.closed:
         raise smsp.InputError(f"{instance.name} is proven before any such pass; take a larger size")
-    pairs = link_survivors(dual, nodes, dual.limit(dual.multipliers))
+    pairs = link_survivors(dual, nodes)
     for name, graph, sizes in (
         ("Neighbours", nodes, [each * nodes.size for each in NEIGHBOUR_BYTES]),
         ("Explicit graph", pairs, [each * pairs.node_count + ARC_BYTES * pairs.arc_count for each in NODE_BYTES]),
     ):
         yield f"{name}, forward", graph.size, sizes[0], seconds(lambda on=graph: on.shortest_path(dual.multipliers))
         yield f"{name}, backward and fixing", graph.size, sizes[1], seconds(lambda on=graph: on.fix(KEEP_ALL))
-    guide, labels = guide_from(nodes, dual.multipliers, PERIODS), LabelSearch(dual, lambda _: guide)
-    took = seconds(lambda: labels.search(guide, LABEL_WIDTH), 1)
+    guide, labels = neighbour_guide(nodes, dual.multipliers, PERIODS), LabelSearch(run)
+    took = seconds(lambda: finish(labels.search(guide, LABEL_WIDTH)), 1)
     yield "Labels", labels.count, (LABEL_BYTES + len(problem) / 8) * labels.count, took
 
 

@@ -41,7 +41,7 @@ class Measured(NamedTuple):
 
 def yardstick(instance: smsp.Instance) -> float:
     problem, scale = to_problem(instance, choose_objective(instance))
-    upper = problem.value(problem.earliest_starts(dispatch_order(problem, problem.by_ratio, problem.release)))
+    upper = problem.value(problem.earliest_starts(dispatch_order(problem, problem.wspt_order, problem.release)))
     return float(scale.unit * (upper - PreemptiveSchedule(problem).bound) / scale.user_cost(upper))
 
 

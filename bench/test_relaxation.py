@@ -47,8 +47,7 @@ def new_dual(problem, starts):
 
 def loop(start, graph):
     dual = new_dual(*start)
-    ascend(dual, graph, step_rule("subgradient", start[0]), 900)
-    assert dual.run.stats["iterations"] == 900
+    assert max(ascend(dual, graph, step_rule("subgradient", start[0]), 900)) == 900
     return dual.bound
 
 

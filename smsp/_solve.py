@@ -37,9 +37,7 @@ def bound(instance: Instance, **options: Unpack[OptionKeywords]) -> Result:
 
 def export(instance: Instance, path: str | os.PathLike[str], **options: Unpack[OptionKeywords]) -> Result:
     """Writes the model, less the fixed variables, to an .lp or .mps file. Returns the bounds found on the way."""
-    return _execute(
-        instance, "export", options, lambda run, given: time_indexed.export(run, given, Path(path), instance.names)
-    )
+    return _execute(instance, "export", options, lambda run: time_indexed.export(run, Path(path), instance.names))
 
 
 def _execute(instance: Instance, command: str, keywords: OptionKeywords, route: Route) -> Result:

@@ -12,7 +12,7 @@ from enumeration import optimum, random_instance, with_shop
 from magnitudes import MAGNITUDES, magnified
 
 import smsp
-from smsp._bottleneck import meet_deadlines
+from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._engine.run import Run
 from smsp._model.objective import choose_objective
 from smsp._problem.scaling import to_problem
@@ -54,6 +54,12 @@ class Case(NamedTuple):
             orders = map(np.array, itertools.permutations(range(len(self.problem))))
             assert any(run.offer(self.problem.earliest_starts(order), order) for order in orders)
         meet_deadlines(run)
+        return run
+
+    def run_below(self, *slacks):
+        """A run with no schedule, whose ceiling is one of these amounts above the optimum."""
+        run = Run(self.problem)
+        run.upper = int(self.best) + 1 + self.rng.choice(slacks)
         return run
 
     def any_multipliers(self):

@@ -5,7 +5,7 @@ import numpy as np
 from smsp._engine.run import Run
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
-from smsp._setups.solver import close_over_sets
+from smsp._strategy.labelling import label_by_preemption
 
 OBJECTIVES = ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs", "earliness-tardiness", "table"]
 SHOPS = {"alone": {}, "with everything": {"whole": True, "precedences": True, "pins": True}}
@@ -35,7 +35,7 @@ def run_in_order(problem):
 
 
 def optimum_of(problem):
-    """By the search over sets, which shares nothing with the relaxation and is itself checked by enumeration."""
-    close_over_sets(run := run_in_order(problem))
+    """By labels, which share nothing with the relaxation and are themselves checked by enumeration."""
+    label_by_preemption(run := run_in_order(problem))
     assert run.closed
     return run.upper

@@ -1,5 +1,6 @@
 """The examples of the README and the docs run as they are written, and print what they say they print."""
 
+import inspect
 import os
 import re
 import shlex
@@ -9,6 +10,10 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import smsp
+from smsp._model.options import OptionKeywords
+from smsp._reading.options import ReadKeywords
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -71,3 +76,43 @@ def test_the_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def public_parameters(function):
+    parameters = inspect.signature(function).parameters.values()
+    return [f"{'**' * (each.kind == each.VAR_KEYWORD)}{each.name}" for each in parameters if each.name[0] != "_"]
+
+
+def reference():
+    return (ROOT / "docs" / "api.md").read_text()
+
+
+@pytest.mark.parametrize("name", [name for name in smsp.__all__ if inspect.isfunction(getattr(smsp, name))])
+def test_the_reference_gives_each_function_as_it_is(name):
+    assert f"`{name}({', '.join(public_parameters(getattr(smsp, name)))})`" in reference()
+
+
+def test_the_reference_lists_just_the_arguments_of_an_instance():
+    table = reference().split("## Instance")[1].split("\n## ")[0]
+    listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", table, flags=re.MULTILINE)))
+    assert listed == public_parameters(smsp.Instance)
+
+
+@pytest.mark.parametrize("name", ["Result", "Verdict", "Slot", "Setup", "Progress"])
+def test_the_reference_names_each_field(name):
+    assert {name, *public_parameters(getattr(smsp, name))} <= set(
+        re.findall(r"`(\w+)`", reference().replace("## Result", "`Result`"))
+    )
+
+
+@pytest.mark.parametrize(("keywords", "page"), [(OptionKeywords, "cli.md"), (ReadKeywords, "input.md")])
+def test_each_keyword_is_documented(keywords, page):
+    flags = set(re.findall(r"`--([a-z-]+)", (ROOT / "docs" / page).read_text()))
+    for keyword in keywords.__annotations__:
+        assert keyword.strip("_").replace("_", "-") in flags or f"| `{keyword}` |" in reference()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_named_exist(page):
+    for path in re.findall(r"`(?:smsp/)?(_[a-z]+(?:/[\w.]*|\.pyx?))`", page.read_text()):
+        assert (ROOT / "smsp" / path).exists(), path

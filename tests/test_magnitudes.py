@@ -28,7 +28,8 @@ def test_no_result_contradicts_enumeration(part):
     for traits in COMBINATIONS[part::4]:
         for case in large_cases_with(traits):
             best, is_coarse = case.scale.user_cost(case.best), case.problem.horizon < 1000
-            results = [smsp.solve(case.instance, **case.options, time_limit=60 if is_coarse else 0.1)]
+            results = [smsp.solve(case.instance, **case.options)]
+            assert results[0].stats["stop_reason"] in ("proof", "precision"), traits
             if is_coarse:
                 assert results[0].status == "optimal", traits
                 results.append(smsp.bound(case.instance, **case.options))

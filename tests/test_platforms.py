@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from anchors import anchored_optimum
 
 import smsp
 
@@ -40,10 +41,9 @@ def test_the_mip_route_says_what_is_missing_and_the_rest_works(tmp_path, monkeyp
     assert smsp.solve(EXAMPLE).objective == 47
 
 
-def test_auto_goes_another_way_where_it_would_take_the_disjunctive_model(monkeypatch):
+def test_auto_needs_no_mip_solver_for_earliness_on_a_fine_clock(monkeypatch):
     durations, due_dates = [3 * 10**9 + 1, 2 * 10**9 + 3, 4 * 10**9 + 7], [9 * 10**9, 9 * 10**9, 9 * 10**9 + 11]
     instance = smsp.Instance(durations, due_dates=due_dates, earliness_weights=[1, 2, 3], release_dates=[0, 5, 7])
-    with_mip = smsp.solve(instance)
     monkeypatch.setitem(sys.modules, "mip", None)
-    without = smsp.solve(instance, time_limit=1)
-    assert (with_mip.stats["method"], without.objective) == ("mip", with_mip.objective)
+    result = smsp.solve(instance)
+    assert (result.status, result.objective) == ("optimal", anchored_optimum(instance, "earliness-tardiness"))

@@ -65,7 +65,7 @@ def test_costs_beyond_the_precision_of_floats_are_proven():
 def test_an_instance_with_idle_time_is_split_and_gets_the_same_optimum(monkeypatch):
     instance = smsp.generate(120, 30, spread=1.6, seed=2)
     split = smsp.solve(instance)
-    monkeypatch.setattr("smsp._strategy.choice.idle_cuts", lambda _: np.array([], dtype=np.int64))
+    monkeypatch.setattr("smsp._strategy.methods.idle_cuts", lambda _: np.array([], dtype=np.int64))
     whole = smsp.solve(instance)
     assert "idle time" in split.stats["approach"]
     assert "idle time" not in whole.stats["approach"]
@@ -162,7 +162,7 @@ def test_a_model_too_large_is_refused_with_its_size(call):
 
 
 def test_a_wrong_schedule_is_never_returned(monkeypatch):
-    def corrupt(run, _):
+    def corrupt(run):
         run.starts, run.upper = np.zeros(4, dtype=np.int64), 0
         return "proof"
 

@@ -64,6 +64,7 @@ class Route(NamedTuple):
 
 
 TARDY = {"objective": "weighted-tardiness"}
+LATENESS = {"objective": "max-lateness"}
 ROUTES = {
     "labels": Route(smsp.solve, drawn(45, 20), {"method": "dp"}),
     "splitting": Route(smsp.solve, drawn(30, 15, instants=True), {"method": "dp"}),
@@ -74,16 +75,18 @@ ROUTES = {
     "tardy jobs": Route(smsp.solve, drawn(30, 20, due=True), {"objective": "weighted-tardy-jobs"}),
     "static": Route(smsp.solve, drawn(30, 20, 0, due=True), TARDY),
     "table": Route(smsp.solve, drawn(12, 8), {"objective": lambda job, end: (end * (job + 3)) % 17 + end}, 3000),
-    "sets": Route(smsp.solve, drawn(30, 5000, due=True), TARDY, 3000),
+    "few jobs": Route(smsp.solve, drawn(30, 5000, due=True), TARDY, 3000),
     "fine clock": Route(smsp.solve, drawn(70, 30_000), {}, 4000),
     "fine earliness": Route(smsp.solve, drawn(25, 300_000, due=True), {}, 3000),
     "fine shifts": Route(smsp.solve, drawn(25, 300_000, due=True, shop=("breaks",)), TARDY, 3000),
     "early shifts": Route(smsp.solve, drawn(20, 300_000, due=True, shop=("breaks",)), {}, 600),
     "parts": Route(smsp.solve, drawn(150, 30, 1.5), {}),
-    "lateness": Route(smsp.solve, drawn(60, 50, 0.9, due=True), {"objective": "max-lateness"}),
+    "lateness": Route(smsp.solve, drawn(60, 50, 0.9, due=True), LATENESS),
     "shifts": Route(smsp.solve, drawn(20, 12, due=True, shop=("breaks", "precedences")), TARDY),
     "setups": Route(smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY, 3000),
-    "tolls": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
+    "precedences": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
+    "coarse clocks": Route(smsp.solve, drawn(40, 30_000, due=True, shop=("setups",)), TARDY, 3000),
+    "lateness with setups": Route(smsp.solve, drawn(20, 20, due=True, shop=("setups",)), LATENESS, 1500),
     "ties": Route(smsp.solve, tour(24), {}, 1500),
     "long": Route(smsp.solve, drawn(2100, 1000), {}, 1500),
     "long with due dates": Route(smsp.solve, drawn(2100, 1000, due=True), TARDY, 1500),

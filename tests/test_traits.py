@@ -1,4 +1,4 @@
-"""Every declared algorithm against enumeration, on every combination of the traits that it claims to bear."""
+"""Every declared algorithm against enumeration, on every combination of the traits that it claims to support."""
 
 import importlib
 import pkgutil
@@ -11,15 +11,25 @@ from cases import REPEAT, case_of
 from trait_cases import COMBINATIONS, cases_with, large_cases_with
 
 import smsp
+from smsp._engine.algorithm import ALGORITHMS
+from smsp._engine.params import SearchParams
 from smsp._engine.run import Run
-from smsp._problem.traits import ALGORITHMS, Trait
+from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget, Stop
+from smsp._strategy.labelling import label_by_preemption
+from smsp._strategy.methods import solve_by_choice, solve_in_parts
 
 for module in pkgutil.walk_packages(smsp.__path__, "smsp."):
     if module.name.split(".")[1] not in ("__main__", "_batch", "_cli", "_plotting", "_reading", "_writing"):
         importlib.import_module(module.name)
 
+ON_ANY_CLOCK = (label_by_preemption, solve_by_choice, solve_in_parts)
 declared = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda algorithm: algorithm.function.__name__)
+
+
+@pytest.fixture(autouse=True)
+def _short_openings(monkeypatch):
+    monkeypatch.setattr(SearchParams, "first_opening", (2, 10))
 
 
 @pytest.mark.parametrize("trait", Trait)
@@ -36,7 +46,7 @@ def test_large_cases_pass_the_precision_of_floats_with_every_trait():
         assert trait == Trait.TABLE or any(case.problem.horizon > 2**31 for case in with_it), trait
 
 
-def borne_cases(algorithm, draw=cases_with):
+def supported_cases(algorithm, draw=cases_with):
     cases = [case for traits in COMBINATIONS if algorithm.admits(traits) for case in draw(traits)]
     assert cases
     return cases
@@ -53,10 +63,10 @@ def attempt(algorithm, run, *, to_the_end=False):
 
 @declared
 @pytest.mark.parametrize("draw", [cases_with, large_cases_with], ids=["small", "large"])
-def test_an_algorithm_agrees_with_enumeration_on_all_that_it_bears(algorithm, draw):
-    for case in borne_cases(algorithm, draw):
+def test_an_algorithm_agrees_with_enumeration_on_all_that_it_supports(algorithm, draw):
+    for case in supported_cases(algorithm, draw):
         problem = case.problem
-        must_prove = algorithm.proves and problem.horizon < 1000
+        must_prove = algorithm.proves and (problem.horizon < 1000 or algorithm in ON_ANY_CLOCK)
         run = attempt(algorithm, case.poor_run(), to_the_end=must_prove)
         assert problem.is_feasible(run.starts, run.order), problem.traits
         assert run.lower <= case.best <= run.upper == problem.value(run.starts, run.order), problem.traits
@@ -65,24 +75,24 @@ def test_an_algorithm_agrees_with_enumeration_on_all_that_it_bears(algorithm, dr
 
 @declared
 def test_an_algorithm_proves_no_more_than_it_found_though_its_schedules_are_lost(algorithm):
-    for case in borne_cases(algorithm)[:: 1 if REPEAT > 1 else 3]:
+    for case in supported_cases(algorithm)[:: 1 if REPEAT > 1 else 3]:
         run = case.poor_run()
         run.offer = lambda *_: False
         assert attempt(algorithm, run).lower <= case.best, case.problem.traits
 
 
 def raises_bounds(algorithm):
-    runs = [(case.poor_run(), case.best) for case in borne_cases(algorithm)]
+    runs = [(case.poor_run(), case.best) for case in supported_cases(algorithm)]
     return [run.lower < attempt(algorithm, run).lower for run, best in runs if run.lower < best]
 
 
 def improves_schedules(algorithm):
-    runs = [(case.poor_run(), case.best) for case in borne_cases(algorithm)]
+    runs = [(case.poor_run(), case.best) for case in supported_cases(algorithm)]
     return [run.upper > attempt(algorithm, run).upper for run, best in runs if run.upper > best]
 
 
 def finds_schedules(algorithm):
-    problems = [case.problem for case in borne_cases(algorithm) if case.problem.has_deadlines]
+    problems = [case.problem for case in supported_cases(algorithm) if case.problem.has_deadlines]
     return [attempt(algorithm, Run(problem)).starts is not None for problem in problems]
 
 
@@ -99,10 +109,11 @@ def proves_with_one_weight_and_one_due_date(algorithm):
 
 # What each algorithm that need not prove is for.
 EFFECTS = {
-    raises_bounds: "bound_quickly bound_folded price_time solve_on_clock improve_linear",
-    improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_opening
-        search_locally search_windows price_time solve_on_clock improve_linear""",
-    finds_schedules: "meet_deadlines pack_within_deadlines find_schedule",
+    raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness offer_by_schrage search_by_prices
+        bound_by_prices improve_linear tour_families""",
+    improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_by_schrage
+        search_locally search_windows search_within_targets search_by_prices improve_linear""",
+    finds_schedules: "meet_deadlines pack_deadlines ask_deadlines search_within_deadlines find_schedule",
     proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",
 }
 

@@ -54,7 +54,7 @@ cdef class Search:
     cdef bint overloaded
     cdef Interval blamed
     cdef long long credit
-    cdef readonly long long work
+    cdef long long work
     # Set only with whole jobs, and only with precedences.
     cdef Jobs whole
     cdef bint has_precedences

@@ -7,16 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from smsp._bottleneck.edges import preemptive_ends
-from smsp._bottleneck.windows import Answer, Windows, search_windows
+from smsp._bottleneck.windows import Answer, Windows, fit_windows
+from smsp._engine.params import ChooserParams
 from smsp._engine.run import Run
+from smsp._engine.steps import StepsTo, finish, within
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
-
-# In units of `Search.work`: about a second in all.
-_SHRINKING_EFFORT = 1 << 29
-_EFFORT_PER_TEST = _SHRINKING_EFFORT // 32
-_SETUP_PER_TEST = 1 << 15
 
 
 def find_overload(windows: Windows, budget: Budget) -> Ints | None:
@@ -39,26 +36,27 @@ def find_overload(windows: Windows, budget: Budget) -> Ints | None:
     return np.sort(_first_to_exceed(jobs, windows.duration, room))
 
 
-def shrink_conflict(
-    run: Run, problem: Problem, search: Callable[[Run, Problem, float], Answer] = search_windows
-) -> None:
+def shrink_conflict(run: Run, problem: Problem, fit: Callable[[Run, Problem], StepsTo[Answer]] = fit_windows) -> None:
     """Drops jobs from `run.conflict`, many at a time and then singly, while the rest provably still do not fit.
 
-    Unless the effort runs out, every job that remains is needed.
+    Unless the work allowed runs out, every job that remains is needed.
     """
     assert run.conflict is not None
-    effort, size = _SHRINKING_EFFORT, len(run.conflict)
+    budget, size = run.budget, len(run.conflict)
+    last_work, work_per_test = (
+        budget.work + ChooserParams.conflict_work,
+        ChooserParams.conflict_work / ChooserParams.conflict_tests,
+    )
     while size > 1:
         size, first = (min(size, len(run.conflict)) + 1) // 2, 0
         while first < len(run.conflict):
-            if effort <= 0:
+            if budget.work > last_work:
                 return
             rest = np.delete(run.conflict, slice(first, first + size))
             if not len(rest):
                 return
-            answer = search(run, problem.select(rest), _EFFORT_PER_TEST)
-            effort -= answer.work + _SETUP_PER_TEST
-            if answer.conflict is None:
+            answer = finish(within(budget, work_per_test, fit(run, problem.select(rest))))
+            if answer is None or answer.conflict is None:
                 first += size
             else:
                 run.conflict, first = rest[answer.conflict], int((answer.conflict < first).sum())

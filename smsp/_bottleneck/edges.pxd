@@ -1,8 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._bottleneck.heap cimport JobHeap
-from smsp._bottleneck.schrage cimport Dispatcher, Interval
+from smsp._bottleneck.schrage cimport Dispatcher, Interval, JobHeap
 from smsp._runtime.budget cimport Block, Budget
 
 

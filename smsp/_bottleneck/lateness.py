@@ -8,48 +8,82 @@ from itertools import chain, cycle
 
 import numpy as np
 
-from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._bottleneck.edges import preemptive_ends
 from smsp._bottleneck.schrage import schrage_order
-from smsp._bottleneck.windows import Windows, search_windows
+from smsp._bottleneck.windows import Windows, fit_windows
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import ChooserParams
 from smsp._engine.run import Run
+from smsp._engine.steps import Steps, StepsTo, until, within
 from smsp._heuristics.construct import dispatch_order, needs_filling, order_around
 from smsp._model.types import Ints
 from smsp._problem.narrowing import inherited_limits, narrow_windows, under_deadlines
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, WINDOWS, Trait, algorithm
+from smsp._problem.traits import CALENDAR, WINDOWS, Trait
 
-FIRST_EFFORT_PER_JOB = 1 << 13
-# In eighths of the gap: halve it, try to prove the incumbent, then try to raise the bound.
-_TARGETS = (4, 8, 1)
+_SUPPORTED = WINDOWS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES
 
 
-@algorithm(WINDOWS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES, needs=Trait.BOTTLENECK, proves=True)
-def solve_bottleneck(run: Run, exact: bool = True, assist: Callable[[Run, int, int], None] | None = None) -> None:
-    """Finds a schedule and the preemptive bound, and if `exact` goes on until the two meet.
-
-    `assist` gets each target that the search cannot settle, and the effort that the search was given.
-    """
+@algorithm(_SUPPORTED, needs=Trait.BOTTLENECK)
+def offer_by_schrage(run: Run) -> None:
     problem = run.problem
-    counted = np.flatnonzero(problem.late_rate > 0).astype(np.int64)
-    run.raise_bound(int(problem.lateness(counted, problem.release[counted]).max()))
-    never = problem.due.max() + problem.horizon
-    last = inherited_limits(problem, np.where(problem.late_rate > 0, problem.due, never))
-    due = Windows.of(replace(problem, latest=last))
-    run.offer(problem.earliest_starts(_urgent_first(problem, due)))
-    meet_deadlines(run)
-    if run.closed:
-        return
+    run.raise_bound(problem.value(problem.release))
+    run.offer(problem.earliest_starts(_urgent_first(problem, _due_windows(problem))))
 
-    run.raise_bound(_preemptive_bound(run, due.select(counted)))
+
+@algorithm(_SUPPORTED, needs=Trait.BOTTLENECK)
+def bound_lateness(run: Run) -> None:
+    """The preemptive bound, and schedules that aim at it within the deadlines. `run` must have a schedule."""
+    problem, due = run.problem, _due_windows(run.problem)
+    run.raise_bound(_preemptive_bound(run, due.select(np.flatnonzero(problem.late_rate > 0))))
     if problem.has_deadlines and not run.closed:
         run.offer(problem.earliest_starts(_urgent_first(problem, Windows.of(within_target(problem, run.lower)))))
-        if needs_filling(problem) and run.starts is not None:
+        if needs_filling(problem):
             order = run.order
             booked = order[under_deadlines(problem)[order]]
             run.offer(problem.earliest_starts(order_around(problem, _by_urgency(due), booked)))
-    if exact:
-        _close_gap(run, assist)
+
+
+@algorithm(_SUPPORTED, needs=Trait.BOTTLENECK, proves=True)
+def close_by_carlier(run: Run) -> Steps:
+    """`run` must have a schedule."""
+    return close_by_targets(run, _fit_target)
+
+
+def close_by_targets(run: Run, settle: Callable[[Run, int], Steps]) -> Steps:
+    """`settle` finds a schedule within a target or raises the bound above it, unless it gives up.
+
+    A target that takes too long is left for another, with twice the work, so that both bounds keep moving.
+    """
+
+    def attempt(target: int) -> StepsTo[bool]:
+        yield from until(lambda: not run.lower <= target < run.upper, settle(run, target))
+        return True
+
+    run.raise_bound(run.problem.value(run.problem.release))
+    work = ChooserParams.target_work_per_job * len(run.problem)
+    for eighths in chain([0], cycle(ChooserParams.target_eighths)):
+        yield None
+        target = run.lower + (run.ceiling - run.lower) * eighths // 8
+        has_ended = yield from within(run.budget, work, attempt(target))
+        if run.closed or (has_ended and run.lower <= target < run.upper):
+            return
+        work *= 1 if has_ended else 2
+
+
+def _fit_target(run: Run, target: int) -> Steps:
+    order, _ = yield from fit_windows(run, within_target(run.problem, target))
+    if order is None:
+        run.raise_bound(target + 1)
+    else:
+        run.offer(run.problem.earliest_starts(order))
+
+
+def _due_windows(problem: Problem) -> Windows:
+    never = problem.due.max() + problem.horizon
+    return Windows.of(
+        replace(problem, latest=inherited_limits(problem, np.where(problem.late_rate > 0, problem.due, never)))
+    )
 
 
 def within_target(problem: Problem, target: int) -> Problem:
@@ -74,22 +108,3 @@ def _preemptive_bound(run: Run, due: Windows) -> int:
     if (breaks := run.problem.breaks) is not None:
         end = breaks.real(end - 1) + 1
     return int((end - due.deadline).max())
-
-
-def _close_gap(run: Run, assist: Callable[[Run, int, int], None] | None) -> None:
-    """A target that is too hard to settle is left for another, so that both bounds keep moving."""
-    effort = FIRST_EFFORT_PER_JOB * len(run.problem)
-    eighths = chain([0], cycle(_TARGETS))
-    while not run.closed:
-        run.checkpoint()
-        target = run.lower + (run.ceiling - run.lower) * next(eighths) // 8
-        order, conflict, _ = search_windows(run, within_target(run.problem, target), effort)
-        if order is not None:
-            run.offer(run.problem.earliest_starts(order))
-        elif conflict is not None:
-            run.raise_bound(target + 1)
-        else:
-            if assist is not None:
-                assist(run, target, effort)
-            if run.lower <= target < run.upper:
-                effort *= 2

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from smsp._bottleneck.carlier import Search
+from smsp._engine.params import ChooserParams, Work
 from smsp._engine.run import Run
+from smsp._engine.steps import StepsTo
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-
-_WORK_BETWEEN_CHECKPOINTS = 1 << 22
 
 
 class Windows(NamedTuple):
@@ -33,24 +33,23 @@ class Windows(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """An order in which all jobs fit, or jobs that cannot all fit, or neither if the effort ran out."""
+    """An order in which all jobs fit, or jobs that cannot all fit."""
 
     order: Ints | None
     conflict: Ints | None
-    work: int
 
 
-def search_windows(run: Run, problem: Problem, effort: float) -> Answer:
+def fit_windows(run: Run, problem: Problem) -> StepsTo[Answer]:
     """Asks whether the jobs fit their windows, with their precedences and breaks but without their setups."""
     jobs = np.argsort(problem.topological_rank)
     numbered = problem if problem.precedences is None else problem.select(jobs)
     windows = Windows.of(numbered)
     search = Search(*windows, run.budget, numbered)
-    while search.work < effort and not search.advance(int(min(_WORK_BETWEEN_CHECKPOINTS, effort - search.work))):
-        run.checkpoint()
+    run.budget.count(Work.python_step + Work.numpy_job * len(problem))
+    while not search.advance(ChooserParams.shortest_turn):
+        yield None
     order, conflict = search.order, search.conflict
     return Answer(
         None if order is None else jobs[order],
         None if conflict is None else np.sort(jobs[windows.inside(*conflict)]),
-        search.work,
     )

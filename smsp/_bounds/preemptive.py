@@ -20,12 +20,12 @@ class PreemptiveSchedule:
     """Lets a job of higher weight / duration interrupt a lower one, and charges each unit of work when it runs.
 
     A real schedule costs the same under that rule, and no schedule costs less than this one. Deadlines are ignored.
-    The arrays list the jobs in `problem.by_ratio` order; `_dispatch.preempt` describes them.
+    The arrays list the jobs in `problem.wspt_order` order; `_dispatch.preempt` describes them.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.jobs = problem.by_ratio
+        self.jobs = problem.wspt_order
         self.duration, self.weight = problem.duration[self.jobs], problem.late_rate[self.jobs]
         self.first, self.delay, self.end, self.waiting = preempt(self.duration, problem.release[self.jobs])
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._bounds.preemptive import PREEMPTION, PreemptiveSchedule
+from smsp._engine.algorithm import algorithm
 from smsp._engine.run import Run
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
+from smsp._problem.traits import SHOP, SHOP_SUMS, Trait
 
 
 # Breaks, precedences and setups only add to the cost, so the bounds may ignore them.
-@algorithm(WINDOWS | SUM_COSTS | SHOP | Trait.TIES)
+@algorithm(SHOP_SUMS)
 def bound_quickly(run: Run) -> None:
     run.raise_bound(int(least_costs(run.problem).sum()))
     if PREEMPTION.admits(run.problem.traits & ~SHOP & ~Trait.TIES):

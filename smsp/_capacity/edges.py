@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from smsp._engine.params import PriceParams
+from smsp._model.numbers import distinct
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-
-_STRETCHES_PER_EXTRA_EDGE = 16
 
 
 def edges_along(problem: Problem, starts: Ints, stretches: int) -> Ints:
@@ -15,7 +15,7 @@ def edges_along(problem: Problem, starts: Ints, stretches: int) -> Ints:
 
     The price leaps where the machine runs short of jobs, so the first jobs and the longest idle times get more edges.
     """
-    order, extra = problem.order(starts), stretches // _STRETCHES_PER_EXTRA_EDGE
+    order, extra = problem.order(starts), stretches // PriceParams.stretches_per_extra_edge
     begins, ends = starts[order], (starts + problem.duration)[order]
     times = np.append(begins, ends[-1])
     even = np.interp(np.linspace(0, len(order), stretches + 1), np.arange(len(times)), times)
@@ -26,4 +26,4 @@ def edges_along(problem: Problem, starts: Ints, stretches: int) -> Ints:
     inner = np.concatenate(
         [np.concatenate([even, opening, margins]).astype(np.int64), ends[longest], begins[longest + 1]]
     )
-    return np.unique(np.append(np.clip(inner, 0, problem.horizon), [0, problem.horizon + 1]))
+    return distinct(np.append(np.clip(inner, 0, problem.horizon), [0, problem.horizon + 1]))

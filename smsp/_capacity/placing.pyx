@@ -153,7 +153,7 @@ cdef class Placer:
                 bend = self.next_bend(j, start, &breaks_passed)
             start, bulge = min(bend, edge[head + 1], edge[tail + 1] - job.duration), self.slope[tail] - self.slope[head]
         self.corners = count
-        self.budget.spend(4 * count)
+        self.budget.spend(14 * count)
         return least
 
     cdef double spread(self, int j) noexcept nogil:

@@ -5,25 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._capacity.relaxation import PricedTime
+from smsp._engine.params import PriceParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._heuristics.construct import dispatch_order, order_around
 from smsp._heuristics.priorities import levelled
 from smsp._heuristics.windows import search_windows
 from smsp._model.types import Floats, Ints
 
-# To fill idle time, a job may go this many mean durations before its aim, or any time before it.
-_LEADS = (8, np.inf)
-_POLISHED_JOBS = 400
-# A redraw covers about this many jobs, at this multiple of the relaxation's temperature.
-_REDRAWN_JOBS, _REHEATING = (20, 60, 200, 600), (1, 3, 10)
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def offer_rounded(run: Run, relaxation: PricedTime, *, polish: bool) -> None:
-    """Aims each job at the middle of its spread. Random quantiles do better where many jobs are alike."""
+    """Aims each job at the middle of its spread. Scattered quantiles do better where many jobs are alike."""
     count = len(run.problem)
-    quantiles = (np.full(count, 0.25), np.random.default_rng(run.seed).random(count) / 2)
+    quantiles = (np.full(count, 0.25), np.arange(count) * _GOLDEN_RATIO % 1 / 2)
     aims = [relaxation.mean_starts(each, relaxation.temperature) for each in quantiles]
-    _offer_best(run, [_dispatched(run, aim, lead) for aim in aims for lead in _LEADS], polish)
+    _offer_best(run, [_dispatched(run, aim, lead) for aim in aims for lead in PriceParams.leads], polish)
 
 
 def offer_redrawn(run: Run, relaxation: PricedTime, rng: np.random.Generator) -> None:
@@ -33,10 +30,12 @@ def offer_redrawn(run: Run, relaxation: PricedTime, rng: np.random.Generator) ->
     """
     problem, starts = run.problem, run.starts
     assert starts is not None
-    drawn = relaxation.mean_starts(rng.random(len(problem)) / 2, relaxation.temperature * rng.choice(_REHEATING))
-    centre, reach = rng.choice(starts), problem.duration.mean() * rng.choice(_REDRAWN_JOBS) / 2
+    drawn = relaxation.mean_starts(
+        rng.random(len(problem)) / 2, relaxation.temperature * rng.choice(PriceParams.reheating)
+    )
+    centre, reach = rng.choice(starts), problem.duration.mean() * rng.choice(PriceParams.redrawn_jobs) / 2
     is_near = (np.abs(starts - centre) <= reach) | (np.abs(drawn - centre) <= reach)
-    _offer_best(run, [_dispatched(run, np.where(is_near, drawn, starts), rng.choice(_LEADS))], polish=True)
+    _offer_best(run, [_dispatched(run, np.where(is_near, drawn, starts), rng.choice(PriceParams.leads))], polish=True)
 
 
 def _dispatched(run: Run, aims: Floats, lead: float) -> Ints:
@@ -50,17 +49,15 @@ def _dispatched(run: Run, aims: Floats, lead: float) -> Ints:
         deadline = problem.latest + problem.duration
         booked = np.argsort(deadline, kind="stable") if lead == np.inf else run.order
         order = problem.keeping_precedences(order_around(problem, order, booked[deadline[booked] < problem.horizon]))
+    run.budget.count(2 * Work.python_step + 4 * Work.numpy_job * len(order))
     run.budget.check()
     return order
 
 
 def _offer_best(run: Run, orders: list[Ints], polish: bool) -> None:
-    trial = Run(run.problem, run.budget, seed=run.seed)
+    trial = run.derive(run.problem, on_schedule=run.adopt)
     for order in orders:
         trial.offer_order(order)
-    try:
-        if polish and trial.starts is not None:
-            search_windows(trial, _POLISHED_JOBS, 0)
-    finally:
-        run.adopt(trial)
+    if polish and trial.starts is not None:
+        search_windows(trial, SearchParams.polished_jobs, 0)
     run.checkpoint()

@@ -9,13 +9,12 @@ import numpy as np
 
 from smsp._capacity.cholesky import solve
 from smsp._capacity.relaxation import PricedTime
+from smsp._engine.params import PriceParams, Work
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.steps import Avella, StepRule, Subgradient, Volume
 from smsp._model.types import Floats
 from smsp._runtime.budget import Budget
 
-_LEAST_DAMPING = 1e-9
-_ACTIVE_SET_ROUNDS = 3
 _RULES: dict[str, Callable[[Floats], StepRule]] = {
     "subgradient": Subgradient,
     "avella": Avella,
@@ -39,8 +38,9 @@ class Newton:
         if math.isfinite(self.promised):
             kept = (relaxation.last.smoothed_bound - self._base) / self.promised if self.promised > 0 else 0
             factor = 0.2 if kept > 0.7 else 0.6 if kept > 0.4 else 2 if kept > 0 else 6
-            self.damping = max(self.damping * factor, _LEAST_DAMPING)
+            self.damping = max(self.damping * factor, PriceParams.least_damping)
         curvature = (centre.covariance + np.diag(self.damping * relaxation.capacity)) / relaxation.temperature
+        self._budget.count(5 * Work.python_step + 5 * curvature.size)
         move = self._best_move(centre.prices, centre.excess, curvature)
         mean_excess = centre.excess - _times(centre.covariance, move) / (2 * relaxation.temperature)
         self._base, self.promised = centre.smoothed_bound, float((move * mean_excess).sum())
@@ -49,7 +49,7 @@ class Newton:
     def _best_move(self, prices: Floats, excess: Floats, curvature: Floats) -> Floats:
         """Maximises the quadratic model. A price that would fall below 0 is held there."""
         held = (prices <= 0) & (excess <= 0)
-        for _ in range(_ACTIVE_SET_ROUNDS):
+        for _ in range(PriceParams.active_set_rounds):
             move, free = np.where(held, -prices, 0), np.flatnonzero(~held)
             move[free] = solve(curvature[np.ix_(free, free)], (excess - _times(curvature, move))[free], self._budget)
             negative = prices + move < 0

@@ -1,13 +1,13 @@
 # Rules that discard schedules. Each names a change that keeps a schedule feasible and makes it better in one total
-# order: by cost, then by the sum of duration x start, then by its sequence of ranks read as a word, then by the sum of
-# its starts. The best schedule in that order therefore passes all of them at once. See `rules.LOCAL_MOVES`.
+# order: by cost, and then job by job from the last one back, by an earlier end or else a later rank. The best schedule
+# in that order therefore passes all of them at once. See `rules.LOCAL_MOVES`.
 
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._problem.jobs cimport Job, cost_at, may_start
 
 
-# `ordering.py` makes the arrays. `precedes` is NULL if there are no precedences.
+# `order.py` makes the arrays. `precedes` is NULL if there are no precedences.
 cdef struct Ordering:
     const Job* jobs
     const int* rank
@@ -49,7 +49,7 @@ cdef inline bint run_is_dominated(
 ) noexcept nogil:
     """Whether back-to-back jobs do better in the same span with an end job moved to the other end, or both swapped.
 
-    A tie goes to the order whose first job has the better rank. A run that breaks a precedence counts as dominated,
+    A tie goes to the order whose last job has the later rank. A run that breaks a precedence counts as dominated,
     and an end job that is tied by one is not moved.
     """
     cdef const Job* jobs = ordering.jobs
@@ -63,10 +63,23 @@ cdef inline bint run_is_dominated(
             is_tied |= precedence(ordering, first, run[index]) or precedence(ordering, run[index - 1], last)
         if is_tied:
             return count == 2 and precedence(ordering, first, last) == 2
-    cdef bint last_wins_ties = rank[last] < rank[first]
-    if reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + last_wins_ties):
+    cdef bint first_wins_ties = rank[first] > rank[last]
+    if reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + first_wins_ties):
         return True
     return count > 2 and (
-        reordering_wins(jobs, last, run, count - 1, -1, start, cost + last_wins_ties)
-        or reordering_wins(jobs, -1, run + 1, count - 1, first, start, cost + (rank[run[1]] < rank[first]))
+        reordering_wins(jobs, last, run, count - 1, -1, start, cost + (rank[run[count - 2]] > rank[last]))
+        or reordering_wins(jobs, -1, run + 1, count - 1, first, start, cost + first_wins_ties)
+    )
+
+
+cdef inline bint swap_wins(
+    const Job* leader, const Job* follower, int64_t start, int64_t setup, bint wins_ties
+) noexcept nogil:
+    """For two jobs of one family, with this setup between them. A swap changes no setup."""
+    cdef int64_t late = start + follower.duration + setup
+    if not (may_start(follower, start) and may_start(leader, late)):
+        return False
+    return (
+        cost_at(follower, start) + cost_at(leader, late)
+        < cost_at(leader, start) + cost_at(follower, start + leader.duration + setup) + wins_ties
     )

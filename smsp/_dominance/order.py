@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import random
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,8 +37,3 @@ def job_sets(flags: NDArray[np.bool_] | NDArray[np.uint8], bits: int) -> NDArray
     padded = np.zeros((len(flags), -(-bits // 64) * 64), dtype=bool)
     padded[:, : flags.shape[1]] = flags
     return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64, order="C")
-
-
-def hash_keys(count: int) -> NDArray[np.uint64]:
-    """Random bits for each job. Importing NumPy's generators would take longer than a small solve."""
-    return np.frombuffer(random.Random(0).randbytes(8 * count), dtype="<u8").astype(np.uint64)

@@ -7,18 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from smsp._dominance.order import ranks
-from smsp._dominance.rules import RANKING, STATIC_WINDOWS
+from smsp._dominance.rules import STATIC_WINDOWS, WSPT
+from smsp._engine.params import GraphParams
 from smsp._problem.problem import Problem
-
-# The pairs of more jobs than this take longer to compare than any graph on them could run.
-_MOST_COMPARED_JOBS = 3000
 
 
 def narrowed(problem: Problem) -> Problem:
     """Only for listing variables. Rules that move jobs need the windows of the problem itself."""
-    if RANKING.applies(problem):
+    if WSPT.applies(problem):
         return _by_rank_after_last_release(problem)
-    if STATIC_WINDOWS.applies(problem) and len(problem) <= _MOST_COMPARED_JOBS:
+    if STATIC_WINDOWS.applies(problem) and len(problem) <= GraphParams.most_compared_jobs:
         return _between_predecessors_and_successors(problem)
     return problem
 
@@ -36,12 +34,12 @@ def _between_predecessors_and_successors(problem: Problem) -> Problem:
     duration, weight, rank = problem.duration, problem.late_rate, ranks(problem)
     due_end, total = problem.due + duration, duration.sum()
     wins_ties = rank[:, None] < rank
-    is_rival = (duration[:, None] <= duration) & (weight[:, None] >= weight)
+    is_no_worse = (duration[:, None] <= duration) & (weight[:, None] >= weight)
     gains = (weight[:, None] > weight) | ((duration[:, None] < duration) & (weight[:, None] > 0))
     first_end, last_end = duration, np.full_like(duration, total)
     while True:
         is_late = due_end[:, None] < first_end
-        before = is_rival & ((wins_ties & (is_late | (due_end[:, None] <= due_end))) | (gains & is_late))
+        before = is_no_worse & ((wins_ties & (is_late | (due_end[:, None] <= due_end))) | (gains & is_late))
         before |= wins_ties & (last_end[:, None] <= due_end)
         ends = duration + duration @ before, total - before @ duration
         if (ends[0] == first_end).all() and (ends[1] == last_end).all():

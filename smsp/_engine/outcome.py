@@ -51,17 +51,20 @@ def verified_result(
 ) -> Result:
     """`given` holds the start times that the user supplied to begin from."""
     run.report()
+    run.enter("end")
     if run.budget.interrupted:
         reason = "interrupted"
     elif run.closed:
         reason = "proof" if claim.is_proven else "precision"
     stats = {**run.stats, "variables": run.problem.variables, "fixed": run.fixed}
+    if run.approaches:
+        stats["approach"] = "; then ".join(run.approaches)
     result = Result(
         instance.name,
         "infeasible" if claim.is_infeasible else "unknown",
         objective.name,
         lower_bound=None if claim.lower is None else plain(claim.lower),
-        stats={**stats, "stop_reason": reason, "phase_seconds": run.phase_seconds},
+        stats={**stats, "stop_reason": reason, "phase_seconds": run.phases.seconds},
         history=tuple(run.history),
         instance=instance,
         warnings=instance.warnings,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from smsp._engine.params import Work
 from smsp._model.numbers import plain
+from smsp._model.options import DEFAULTS, Options
 from smsp._model.result import Progress, SurvivorMap
-from smsp._model.types import Ints
+from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import Scale
 from smsp._problem.timing import good_starts
@@ -21,6 +22,19 @@ NO_SCHEDULE = 2**62
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
+class Phases:
+    """The time spent in each named stage."""
+
+    def __init__(self) -> None:
+        self.current, self._since = "start", 0.0
+        self.seconds: dict[str, float] = {}
+
+    def enter(self, name: str, now: float) -> None:
+        if self.current != "start":
+            self.seconds[self.current] = self.seconds.get(self.current, 0.0) + now - self._since
+        self.current, self._since = name, now
+
+
 class Run:
     """Stages improve `upper` through `offer` and `lower` through `raise_bound`. Both are in problem costs.
 
@@ -28,19 +42,10 @@ class Run:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        budget: Budget | None = None,
-        scale: Scale | None = None,
-        *,
-        gap: float = 0.0,
-        seed: int = 0,
-        progress: Callable[[Progress], object] | None = None,
+        self, problem: Problem, budget: Budget | None = None, scale: Scale | None = None, options: Options = DEFAULTS
     ) -> None:
-        self.problem = problem
-        self.budget = budget or Budget()
-        self.scale = scale or Scale()
-        self.seed = seed
+        self.problem, self.budget, self.options = problem, budget or Budget(), options
+        self.scale, self.seed = scale or Scale(), int(options.seed)
         self.starts: Ints | None = None
         # The incumbent's order, where its starts do not show it.
         self._order: Ints | None = None
@@ -48,15 +53,42 @@ class Run:
         # The least cost that a search has reached, whatever became of its schedule. No bound may pass it.
         self._reached = NO_SCHEDULE
         self.lower = -NO_SCHEDULE if problem.bottleneck else 0
+        # The jobs' multipliers that one relaxation leaves for a stronger one to begin from.
+        self.multipliers: Floats | None = None
         self.conflict: Ints | None = None
         self.fixed = 0
         self.survivors: SurvivorMap | None = None
         self.stats: dict[str, Any] = {"iterations": 0}
-        self.phase_seconds: dict[str, float] = {}
+        # The methods that have gained, in that order.
+        self.approaches: dict[str, None] = {}
+        self.phases = Phases()
         self.history: list[Progress] = []
-        self.wanted_gap = gap
-        self._progress = progress
-        self._phase = "start"
+        self._parent: Run | None = None
+        self._on_schedule: Callable[[Run], object] | None = None
+        self._on_bound: Callable[[int], object] | None = None
+
+    def derive(
+        self,
+        problem: Problem,
+        *,
+        on_schedule: Callable[[Run], object] | None = None,
+        on_bound: Callable[[int], object] | None = None,
+    ) -> Run:
+        """A run on a relaxation, a restriction or a part of this one's problem, under the same limits.
+
+        Each of its gains is passed at once to `on_schedule` or `on_bound`, which say what that means here. So a limit
+        loses nothing. They must not check the limits themselves.
+        """
+        derived = Run(problem, self.budget, options=self.options)
+        derived.stats, derived.phases = self.stats, self.phases
+        derived._parent, derived._on_schedule, derived._on_bound = self, on_schedule, on_bound
+        return derived
+
+    def branch(self, lower: int, on_bound: Callable[[int], object] | None = None) -> Run:
+        """A run on some of this one's schedules, which cost at least `lower`. It begins with the same incumbent."""
+        branch = self.derive(self.problem, on_schedule=self.adopt, on_bound=on_bound)
+        branch.starts, branch._order, branch.upper, branch.lower = self.starts, self._order, self.upper, lower
+        return branch
 
     @property
     def closed(self) -> bool:
@@ -73,6 +105,11 @@ class Run:
         return self.upper - 1
 
     @property
+    def open_share(self) -> float:
+        """The relative gap in problem costs, which is always finite."""
+        return (self.upper - self.lower) / max(abs(self.upper), abs(self.lower), 1)
+
+    @property
     def gap(self) -> float | None:
         """The relative gap in the user's costs, or None if it is not finite."""
         if self.starts is None or self.lower == -NO_SCHEDULE or not self.scale.keeps_bounds:
@@ -84,15 +121,19 @@ class Run:
 
     def offer(self, starts: Ints, order: Ints | None = None) -> bool:
         """Takes these start times as the incumbent if they are feasible and better."""
+        self.budget.count(Work.numpy_job * len(starts) + Work.python_step)
         if not self.problem.is_feasible(starts, order):
             return False
         value = self.problem.value(starts, order)
         if value >= self.upper:
             return False
-        if value < self.lower:
+        # The bound of a branch says nothing of the schedules outside it.
+        if value < self.lower and not (self._parent and self._parent.problem is self.problem):
             raise AssertionError(f"a schedule costs {value}, below the bound {self.lower}")
         self.starts, self.upper = starts.copy(), value
         self._order = order.copy() if order is not None and self.problem.has_ties else None
+        if self._on_schedule is not None:
+            self._on_schedule(self)
         return True
 
     def offer_order(self, order: Ints) -> bool:
@@ -104,10 +145,13 @@ class Run:
         self.offer(starts, order)
 
     def adopt(self, other: Run) -> None:
-        """Takes what a search has found on another run with the same costs."""
-        self._reached = min(self._reached, other._reached)
-        if other.starts is not None and other.upper < self.upper:
-            self.offer_found(other.upper, other.starts, other._order)
+        """Takes the incumbent of a run with the same costs."""
+        assert other.starts is not None
+        self.offer_found(min(other.upper, other._reached), other.starts, other._order)
+
+    def adopt_order(self, other: Run) -> None:
+        """Times the order of a run with the same jobs."""
+        self.offer_order(self.problem.keeping_precedences(other.order))
 
     def raise_bound(self, bound: float | Fraction) -> None:
         """Records that no schedule better than the incumbent costs less than `bound`."""
@@ -115,16 +159,22 @@ class Run:
         bound = min(float(bound) if isinstance(bound, float) else bound, self._reached)
         if bound > self.lower:
             self.lower = self.upper if bound >= self.upper else math.ceil(bound)
+            if self._on_bound is not None:
+                self._on_bound(self.lower)
 
     def checkpoint(self) -> None:
         """Reports progress, and raises Stop at a limit, after Ctrl-C or at the wanted gap."""
+        if self._parent is not None:
+            self._parent.checkpoint()
+            return
+        self.budget.count(Work.checkpoint)
         elapsed = self.budget.elapsed
         if not self.history or elapsed - self.history[-1].elapsed >= min(_SECONDS_BETWEEN_REPORTS, elapsed / 20):
             self.report()
         if self.closed:
             return
         self.budget.check()
-        if self.wanted_gap and (gap := self.gap) is not None and gap <= self.wanted_gap:
+        if self.options.gap and (gap := self.gap) is not None and gap <= self.options.gap:
             raise Stop("gap")
 
     def report(self) -> None:
@@ -133,15 +183,10 @@ class Run:
         )
         lower = lower if self.scale.keeps_bounds else None
         share = self.fixed / max(self.problem.variables, 1)
-        self.history.append(Progress(self.budget.elapsed, self._phase, upper, lower, self.gap, share))
-        if self._progress is not None:
-            self._progress(self.history[-1])
+        self.history.append(Progress(self.budget.elapsed, self.phases.current, upper, lower, self.gap, share))
+        if self.options.progress is not None:
+            self.options.progress(self.history[-1])
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        """Names and times a stage. Stages do not nest."""
-        self._phase, began = name, self.budget.elapsed
-        try:
-            yield
-        finally:
-            self.phase_seconds[name] = self.phase_seconds.get(name, 0.0) + self.budget.elapsed - began
+    def enter(self, phase: str) -> None:
+        """Names the stage that begins now."""
+        self.phases.enter(phase, self.budget.elapsed)

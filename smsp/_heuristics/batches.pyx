@@ -200,7 +200,7 @@ cdef class BatchSearch:
                 if best.a:
                     self.apply(best.a, best.b, best.c, best.d)
                     improved = True
-                self.budget.spend(200 * self.window.count)
+                self.budget.spend(600 * self.window.count)
         return 0
 
     cdef inline bint parts_batches(self, int at) noexcept nogil:

@@ -7,19 +7,20 @@ from operator import itemgetter
 
 import numpy as np
 
+from smsp._engine.algorithm import algorithm
 from smsp._engine.run import Run
 from smsp._heuristics import priorities
-from smsp._heuristics.dispatch import dispatch, dispatch_around
+from smsp._heuristics.dispatch import dispatch
 from smsp._heuristics.filling import dispatch_and_fill
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
 from smsp._problem.narrowing import inherited_limits, under_deadlines
 from smsp._problem.problem import Problem
 from smsp._problem.timing import latest_starts
-from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait, algorithm
+from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait
 from smsp._runtime.limits import should_hurry
 
-_BORNE = WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES
+_SUPPORTED = WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES
 _NO_JOBS = np.empty(0, dtype=np.int64)
 
 
@@ -36,7 +37,7 @@ def needs_filling(problem: Problem) -> bool:
     return bool(problem.traits & (Trait.WHOLE_JOBS | Trait.PRECEDENCES))
 
 
-@algorithm(_BORNE)
+@algorithm(_SUPPORTED)
 def offer_dispatched(run: Run) -> None:
     """Offers the schedules of the dispatching rules that suit the costs, in O(n log n)."""
     _offer_cheapest(run, _dispatched(run.problem))
@@ -73,7 +74,7 @@ def _rules(problem: Problem) -> list[Ints]:
     return [*([] if problem.is_linear else [priorities.by_due_date(problem)]), priorities.by_ratio(problem)]
 
 
-@algorithm(_BORNE)
+@algorithm(_SUPPORTED)
 def offer_around_deadlines(run: Run) -> None:
     """Dispatches by cost while keeping a late place free for each job with a deadline. `run` must have a schedule."""
     problem = run.problem
@@ -95,9 +96,7 @@ def order_around(problem: Problem, priority: Ints, booked: Ints) -> Ints:
     """Dispatches by `priority`. If the `booked` jobs meet their deadlines in their own order, they still do."""
     last_start = latest_starts(problem, booked, problem.latest)[booked]
     places, release = np.argsort(priority)[booked].astype(np.int64), problem.release[priority]
-    if needs_filling(problem):
-        return priority[dispatch_and_fill(problem.select(priority), release, None, places, last_start)]
-    return priority[dispatch_around(problem.duration[priority], release, places, last_start)]
+    return priority[dispatch_and_fill(problem.select(priority), release, None, places, last_start)]
 
 
 def _rough_cost(problem: Problem, order: Ints) -> tuple[bool, int]:
@@ -110,7 +109,7 @@ def greedy_order(problem: Problem) -> Ints:
     return problem.keeping_precedences(np.lexsort((problem.late_rate, problem.release)).astype(np.int64))
 
 
-@algorithm(_BORNE)
+@algorithm(_SUPPORTED)
 def offer_classic(run: Run) -> None:
     """The two-phase heuristic of Gomes (2008), as printed."""
     problem = run.problem

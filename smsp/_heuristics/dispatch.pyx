@@ -53,39 +53,6 @@ def dispatch(const int64_t[::1] duration, const int64_t[::1] release, const int6
     return np.asarray(order)
 
 
-def dispatch_around(
-    const int64_t[::1] duration, const int64_t[::1] release, const int64_t[::1] booked, const int64_t[::1] booked_start
-):
-    """As `dispatch`, but the `booked` jobs start by their `booked_start`, which must form a schedule in this order.
-
-    The best job runs if it ends before the next booking. Otherwise the booked job runs, ahead of its time.
-    """
-    cdef int count = <int>len(duration), bookings = <int>len(booked), size = 0, arrived = 0, placed = 0, booking = 0
-    cdef const int64_t[::1] arrivals = np.argsort(release, kind="stable").astype(np.int64)
-    cdef int64_t[::1] heap = np.empty(count, dtype=np.int64), order = np.empty(count, dtype=np.int64)
-    cdef unsigned char[::1] done = np.zeros(count, dtype=np.uint8)
-    cdef int64_t job, now = 0
-    with nogil:
-        while placed < count:
-            if size == 0:
-                now = max(now, release[arrivals[arrived]])
-            while arrived < count and release[arrivals[arrived]] <= now:
-                push(&heap[0], &size, arrivals[arrived])
-                arrived += 1
-            job = heap[0]
-            if done[job]:
-                pop(&heap[0], &size)
-                continue
-            while booking < bookings and done[booked[booking]]:
-                booking += 1
-            if booking < bookings and now + duration[job] > booked_start[booking]:
-                job = booked[booking]
-            order[placed], done[job] = job, <unsigned char>True
-            placed += 1
-            now = max(now, release[job]) + duration[job]
-    return np.asarray(order)
-
-
 def preempt(const int64_t[::1] duration, const int64_t[::1] release):
     """Runs jobs, listed best first, interrupting one whenever a better one arrives.
 

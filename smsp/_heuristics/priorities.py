@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from smsp._engine.params import SearchParams
 from smsp._model.types import Floats, Ints
 from smsp._problem.narrowing import inherited_limits
 from smsp._problem.problem import Problem
-
-_LEVELLING_STEPS = 60
 
 
 def levelled(problem: Problem, keys: Floats) -> Floats:
@@ -23,7 +22,7 @@ def levelled(problem: Problem, keys: Floats) -> Floats:
     sensitivity = np.bincount(problem.precedences.ravel(), minlength=count) / mass
     step, level = 1 / (sensitivity[earlier] + sensitivity[later]), keys
     handed = ahead = np.zeros(len(step))
-    for turn in range(_LEVELLING_STEPS):
+    for turn in range(SearchParams.levelling_steps):
         handed, before = np.maximum(ahead + step * (level[earlier] - level[later]), 0), handed
         ahead = handed + turn / (turn + 3) * (handed - before)
         level = keys + (np.bincount(later, ahead, count) - np.bincount(earlier, ahead, count)) / mass
@@ -31,15 +30,15 @@ def levelled(problem: Problem, keys: Floats) -> Floats:
 
 
 def by_ratio(problem: Problem) -> Ints:
-    """Levelled, the ratios of weight to duration are those of Sidney's (1975) blocks."""
+    """WSPT. Levelled, the ratios of weight to duration are those of Sidney's (1975) blocks."""
     if problem.precedences is None:
-        return problem.by_ratio
+        return problem.wspt_order
     ratio = (problem.late_rate + problem.late_fee) / _masses(problem)
     return np.argsort(levelled(problem, -ratio), kind="stable")
 
 
 def by_due_date(problem: Problem) -> Ints:
-    """A job is due in time for its successors. One that costs nothing has no due date of its own."""
+    """EDD. A job is due in time for its successors. One that costs nothing has no due date of its own."""
     if problem.precedences is None:
         return problem.by_rank
     own = np.where(problem.late_rate + problem.late_fee > 0, problem.last_starts(), problem.horizon)

@@ -62,6 +62,8 @@ cdef class LocalSearch:
     cdef Budget budget
     cdef int count, reach
     cdef bint convex
+    # Jobs timed since work was last counted.
+    cdef int64_t timed
     cdef uint64_t random_state
     cdef object storage
     cdef Place* place
@@ -254,12 +256,13 @@ cdef class LocalSearch:
                 if move.left != NO_JOB:
                     self.apply(&move)
                     improved = True
-                self.budget.spend(8 * min(self.count, self.reach))
+                self.budget.spend(4 * self.timed + 4 * min(self.count, self.reach))
+                self.timed = 0
         return 0
 
     cdef inline double run(self, int job, int64_t* now) noexcept nogil:
         cdef int64_t start = first_start(&self.job[job], now[0])
-        now[0] = start + self.job[job].duration
+        now[0], self.timed = start + self.job[job].duration, self.timed + 1
         return price(&self.job[job], start)
 
     cdef inline double shift(self, int begin, int end, int64_t* now, double enough) noexcept nogil:

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from smsp._engine.algorithm import algorithm
 from smsp._engine.run import Run
-from smsp._heuristics.improver import Improver, search_locally
+from smsp._heuristics.improver import Improver
+from smsp._model.numbers import distinct
 from smsp._model.types import Ints
-from smsp._problem.traits import Trait, algorithm
+from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait
 from smsp._runtime.threads import in_parallel
 
 
 # A window knows nothing of the setups at its two ends.
-@algorithm(search_locally.bears & ~Trait.SETUPS)
+@algorithm(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
 def search_windows(run: Run, size: int = 4, kicks: int = 1, seed: int = 0) -> None:
     """Two sweeps, half a window apart so that a job can travel. `run` must have a schedule."""
     count = len(run.problem)
     for offset in (0, size // 2) if count > size else (0,):
-        _sweep(run, np.unique(np.append(np.arange(offset, count, size), [0, count])), kicks, run.seed + seed)
+        _sweep(run, distinct(np.append(np.arange(offset, count, size), [0, count])), kicks, run.seed + seed)
         run.checkpoint()
 
 
@@ -30,13 +32,14 @@ def _sweep(run: Run, cuts: Ints, kicks: int, seed: int) -> None:
 
     def search(at: int) -> None:
         jobs = order[cuts[at] : cuts[at + 1]]
-        window = Run(problem.select(jobs).between(times[at], times[at + 1]), run.budget, seed=seed)
-        window.offer(before[jobs])
-        try:
-            Improver(window).iterate(kicks)
-        finally:
+
+        def keep(window: Run) -> None:
             assert window.starts is not None
             starts[jobs] = window.starts
+
+        window = run.derive(problem.select(jobs).between(times[at], times[at + 1]), on_schedule=keep)
+        window.offer(before[jobs])
+        Improver(window, seed).iterate(kicks)
         run.budget.check()
 
     try:

@@ -1,6 +1,9 @@
-from smsp._labels.guide import Guide
-from smsp._problem.problem import Problem
+from typing import final
 
+from smsp._labels.guide import Guide
+from smsp._labels.pruning import Pruning
+from smsp._runtime.budget import Budget
+
+@final
 class Expansion:
-    def __init__(self, problem: Problem) -> None: ...
-    def follow(self, guide: Guide) -> None: ...
+    def __init__(self, pruning: Pruning, guide: Guide, budget: Budget) -> None: ...

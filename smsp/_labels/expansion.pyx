@@ -1,190 +1,135 @@
-"""The successors of a label: each job that a guide allows next, unless a bound or a dominance rule forbids it."""
+"""How a label is extended: by each job that the guide proposes, unless a constraint or a dominance rule forbids it."""
 
 cimport cython
-from libc.limits cimport SHRT_MAX
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.math cimport nextafter
+from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 
-from smsp._dominance.moves cimport Ordering, may_precede_idle, run_is_dominated
-from smsp._labels.rivals cimport Rivals, holds
-from smsp._lagrangian.precedence_prices cimport least_refund
-from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
+from smsp._labels.guide cimport last_ready
+from smsp._labels.label cimport NO_JOB, cost_by
+from smsp._labels.selection cimport select
+from smsp._problem.breaks cimport first_start, straight_until
+from smsp._problem.jobs cimport Job, cost_at, lateness_at, setup_between
+from smsp._runtime.budget cimport STRETCH
 from smsp._runtime.infinity cimport INFINITY
-from smsp._runtime.prefetch cimport prefetch
-from smsp._runtime.wide cimport lowest_bit
-
-import numpy as np
-
-from smsp._dominance.order import hash_keys, job_sets, precedence_table, ranks
-from smsp._dominance.rules import FILLING_WAITS, RANKING
-
-cdef enum:
-    # Heads are first filtered this many at a time, without a branch.
-    BATCH = 64
-    HEADS_PER_LINE = 8
 
 
+cdef inline uint32_t hash_of(int job) noexcept nogil:
+    cdef uint64_t bits = (job + 1ULL) * 0x9E3779B97F4A7C15ULL
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9ULL
+    return <uint32_t>((bits ^ bits >> 27) * 0x94D049BB133111EBULL >> 32)
+
+
+@cython.final
 cdef class Expansion:
-    def __init__(self, problem):
-        if len(problem) > SHRT_MAX:
-            raise MemoryError
-        self.jobs, self.rivals, self.words = Jobs(problem), Rivals(problem), <int>((len(problem) + 63) // 64)
-        self.rank, self.precedes = ranks(problem), precedence_table(problem)
-        self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.jobs.count)
-        if self.precedes is not None:
-            self.ordering.precedes = &self.precedes[0, 0]
-        self.key_of = (hash_keys(len(problem)) >> np.uint64(32)).astype(np.uint32)
-        self.is_ranked, self.fills_waits = RANKING.applies(problem), FILLING_WAITS.applies(problem)
+    """Collects the `successors` of some labels. Each thread works on an expansion of its own."""
 
-    def follow(self, guide):
-        self.multipliers, self.debts, self.tick, self.period = guide.multipliers, guide.debts, guide.tick, guide.period
-        self.in_debt = job_sets(guide.debts > 0, self.ordering.count)
-        self.potential, self.onward, self.first, self.job_of = guide.potential, guide.onward, guide.first, guide.job
-        self.plain, self.indebted, self.tolls = guide.plain, guide.indebted, guide.tolls
-        self.waiter, self.waiter_start = guide.waiter, guide.waiter_start
-        cells = guide.waiter_start // guide.tick
-        self.first_waiter = np.searchsorted(cells, np.arange(len(guide.onward))).astype(np.intc)
-        floors = guide.plain[guide.waiter] + np.minimum(guide.potential[cells], guide.potential[cells + 1])
-        self.waiting_floor = np.minimum.accumulate(np.append(np.inf, floors[::-1]))[::-1].copy()
+    def __init__(self, Pruning pruning, Guide guide, Budget budget):
+        self.jobs, self.pruning, self.guide, self.budget = pruning.jobs, pruning, guide, budget
+        self.is_bottleneck = pruning.problem.bottleneck
+        self.candidate_block, self.scratch_block = Block(budget), Block(budget)
+        self.successor_block, self.bound_block = Block(budget), Block(budget)
+        self.parent.scratch = <int64_t*>self.scratch_block.reserve(2 * self.jobs.count * sizeof(int64_t))
+        self.parent.candidates = <Candidate*>self.candidate_block.reserve(self.jobs.count * sizeof(Candidate))
+        self.parent.room, self.parent.pruning = self.jobs.count, <void*>pruning
 
-    cdef Label root(self):
-        cdef Label root
-        root.key = root.end = root.cost = root.moment = root.parent = root.span = root.slope = root.sliding_work = 0
-        root.owed, root.promise = np.sum(self.multipliers), -INFINITY
-        root.job = root.previous = <short>NO_JOB
-        return root
+    cdef void begin(self, double limit) noexcept nogil:
+        self.count, self.parent.cutoff, self.dropped = 0, limit, INFINITY
 
-    cdef void expand(self, Brood* brood) noexcept nogil:
-        cdef const Label* label = brood.parent
-        cdef const uint64_t* released = self.rivals.released_by(label.end)
-        cdef const double* indebted = &self.indebted[0]
-        cdef const int* job_of = &self.job_of[0]
-        cdef int64_t cell = self.cell_of(label.end)
-        cdef double so_far = <double>label.cost - label.owed + self.refund(brood.done, NO_JOB, label.end)
-        cdef double base = so_far + self.potential_at(label.end, cell), promise
-        cdef double debt = self.debt_of(brood.done, NO_JOB, cell), cutoff = brood.cutoff
-        cdef int passed[BATCH]
-        cdef int place, count, job, last = label.job, head = self.first[cell], end = self.first[cell + 1]
-        while head < end:
-            count = 0
-            while head < end and count < BATCH:
-                passed[count] = head
-                count += (base + debt + indebted[head] <= cutoff) & (holds(brood.done, job_of[head]) ^ 1)
-                head += 1
-            for place in range(count):
-                job = job_of[passed[place]]
-                if last != NO_JOB and self.ends_dominated_pair(label, job):
-                    continue
-                promise = base + max(indebted[passed[place]] + debt, self.plain[passed[place]])
-                if promise <= cutoff and not self.rivals.hold_back(brood.done, released, job, label.end):
-                    self.extend(brood, job, label.end, promise)
-        if last == NO_JOB or may_precede_idle(&self.jobs.job[last], label.end - self.jobs.job[last].duration):
-            self.expand_after_waiting(brood, so_far)
+    cdef int begin_again(self, int64_t count) except -1 nogil:
+        """Begins again, and takes only bounds as good as so many of the present successors have."""
+        if self.count > count:
+            self.thin(count)
+        self.count = 0
+        return 0
 
-    @cython.final
-    cdef void fetch_heads(self, const Label* label) noexcept nogil:
-        """Some time before `expand`, which would otherwise wait for them."""
-        cdef int64_t cell = self.cell_of(label.end), head = self.first[cell]
-        while head < self.first[cell + 1]:
-            prefetch(&self.indebted[head])
-            prefetch(&self.job_of[head])
-            head += HEADS_PER_LINE
+    cdef int expand(self, const Label* label, const uint64_t* done, int place) except -1 nogil:
+        cdef Parent* parent = &self.parent
+        cdef int64_t index
+        parent.label, parent.done, parent.last_ready, parent.period = label, done, -1, -1
+        self.place, parent.count = place, 0
+        self.guide.list_candidates(parent)
+        if parent.count > parent.room:
+            parent.room, parent.count = 2 * parent.count, 0
+            parent.candidates = <Candidate*>self.candidate_block.reserve(parent.room * sizeof(Candidate))
+            self.guide.list_candidates(parent)
+        for index in range(parent.count):
+            self.extend(&parent.candidates[index])
+        self.work += self.guide.listing_work + 25 * parent.count
+        return self.report_work() if self.work > STRETCH else 0
 
-    @cython.final
-    cdef void expand_after_waiting(self, Brood* brood, double base) noexcept nogil:
-        cdef const Label* label = brood.parent
-        cdef int job, place = self.first_waiter[self.cell_of(label.end)] - 1
-        cdef int64_t head, start, cell, too_late = -1
-        cdef double promise
-        while base + self.waiting_floor[place + 1] <= brood.cutoff:
-            place += 1
-            head, start = self.waiter[place], self.waiter_start[place]
-            if too_late < 0:
-                too_late = self.rivals.first_end(brood.done, label.end) if self.fills_waits else INT64_MAX
-            if start >= too_late:
-                return
-            job, cell = self.job_of[head], self.cell_of(start)
-            promise = base + self.potential_at(start, cell)
-            if start <= label.end or promise + self.plain[head] > brood.cutoff or holds(brood.done, job):
-                continue
-            promise += max(self.indebted[head] + self.debt_of(brood.done, NO_JOB, cell), self.plain[head])
-            if promise <= brood.cutoff:
-                if not self.rivals.hold_back(brood.done, self.rivals.released_by(start), job, start):
-                    self.extend(brood, job, start, promise)
+    cdef int report_work(self) except -1 nogil:
+        self.budget.spend(self.work)
+        self.work = 0
+        return 0
 
-    @cython.final
-    cdef void extend(self, Brood* brood, int number, int64_t start, double promise) noexcept nogil:
-        cdef const Job* job = &self.jobs.job[number]
-        cdef const Label* label = brood.parent
-        cdef Label* child = &brood.label[brood.count]
-        cdef int last = label.job if start == label.end else NO_JOB
-        if not may_start(job, start) or brood.count == brood.room:
-            return
-        child.end, child.cost = <int>(start + job.duration), label.cost + cost_at(job, start)
-        child.owed = label.owed - self.multipliers[number]
-        cdef int64_t cell = self.cell_of(child.end)
-        cdef double rest = self.onward[cell] + self.debt_of(brood.done, number, cell)
-        rest += self.refund(brood.done, number, child.end)
-        child.promise = <double>child.cost - child.owed + self.potential_at(child.end, cell) + rest
-        child.promise = max(child.promise, promise, label.promise)
-        if child.promise > brood.cutoff:
-            return
-        if last != NO_JOB and self.is_ranked:
-            if self.rivals.hold_back_pair(brood.done, last, number, start - self.jobs.job[last].duration):
-                return
-        elif last != NO_JOB and label.previous != NO_JOB and self.ends_dominated_triple(label, number):
-            return
-        child.key, child.moment = label.key ^ self.key_of[number], label.moment + job.duration * child.end
-        child.parent, child.job, child.previous = brood.place, <short>number, <short>last
-        child.span = child.slope = child.sliding_work = 0
-        brood.count += 1
+    cdef int extend(self, const Candidate* candidate) except -1 nogil:
+        """Runs the job as early as it can. Where waiting pays, also on each later stretch on which the cost falls."""
+        cdef const Label* label = self.parent.label
+        cdef const Job* job = &self.jobs.job[candidate.job]
+        cdef int64_t setup = setup_between(self.jobs, label.job, candidate.job)
+        cdef int64_t start = first_start(job, max(candidate.first, label.end + setup))
+        cdef int64_t last = min(candidate.last, job.latest, INT64_MAX if self.pruning.waiting_pays else start)
+        cdef int64_t settled = label.end + label.span + setup, least = INT64_MAX, until, cost, slope
+        if last > label.end + setup:
+            last = min(last, last_ready(&self.parent) + setup)
+        if start > last or self.pruning.holds_back(label, self.parent.done, candidate.job, start):
+            return 0
+        if self.is_bottleneck:
+            cost = max(label.cost, lateness_at(job, start)) if job.late_rate else label.cost
+            return self.add(candidate, start, cost, 0, 0)
+        if start < last and job.table == NULL:
+            # From then on neither the label's cost nor the job's falls.
+            last = min(last, first_start(job, max(start, settled, job.on_time + 1 if job.early_rate else 0)))
+        while start <= last:
+            cost, until, slope = cost_by(label, start - setup) + cost_at(job, start), start, 0
+            if start < last:
+                until = min(straight_until(job, start), settled if start < settled else last, last)
+                slope = cost_by(label, start + 1 - setup) + cost_at(job, start + 1) - cost if until > start else 0
+            if slope < 0 and cost + slope * (until - start) < least:
+                self.add(candidate, start, cost + self.jobs.setup_rate * setup, until - start, slope)
+                least = cost + slope * (until - start)
+            elif cost < least:
+                self.add(candidate, start, cost + self.jobs.setup_rate * setup, 0, 0)
+                least = cost
+            start = first_start(job, until + 1) if until < last else INT64_MAX
+        return 0
 
-    @cython.final
-    cdef inline int64_t cell_of(self, int64_t time) noexcept nogil:
-        return time if self.tick == 1 else <unsigned int>time // <unsigned int>self.tick
-
-    @cython.final
-    cdef inline double potential_at(self, int64_t time, int64_t cell) noexcept nogil:
-        if self.tick == 1:
-            return self.potential[cell]
-        cdef double share = <double>(time - cell * self.tick) / <double>self.tick
-        return self.potential[cell] + (self.potential[cell + 1] - self.potential[cell]) * share
-
-    @cython.final
-    cdef inline double refund(self, const uint64_t* done, int also_done, int64_t time) noexcept nogil:
-        return 0 if self.tolls is None else least_refund(self.tolls, done, also_done, time)
-
-    @cython.final
-    cdef inline double debt_of(self, const uint64_t* done, int also_done, int64_t cell) noexcept nogil:
-        cdef int word, job, period = <unsigned int>cell // <unsigned int>self.period
-        cdef const uint64_t* in_debt = &self.in_debt[period, 0]
-        cdef const double* debts = &self.debts[period, 0]
-        cdef double total = 0
-        cdef uint64_t owed
-        for word in range(self.words):
-            owed = in_debt[word] & ~done[word]
-            while owed:
-                job = 64 * word + lowest_bit(owed)
-                owed &= owed - 1
-                total += debts[job] if job != also_done else 0
-        return total
-
-    @cython.final
-    cdef inline bint ends_dominated_pair(self, const Label* label, int number) noexcept nogil:
-        cdef const Job* jobs = self.jobs.job
-        cdef int pair[2]
-        pair[0], pair[1] = label.job, number
-        cdef int64_t start = label.end - jobs[pair[0]].duration
-        if self.is_ranked:
-            return (self.ordering.rank[number] < self.ordering.rank[pair[0]]) & (jobs[number].release <= start)
-        return run_is_dominated(
-            &self.ordering, pair, 2, start, cost_at(&jobs[pair[0]], start) + cost_at(&jobs[number], label.end)
+    cdef int add(
+        self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
+    ) except -1 nogil:
+        cdef const Label* label = self.parent.label
+        cdef int job = candidate.job
+        cdef bint is_adjacent = start <= label.end + label.span
+        if self.count == self.room:
+            self.successors = <Label*>self.successor_block.reserve((self.room + self.room // 2 + 64) * sizeof(Label))
+            self.room += self.room // 2 + 64
+        cdef Label* child = &self.successors[self.count]
+        child[0] = Label(
+            start + self.jobs.job[job].duration, span, cost, slope, candidate.bound,
+            label.multipliers_left - self.guide.multipliers[job],
+            label.key ^ hash_of(job), self.place, job, label.job if is_adjacent else NO_JOB,
         )
+        self.guide.bound(child, &self.parent)
+        self.work += self.guide.bounding_work
+        if child.bound > self.parent.cutoff:
+            return 0
+        if span or not is_adjacent or not self.pruning.ends_dominated_run(label, self.parent.done, job, start):
+            self.count += 1
+        return 0
 
-    @cython.final
-    cdef inline bint ends_dominated_triple(self, const Label* label, int number) noexcept nogil:
-        cdef const Job* jobs = self.jobs.job
-        cdef int run[3]
-        run[0], run[1], run[2] = label.previous, label.job, number
-        cdef int64_t middle = label.end - jobs[run[1]].duration, start = middle - jobs[run[0]].duration
-        cdef int64_t cost = cost_at(&jobs[run[0]], start) + cost_at(&jobs[run[1]], middle)
-        return run_is_dominated(&self.ordering, run, 3, start, cost + cost_at(&jobs[number], label.end))
+    cdef int thin(self, int64_t count) except -1 nogil:
+        """Keeps so many successors with the least bounds, and from now on takes only better ones than it drops."""
+        cdef double* bounds = <double*>self.bound_block.reserve(self.count * sizeof(double))
+        cdef int64_t index, ties = count, kept = 0
+        cdef double bound
+        for index in range(self.count):
+            bounds[index] = self.successors[index].bound
+        self.dropped = select(bounds, self.count, count)
+        for index in range(count):
+            ties -= bounds[index] < self.dropped
+        for index in range(self.count):
+            bound, self.successors[kept] = self.successors[index].bound, self.successors[index]
+            ties -= bound == self.dropped
+            kept += bound < self.dropped or (bound == self.dropped and ties >= 0)
+        self.count, self.parent.cutoff = kept, nextafter(self.dropped, -INFINITY)
+        return 0

@@ -1,12 +1,13 @@
 from typing import final
 
-from smsp._labels.expansion import Expansion
+from smsp._labels.guide import Guide
+from smsp._labels.pruning import Pruning
 from smsp._model.types import Ints
 from smsp._runtime.budget import Budget
 
 @final
 class Layers:
-    def __init__(self, expansion: Expansion, budget: Budget) -> None: ...
+    def __init__(self, pruning: Pruning, guide: Guide, budget: Budget, first_cost: int = 0) -> None: ...
     @property
     def count(self) -> int: ...
     @property

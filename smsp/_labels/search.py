@@ -1,151 +1,184 @@
-"""Dynamic programming over sets of jobs, pruned by a guide. A pass of limited width is a beam search."""
+"""Passes of the label search. One that has to drop labels is a beam search, and one that drops none is a proof."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
-from smsp._labels.expansion import Expansion
-from smsp._labels.guide import Guide
+from smsp._engine.params import LabelParams, Work
+from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._engine.steps import Steps, StepsTo
+from smsp._labels.guide import Guide, PreemptiveGuide
 from smsp._labels.layers import Layers
-from smsp._lagrangian.loop import Dual
+from smsp._labels.pruning import Pruning
+from smsp._model.types import Ints
 from smsp._problem.timing import best_starts
+from smsp._runtime.budget import Budget
 
-_FIRST_WIDTH, _WIDENING = 48, 8
-# Each takes two bits of a key.
-_MOST_CUTS = 12
-# Often a few layers are far wider than the rest. So a pass keeps every label until it has some multiple of the last
-# one's, which is larger if it is likely to be the proof. One layer may take a share of those.
-_SPARE, _NEAR_SPARE, _LAYER_SHARE = 2, 10, 0.3
-# For each label of the width, besides two sets of jobs: the label, the successors being sifted, and the trail.
+# For each label of the width, besides two sets of jobs: the label, the successors being filtered, and the trail.
 _BYTES_PER_WIDTH = 700
-# Narrower passes than the first tell nothing of the next. Up to the second, a pass is cheap beside any other way on.
-_TELLING_WIDTH, _CHEAP_WIDTH = 300, 25_000
-# With more passes to go than the last of these, the labels face ties that no width exhausts.
-_NEAR_PASSES, _MOST_PASSES_TO_GO, _STALLED_PASSES = 2, 4, 50
+# Each cut takes two of the bits of a key that do not choose its shard.
+_MOST_CUTS = 12
+
+
+class Found(NamedTuple):
+    """The best order within the ceiling, if any was found, its cost, and a bound on all that cost less."""
+
+    order: Ints | None
+    cost: int
+    bound: float
+
+
+def search_once(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, width: int) -> StepsTo[Found]:
+    """One pass over a small problem that has no run of its own."""
+    layers, margin = Layers(pruning, guide, budget), guide.margin(ceiling)
+    budget.count(8 * Work.python_step)
+    for _ in range(len(pruning.problem)):
+        layers.advance(ceiling + margin, width)
+        if not layers.count:
+            break
+        if layers.count > LabelParams.telling_width:
+            yield None
+    order, cost = layers.cheapest() if layers.count else (None, ceiling + 1)
+    return Found(order, cost, min(cost, layers.dropped - guide.margin(cost)))
+
+
+def search_narrow_then_wide(pruning: Pruning, guide: Guide, budget: Budget, width: int) -> StepsTo[Found]:
+    """For jobs that fit in any order. A quick first schedule prunes the real search."""
+    first = yield from search_once(pruning, guide, budget, NO_SCHEDULE, LabelParams.quick_width)
+    if first.bound >= first.cost:
+        return first
+    order, cost, bound = yield from search_once(pruning, guide, budget, first.cost - 1, width)
+    return Found(first.order if order is None else order, cost, max(bound, first.bound))
 
 
 class LabelSearch:
-    """Passes of growing width. `guide_for(effort)` makes a guide that is worth so many labels."""
+    """Passes of growing width. `guide_for(labels)` makes a guide that is worth a pass of so many labels."""
 
-    def __init__(self, dual: Dual, guide_for: Callable[[int], Guide], expansion: type[Expansion] = Expansion) -> None:
-        self._dual, self._run, self._guide_for = dual, dual.run, guide_for
-        self._expansion = expansion(dual.run.problem)
-        self._width, self._spare_labels = _FIRST_WIDTH, 0
-        # The labels of the last pass.
-        self.count = 0
+    def __init__(self, run: Run, guide_for: Callable[[int], Guide] | None = None) -> None:
+        self._run, self._pruning = run, Pruning(run.problem)
+        self._guide_for = guide_for or (lambda _: PreemptiveGuide(run.problem))
+        self.width, self._spare_labels = LabelParams.first_width, 0
+        # Of the last pass.
+        self.count, self.work = 0, 0
         # The best bound from labels alone, and what the last pass added to it.
-        self._bound, self._gain = max(dual.bound, 0), 0.0
+        self._bound, self._gain = float(run.lower), 0.0
         self.is_exhausted = False
 
     @property
-    def next_effort(self) -> int:
+    def next_count(self) -> int:
         """About how many labels the next pass will make."""
-        return _WIDENING * self.count * 2 // 3 or self._width * len(self._run.problem) // 2
+        return int(LabelParams.growth * self.count) or self.width * len(self._run.problem) // 2
 
     @property
-    def is_stalled(self) -> bool:
-        may_tie = not self._run.problem.is_linear
-        return may_tie and self._width > _WIDENING * _TELLING_WIDTH and self._passes_to_go > _STALLED_PASSES
+    def next_work(self) -> float:
+        return LabelParams.growth * self.work
+
+    @property
+    def passes_to_go(self) -> float:
+        """Until the proof, as each pass gains about as much as the one before."""
+        return (self._run.upper - self._bound) / self._gain if self._gain > 0 else math.inf
 
     @property
     def is_promising(self) -> bool:
-        if self.is_exhausted or self.is_stalled:
-            return False
-        return self.is_cheap or self._passes_to_go <= _MOST_PASSES_TO_GO
+        """Whether the next pass is likely to gain more than any other way on."""
+        most = LabelParams.stalled_passes if self.width <= LabelParams.cheap_width else LabelParams.most_passes_to_go
+        is_untold = self.width <= LabelParams.widening * LabelParams.telling_width
+        return not self.is_exhausted and (is_untold or self.passes_to_go <= most)
 
     @property
     def is_near(self) -> bool:
-        """Whether a pass or two more, if the memory held them, would likely be the proof."""
-        return self._passes_to_go < _NEAR_PASSES
+        return self.passes_to_go < LabelParams.near_passes
 
     @property
-    def is_cheap(self) -> bool:
-        return self._width <= _CHEAP_WIDTH and not self.is_exhausted
-
-    @property
-    def _passes_to_go(self) -> float:
-        """Each pass gains about as much as the one before."""
-        return (self._dual.ceiling + 1 - self._bound) / self._gain if self._gain > 0 else math.inf
-
-    @property
-    def _most_width(self) -> float:
+    def most_width(self) -> float:
         return self._run.budget.memory_left / (_BYTES_PER_WIDTH + len(self._run.problem) / 4)
 
-    def widen(self) -> None:
+    def passes(self) -> Steps:
+        """Until the run is closed. Raises MemoryError after the widest pass that the memory holds."""
+        while not self._run.closed:
+            if self.is_exhausted:
+                raise MemoryError
+            yield self.next_work
+            yield from self.widen()
+
+    def widen(self) -> Steps:
         """Runs the next pass, if need be at the greatest width that the memory holds."""
         run, upper = self._run, self._run.upper
         try:
-            guide = self._guide_for(self.next_effort)
-            if self._dual.settled:
+            guide = self._guide_for(self.next_count)
+            if run.closed:
                 return
-            most = self._most_width
-            self.is_exhausted = most < self._width
-            width = int(max(min(self._width, most), 1))
-            bound = self.search(guide, width, int(min(_LAYER_SHARE * self._spare_labels, most)), self._spare_labels)
+            most = self.most_width
+            self.is_exhausted = most < self.width
+            burst = int(min(LabelParams.layer_share * self._spare_labels, most))
+            bound = yield from self.search(guide, int(max(min(self.width, most), 1)), burst, self._spare_labels)
         except MemoryError:
             self.is_exhausted = True
             return
         self._gain, self._bound = bound - self._bound, max(bound, self._bound)
-        is_near = run.upper == upper and self.is_near
-        self._spare_labels = (_NEAR_SPARE if is_near else _SPARE) * self.count * (self._width > _TELLING_WIDTH)
-        self._width *= _WIDENING
+        spare = LabelParams.spare_when_near if run.upper == upper and self.is_near else LabelParams.spare
+        self._spare_labels = spare * self.count * (self.width > LabelParams.telling_width)
+        self.width *= LabelParams.widening
 
-    def search(self, guide: Guide, width: int, burst: int = 0, spare_labels: int = 0) -> float:
-        """Settles the ceiling unless a layer passes `width`. Returns a bound on the labels that were dropped.
+    def search(self, guide: Guide, width: int, burst: int = 0, spare_labels: int = 0) -> StepsTo[float]:
+        """Closes the run if the guide proves and no layer passes `width`. Returns a bound on the labels dropped.
 
         Layers may be as wide as `burst` until one passes that, or all together pass `spare_labels`.
         """
-        run, dual, margin = self._run, self._dual, guide.margin(self._dual.ceiling)
-        self._expansion.follow(guide)
-        layers, limit = Layers(self._expansion, run.budget), dual.ceiling + margin
+        run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
+        work_before = run.budget.own_work
         for _ in range(len(run.problem)):
             may_burst = layers.total < spare_labels and layers.dropped == math.inf
-            layers.advance(limit, max(width, burst * may_burst))
+            layers.advance(run.ceiling + margin if guide.proves else math.inf, max(width, burst * may_burst))
             if not layers.count:
                 break
-            dual.prove(min(layers.least, layers.dropped) - margin)
-            run.checkpoint()
-        if layers.count:
-            self._offer_cheapest(layers)
-        self.count = layers.total
+            if guide.proves:
+                run.raise_bound(min(layers.least, layers.dropped) - margin)
+            yield None
+        self._offer_cheapest(layers)
+        self.count, self.work = layers.total, run.budget.own_work - work_before
         self.is_exhausted |= layers.dropped == math.inf
-        dual.prove(layers.dropped - margin)
+        if guide.proves:
+            run.raise_bound(layers.dropped - margin)
         return layers.dropped - margin
 
-    def search_in_parts(self, width: int | None = None) -> None:
-        """Settles the ceiling at any width: a layer that would grow too wide goes on a quarter at a time.
+    def search_in_parts(self, width: int | None = None) -> Steps:
+        """Closes the run at any width: a layer that would grow too wide goes on a quarter at a time.
 
         A part is a list of (depth, quarter). It gives up where the keys cannot tell the labels apart.
         """
-        guide, dual = self._guide_for(self.next_effort), self._dual
-        self._expansion.follow(guide)
-        width = width or int(self._most_width)
+        guide, run = self._guide_for(self.next_count), self._run
+        width = width or int(self.most_width)
         parts: list[list[tuple[int, int]]] = [[]]
-        while parts and not dual.settled:
+        while parts and not run.closed:
             cuts = parts.pop()
-            depth = self._search_part(cuts, guide.margin(dual.ceiling), max(width, 1))
+            depth = yield from self._search_part(guide, cuts, max(width, 1))
             if depth == 0 or len(cuts) > _MOST_CUTS:
                 return
             parts += [] if depth is None else [[*cuts, (depth, quarter)] for quarter in range(4)]
-        dual.settle()
+        run.raise_bound(math.inf)
 
-    def _search_part(self, cuts: list[tuple[int, int]], margin: float, width: int) -> int | None:
+    def _search_part(self, guide: Guide, cuts: list[tuple[int, int]], width: int) -> StepsTo[int | None]:
         """The depth of the last whole layer, or None if no layer was too wide."""
-        run, layers = self._run, Layers(self._expansion, self._run.budget)
+        run, layers = self._run, self._layers(guide)
         for depth in range(len(run.problem)):
             for number, (cut_depth, quarter) in enumerate(cuts):
                 if cut_depth == depth:
                     layers.keep_quarter(2 * number, quarter)
-            layers.advance(self._dual.ceiling + margin, width)
+            layers.advance(run.ceiling + guide.margin(run.ceiling), width)
             if layers.dropped < math.inf:
                 return depth
-            if not layers.count:
-                return None
-            run.checkpoint()
+            yield None
         self._offer_cheapest(layers)
         return None
 
+    def _layers(self, guide: Guide) -> Layers:
+        run = self._run
+        return Layers(self._pruning, guide, run.budget, run.lower if run.problem.bottleneck else 0)
+
     def _offer_cheapest(self, layers: Layers) -> None:
-        run, (order, cost) = self._run, layers.cheapest()
-        run.offer_found(cost, best_starts(run.problem, order, run.budget))
+        if layers.count:
+            run, (order, cost) = self._run, layers.cheapest()
+            run.offer_found(cost, best_starts(run.problem, order, run.budget), order)

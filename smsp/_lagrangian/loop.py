@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from smsp._engine.params import Work
 from smsp._engine.run import Run
 from smsp._lagrangian.steps import StepRule
 from smsp._model.types import Floats, Ints
 
 
 class Relaxation(Protocol):
-    """A graph in which schedules are paths, and a path may skip or repeat jobs. See `_core.TimeGraph`."""
+    """A graph in which schedules are paths, and a path may skip or repeat jobs. See `_core.TimeGraph`.
+
+    Each multiplier prices a row whose right side is 1, and `counts` holds the left sides of the last shortest path.
+    """
 
     @property
     def counts(self) -> Ints: ...
@@ -29,7 +33,7 @@ class Relaxation(Protocol):
 
 @runtime_checkable
 class Sequenced(Protocol):
-    """A relaxation that bears `Trait.TIES`."""
+    """A relaxation that supports `Trait.TIES`."""
 
     def order(self) -> Ints:
         """The jobs of the last shortest path."""
@@ -41,31 +45,10 @@ def offer_path(run: Run, graph: Relaxation) -> None:
 
 
 class Dual:
-    """The best multipliers so far for the schedules that cost at most `ceiling`.
+    """The best multipliers so far. Fixing keeps only the schedules that cost at most the run's ceiling."""
 
-    The ceiling is just below the incumbent, or lower still if `trial` is. Fixing discards whatever is above it, so a
-    bound from a reduced graph counts only up to there.
-    """
-
-    def __init__(self, run: Run, multipliers: Floats, trial: float = math.inf) -> None:
-        self.run, self.multipliers, self.trial = run, multipliers, trial
-        self.bound = -math.inf
-
-    @property
-    def ceiling(self) -> int:
-        return int(min(self.run.ceiling, self.trial))
-
-    @property
-    def settled(self) -> bool:
-        """Whether no schedule within the ceiling is left to find."""
-        return self.run.lower > self.ceiling
-
-    def settle(self) -> None:
-        self.prove(math.inf)
-
-    def prove(self, bound: float) -> None:
-        """Records that no schedule within the ceiling costs less than `bound`."""
-        self.run.raise_bound(min(bound, self.ceiling + 1))
+    def __init__(self, run: Run, multipliers: Floats) -> None:
+        self.run, self.multipliers, self.bound = run, multipliers, -math.inf
 
     def margin(self, multipliers: Floats) -> float:
         """The most that rounding can add to the length of a schedule within the ceiling.
@@ -74,27 +57,29 @@ class Dual:
         No graph may work out a cost as the difference of much larger numbers. Float addition and minimum are monotone,
         so a computed shortest path is never above that computed sum.
         """
-        magnitude = 2 * float(np.abs(multipliers).sum()) + abs(self.ceiling)
+        magnitude = 2 * float(np.abs(multipliers).sum()) + abs(self.run.ceiling)
         return (4 * len(multipliers) + 16) * sys.float_info.epsilon * magnitude
 
-    def limit(self, multipliers: Floats) -> float:
-        """A path longer than this is no schedule within the ceiling."""
-        return self.ceiling + float(multipliers.sum()) + self.margin(multipliers)
+    def limit(self, multipliers: Floats | None = None) -> float:
+        """A path longer than this is no schedule within the ceiling. By default, at the best multipliers."""
+        multipliers = self.multipliers if multipliers is None else multipliers
+        return self.run.ceiling + float(multipliers.sum()) + self.margin(multipliers)
 
     def evaluate(self, graph: Relaxation, multipliers: Floats) -> float:
         """Finds the shortest path and records what it proves. Returns its bound."""
+        self.run.budget.count(Work.python_step)
         bound = graph.shortest_path(multipliers) - float(multipliers.sum())
         if bound > self.bound:
             self.bound, self.multipliers = bound, multipliers
-            self.prove(bound - self.margin(multipliers))
+            self.run.raise_bound(bound - self.margin(multipliers))
         return bound
 
     def fix(self, graph: Relaxation) -> None:
         """Fixes with the best multipliers."""
         self.evaluate(graph, self.multipliers)
-        graph.fix(self.limit(self.multipliers))
+        graph.fix(self.limit())
         if not graph.size:
-            self.settle()
+            self.run.raise_bound(math.inf)
 
 
 def ascend(
@@ -102,14 +87,18 @@ def ascend(
     graph: Relaxation,
     rule: StepRule,
     iterations: int,
-    *,
     fix_every: int | None = 1,
-    on_path: Callable[[int], bool] | None = None,
-) -> None:
-    """Raises the bound until the iterations run out, the ceiling is settled or `on_path(iteration)` returns true."""
+    *,
+    side_rows: bool = False,
+) -> Iterator[int]:
+    """Raises the bound until the iterations run out or the run is closed.
+
+    Yields each iteration's number while `graph` holds its path, so that the caller can repair that, or stop.
+    With `side_rows`, the rule also prices cuts or precedences, so a path that runs each job once does not end it.
+    """
     run, multipliers = dual.run, dual.multipliers
     for iteration in range(1, iterations + 1):
-        if dual.settled:
+        if run.closed:
             return
         run.checkpoint()
         run.stats["iterations"] += 1
@@ -117,13 +106,11 @@ def ascend(
         if bound == math.inf:
             return
         subgradient = np.subtract(graph.counts, 1, dtype=np.float64)
-        if not subgradient.any():
-            # No path in the graph is cheaper. It is a schedule, unless it breaks a precedence.
+        if not subgradient[: len(run.problem) if side_rows else None].any():
             offer_path(run, graph)
-            return
-        enough = on_path is not None and on_path(iteration)
+            if not side_rows:
+                return
+        yield iteration
         if fix_every and iteration % fix_every == 0:
             graph.fix(dual.limit(multipliers))
-        if enough:
-            return
-        multipliers = rule.step(multipliers, subgradient, bound, dual.ceiling + 1)
+        multipliers = rule.step(multipliers, subgradient, bound, run.upper)

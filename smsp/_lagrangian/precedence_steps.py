@@ -1,121 +1,104 @@
-"""Finds the tolls of `tolls.pyx` together with the jobs' multipliers."""
+"""A step rule that moves the `PrecedencePrices` together with the jobs' multipliers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from smsp._dominance.order import precedence_table
-from smsp._lagrangian.ascent import Patience
+from smsp._engine.params import AscentParams, Work
 from smsp._lagrangian.bundle import Bundle
-from smsp._lagrangian.loop import Dual, Relaxation, offer_path
-from smsp._lagrangian.precedence_prices import Tolls
+from smsp._lagrangian.loop import Dual, Relaxation
+from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
-from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import SHOP_SUMS, Rule, Trait
 
-TOLLS = Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.PRECEDENCES)
-TOLL_PATIENCE = Patience(30, 0.025)
-_MOST_STRETCHES, _MOST_SLOPES = 64, 20_000
-# A slope's share of a step, against that of a job's multiplier.
-_SLOPE_SHARE = 0.07
-_FIX_EVERY = 20
+PRECEDENCE_PRICES = Rule(SHOP_SUMS, needs=Trait.PRECEDENCES)
 
 
-class Tollable(Relaxation, Protocol):
+class Chargeable(Relaxation, Protocol):
     @property
-    def tolls(self) -> Tolls | None: ...
-    def charge(self, tolls: Tolls) -> None: ...
+    def precedence_prices(self) -> PrecedencePrices | None: ...
+    def charge(self, prices: PrecedencePrices) -> None: ...
     def path(self) -> list[tuple[int, int]]: ...
 
 
-class Curves:
-    """A point holds a multiplier for each job and then the slopes. The tolls count from the incumbent's times, so
-    that a change of slope does not also tempt paths to skip or repeat the job.
+class PrecedenceSteps:
+    """Each step also charges the graph. A point holds a multiplier for each job and then the curves' slopes.
+
+    The prices count from the incumbent's times, so that a change of slope does not also tempt paths to skip or
+    repeat the job.
     """
 
-    def __init__(self, dual: Dual) -> None:
+    def __init__(self, dual: Dual, graph: Chargeable) -> None:
         problem, starts = dual.run.problem, dual.run.starts
+        self._dual, self._graph = dual, graph
         self._jobs, self._duration = np.arange(len(problem)), problem.duration
         self._pairs = np.argwhere(precedence_table(problem) == 1)
-        most = min(_MOST_STRETCHES, _MOST_SLOPES // len(self._pairs) + 1)
+        most = min(AscentParams.most_stretches, AscentParams.most_slopes // len(self._pairs) + 1)
         self._shift = (problem.horizon // most).bit_length()
         self._edges = np.arange(0, problem.horizon + 1, 2**self._shift)
         self._starts = problem.release if starts is None else starts
         self._ramps = [self._ramp(times) for times in (self._starts + self._duration, self._starts)]
+        self.point = np.append(dual.multipliers, np.zeros(len(self._pairs) * len(self._edges)))
+        if (prices := graph.precedence_prices) is not None:
+            self.point = np.append(dual.multipliers + self._offsets(prices), prices.slopes)
+        self._bundle = Bundle(self._scale(), AscentParams.first_step_with_pairs)
+        self._best, self._best_bound = prices or self._prices(), -math.inf
+        # A bound counts only together with the prices that gave it.
+        dual.bound = -math.inf
 
-    def point(self, multipliers: Floats, tolls: Tolls | None) -> Floats:
-        if tolls is None:
-            return np.append(multipliers, np.zeros(len(self._pairs) * len(self._edges)))
-        return np.append(multipliers + self._offsets(tolls), tolls.slopes)
+    def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        jobs = len(self._jobs)
+        self._dual.run.budget.count(Work.priced_slope * len(self.point))
+        if bound > self._best_bound:
+            self._best, self._best_bound = self._graph.precedence_prices or self._best, bound
+        by_slope = self._slopes_subgradient(subgradient)
+        by_slope *= (self.point[jobs:] > 0) | (by_slope > 0)
+        self.point = self._bundle.step(self.point, np.append(subgradient, by_slope), bound, target)
+        self.point[jobs:] = np.maximum(self.point[jobs:], 0)
+        return self.charge()
 
-    def prices(self, point: Floats) -> tuple[Floats, Tolls]:
-        count = len(self._jobs)
-        tolls = Tolls(count, self._pairs, point[count:].reshape(len(self._pairs), -1), self._shift)
-        return point[:count] - self._offsets(tolls), tolls
+    def charge(self) -> Floats:
+        """Charges the graph with the point's prices, and returns the multipliers that go with them."""
+        self._graph.charge(prices := self._prices())
+        return self.point[: len(self._jobs)] - self._offsets(prices)
 
-    def subgradient(self, graph: Tollable) -> Floats:
-        (jobs, starts), excess = np.array(graph.path(), dtype=np.int64).reshape(-1, 2).T, graph.counts - 1.0
+    def charge_best(self) -> None:
+        """With the prices of the best multipliers. A better bound than any step has seen is the graph's last."""
+        if self._dual.bound <= self._best_bound:
+            self._graph.charge(self._best)
+
+    def _prices(self) -> PrecedencePrices:
+        slopes = self.point[len(self._jobs) :].reshape(len(self._pairs), -1)
+        return PrecedencePrices(len(self._jobs), self._pairs, slopes, self._shift)
+
+    def _slopes_subgradient(self, excess: Floats) -> Floats:
+        jobs, starts = np.array(self._graph.path(), dtype=np.int64).reshape(-1, 2).T
         sides = []
         for times, usual, side in zip((starts + self._duration[jobs], starts), self._ramps, self._pairs.T, strict=True):
             passed = -excess[:, None] * usual
             np.add.at(passed, jobs, self._ramp(times))
             sides.append(passed[side])
-        return np.append(excess, sides[0] - sides[1])
+        return np.ravel(sides[0] - sides[1])
 
-    def scale(self) -> Floats:
+    def _scale(self) -> Floats:
         mean = max(float(self._duration.mean()), 1)
-        own = np.sqrt(np.maximum(self._duration, 1) / mean)
-        return np.append(own, np.full(len(self._pairs) * len(self._edges), _SLOPE_SHARE / mean / 2**self._shift))
+        own, by_slope = np.sqrt(np.maximum(self._duration, 1) / mean), AscentParams.slope_share / mean / 2**self._shift
+        return np.append(own, np.full(len(self._pairs) * len(self._edges), by_slope))
 
     def _ramp(self, times: Ints) -> Floats:
         return np.clip(times[:, None] - self._edges, 0, 2**self._shift).astype(float)
 
-    def _offsets(self, tolls: Tolls) -> Floats:
-        return tolls.at(self._jobs, self._starts, self._starts + self._duration)
+    def _offsets(self, prices: PrecedencePrices) -> Floats:
+        return prices.at(self._jobs, self._starts, self._starts + self._duration)
 
 
-def ascend_with_tolls(
-    dual: Dual, graph: Tollable, most: int, patience: Patience, on_path: Callable[[int], object] = lambda _: None
-) -> Floats:
-    """As `ascend_while_it_pays`. Leaves the graph charged with the tolls that go with the best multipliers."""
-    run, curves, jobs = dual.run, Curves(dual), len(dual.multipliers)
-    point, rule = curves.point(dual.multipliers, graph.tolls), Bundle(curves.scale(), 0.3)
-    violations, bounds, best = np.zeros(jobs), [], curves.prices(point)[1]
-    dual.bound = -math.inf
-    for iteration in range(1, most + 1):
-        run.checkpoint()
-        run.stats["iterations"] += 1
-        (multipliers, tolls), before = curves.prices(point), dual.bound
-        graph.charge(tolls)
-        bound = dual.evaluate(graph, multipliers)
-        best = tolls if bound > before else best
-        bounds.append(dual.bound)
-        if dual.settled or patience.is_spent(bounds, dual.ceiling):
-            break
-        subgradient = curves.subgradient(graph)
-        subgradient[jobs:] *= (point[jobs:] > 0) | (subgradient[jobs:] > 0)
-        violations += np.abs(subgradient[:jobs])
-        if not subgradient[:jobs].any():
-            offer_path(run, graph)
-        on_path(iteration)
-        if iteration % _FIX_EVERY == 0:
-            graph.fix(dual.limit(multipliers))
-        point = rule.step(point, subgradient, bound, dual.ceiling + 1)
-        point[jobs:] = np.maximum(point[jobs:], 0)
-    if not dual.settled:
-        graph.charge(best)
-        dual.fix(graph)
-    return violations + np.abs(graph.counts - 1)
-
-
-def waive_tolls(dual: Dual, graph: Tollable) -> None:
+def drop_precedence_prices(dual: Dual, graph: Chargeable) -> None:
     """Leaves the graph fixed at the true costs."""
-    curves = Curves(dual)
-    centred = curves.point(dual.multipliers, graph.tolls)[: len(dual.multipliers)]
-    dual.multipliers, tolls = curves.prices(curves.point(centred, None))
-    dual.bound = -math.inf
-    graph.charge(tolls)
+    steps = PrecedenceSteps(dual, graph)
+    steps.point[len(dual.multipliers) :] = 0
+    dual.multipliers = steps.charge()
     dual.fix(graph)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from smsp._engine.params import AscentParams
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
 from smsp._model.types import Floats, Ints
@@ -65,7 +66,9 @@ class Volume:
     """Barahona and Anbil (2000): steps from the best multipliers along a running average of the subgradients."""
 
     _PATIENCE = 10
+    # How much of the newest subgradient goes into the average.
     _MOST_SHARE, _LEAST_SHARE = 0.3, 0.03
+    _LEAST_ALPHA = 0.0
 
     def __init__(self, scale: Floats) -> None:
         self._scale, self.alpha = scale, 0.1
@@ -73,25 +76,29 @@ class Volume:
         self._stalled = 0
 
     def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        self._absorb(multipliers, subgradient, bound)
+        return self._move(target)
+
+    def _absorb(self, multipliers: Floats, subgradient: Floats, bound: float) -> float:
+        """Returns the new subgradient's share in the average: that which makes it shortest, kept within limits."""
         if self._best == -math.inf:
-            self._direction = subgradient
+            self._centre, self._direction, self._best = multipliers, subgradient, bound
+            return 1
         agrees = (subgradient * self._scale) @ self._direction >= 0
         difference = subgradient - self._direction
-        scaled = difference * self._scale
-        spread = float(scaled @ difference)
-        # The share of the new subgradient that makes the average shortest, kept within limits.
-        share = (
-            min(max(-float(scaled @ self._direction) / spread, self._LEAST_SHARE), self._MOST_SHARE) if spread else 0.0
-        )
+        spread = float((difference * self._scale) @ difference)
+        share = -float((difference * self._scale) @ self._direction) / spread if spread else math.inf
+        share = min(max(share, self._LEAST_SHARE), self._MOST_SHARE)
         self._direction = self._direction + share * difference
+        self._stalled += 1
         if bound > self._best:
             self._centre, self._best, self._stalled = multipliers, bound, 0
-            if agrees:
-                self.alpha = min(self.alpha * 1.1, 2.0)
-        else:
-            self._stalled += 1
-            if self._stalled == self._PATIENCE:
-                self.alpha, self._stalled = self.alpha * 0.66, 0
+            self.alpha = min(self.alpha * 1.1, 2.0) if agrees else self.alpha
+        elif self._stalled == self._PATIENCE:
+            self.alpha, self._stalled = max(self.alpha * 0.66, self._LEAST_ALPHA), 0
+        return share
+
+    def _move(self, target: float) -> Floats:
         return _polyak_step(self._centre, self._direction, self._scale, self.alpha * (target - self._best))
 
 
@@ -102,11 +109,9 @@ class AlongSchedule:
     lost in the noise of single jobs, and the plain rule stalls far below the best bound.
     """
 
-    _WEIGHT = 6
-
     def __init__(self, scale: Floats, alpha: float, durations: Floats, order: Ints) -> None:
         count = len(order)
-        self._bundle = Bundle(np.append(scale, np.full(count, self._WEIGHT / count)), alpha)
+        self._bundle = Bundle(np.append(scale, np.full(count, AscentParams.share_along_schedule / count)), alpha)
         self._durations, self._order, self._place = durations, order, np.argsort(order)
         self._origin: Floats | None = None
         self._point = np.zeros(2 * count)
@@ -136,7 +141,7 @@ def step_rule(name: str, problem: Problem, *, with_pairs: bool = False, starts: 
     scale = np.maximum(problem.duration, 1).astype(float)
     scale /= scale.mean()
     if name == "bundle":
-        own, alpha = (np.ones_like(scale), 0.3) if with_pairs else (np.sqrt(scale), 1.0)
+        own, alpha = (np.ones_like(scale), AscentParams.first_step_with_pairs) if with_pairs else (np.sqrt(scale), 1.0)
         if starts is None or PREEMPTIVE_PRICES.applies(problem):
             return Bundle(own, alpha)
         return AlongSchedule(own, alpha, scale, problem.order(starts))

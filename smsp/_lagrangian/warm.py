@@ -12,9 +12,12 @@ from smsp._problem.traits import Rule, Trait
 PREEMPTIVE_PRICES = Rule(Trait.RELEASES | Trait.INSTANTS)
 
 
-def warm_multipliers(problem: Problem, starts: Ints | None) -> Floats:
+def warm_multipliers(problem: Problem, starts: Ints | None, inherited: Floats | None = None) -> Floats:
+    """`inherited` are those of a weaker relaxation."""
     if PREEMPTIVE_PRICES.applies(problem):
         return PreemptiveSchedule(problem).multipliers()
+    if inherited is not None:
+        return inherited
     return np.zeros(len(problem)) if starts is None else _from_schedule(problem, starts)
 
 

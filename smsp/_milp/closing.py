@@ -108,7 +108,7 @@ def _leaves_a_job_out(problem: Problem, allowed: Allowed) -> bool:
 
 
 def _search(run: Run, reduction: Reduction, solver: str, formulation: str | None) -> Search:
-    gap = Fraction(run.wanted_gap)
+    gap = Fraction(run.options.gap)
     # The problem cost at which the user's objective is 0. Gaps are relative to the distance from it.
     zero = -run.scale.offset / run.scale.unit
     nearest = max(run.lower - zero, zero - run.upper, Fraction(0))
@@ -120,7 +120,7 @@ def _search(run: Run, reduction: Reduction, solver: str, formulation: str | None
         {} if reduction.multipliers is None else AFTER_FIXING[solver],
         ceiling=None if run.starts is None else run.ceiling - math.floor(gap * abs(run.upper - zero)),
         slack=math.floor(gap * nearest),
-        relative_gap=run.wanted_gap,
+        relative_gap=run.options.gap,
         zero=math.ceil(zero),
         seed=run.seed,
         deadline=time.monotonic() + run.budget.remaining,

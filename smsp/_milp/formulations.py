@@ -25,11 +25,11 @@ _BUILDERS: dict[str, Callable[[Problem, Reduction], Formulation]] = {
 def require_formulation(problem: Problem, name: str | None) -> None:
     name = name or DEFAULT_FORMULATION
     if not MODELS[name].applies(problem):
-        unborne = " or ".join(
-            str(trait.name).lower().replace("_", " ") for trait in problem.traits & ~MODELS[name].bears
+        unsupported = " or ".join(
+            str(trait.name).lower().replace("_", " ") for trait in problem.traits & ~MODELS[name].supports
         )
         others = " or ".join(other for other, rule in MODELS.items() if rule.applies(problem))
-        raise InputError(f"--formulation {name} cannot state {unborne}; use {others or '--method auto'}")
+        raise InputError(f"--formulation {name} cannot state {unsupported}; use {others or '--method auto'}")
 
 
 def formulate(problem: Problem, reduction: Reduction, name: str | None) -> Formulation:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from smsp._lagrangian.cuts import Cuts
+from smsp._cuts.inequalities import Cuts
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Schedule
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smsp._lagrangian.cuts import Cuts
+from smsp._cuts.inequalities import Cuts
 from smsp._milp.model import Model, Names
 from smsp._model.types import Ints
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smsp._cuts.network import network_size, variables_by_job
 from smsp._errors import InputError
-from smsp._lagrangian.network import network_size, variables_by_job
 from smsp._milp.formulations import MODELS, require_formulation
 from smsp._milp.model import Allowed
 from smsp._milp.settings import DEFAULT_FORMULATION

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from smsp._lagrangian.network import NO_JOB, Network, listed_variables, moments, network_over
-from smsp._lagrangian.passes import Passes
+from smsp._cuts.network import NO_JOB, Network, listed_variables, moments, network_over
+from smsp._cuts.passes import Passes
 from smsp._milp.model import Formulation, Model, Names, Reduction
 from smsp._milp.side_rows import Binaries, add_cuts, add_precedences
 from smsp._model.types import Floats, Ints
@@ -106,12 +106,12 @@ def _arc_costs(problem: Problem, network: Network, multipliers: Floats | None) -
     """
     cost, constant = _above_least(problem, network.job, network.start)
     if multipliers is None or not network.has_every_job(len(problem)):
-        return np.append(cost, 0)[network.variable] + network.toll, constant
+        return np.append(cost, 0)[network.variable] + network.setup_cost, constant
     prices = np.rint(multipliers)
     lengths = np.append(problem.costs(network.job, network.start) + prices[network.job], 0)
     passes = Passes(network, problem.duration, Budget())
     shortest, _ = passes.shortest_path(lengths)
-    distance, length = passes.distances(), lengths[network.variable] + network.toll
+    distance, length = passes.distances(), lengths[network.variable] + network.setup_cost
     if not np.abs(prices).sum() + np.abs(length).max() + 2 * np.abs(distance).max() < _EXACT:
         return _arc_costs(problem, network, None)
     return (length + distance[network.tail] - distance[network.head]).astype(np.int64), int(shortest - prices.sum())

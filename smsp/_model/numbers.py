@@ -92,6 +92,11 @@ def sorted_by(*keys: Any) -> Ints:
     return (np.lexsort(keys) if (in_order[1:] == in_order[:-1]).any() else order).astype(np.int64)
 
 
+def distinct(values: Any) -> Ints:
+    """As a plain `np.unique`, which would first import `numpy.ma` for as long as a small solve takes."""
+    return np.asarray(np.unique(values, return_counts=True)[0])
+
+
 def plain(value: Fraction | int) -> Number:
     """An int where the value is whole, otherwise the nearest float."""
     return int(value) if value.denominator == 1 else float(value)

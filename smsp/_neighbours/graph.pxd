@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._lagrangian.path cimport Route
-from smsp._lagrangian.precedence_prices cimport Tolls
 from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Block, Budget
 
@@ -26,12 +25,14 @@ cdef class NeighbourGraph:
     cdef readonly object problem, counts, starts
     cdef readonly int64_t size
     cdef readonly int horizon
-    cdef readonly Tolls tolls
+    cdef readonly object precedence_prices
     cdef Budget budget
     cdef Route route
     cdef Jobs jobs
     cdef list blocks
     cdef int earliest_end
+    # Whether any job may precede idle time.
+    cdef bint is_regular
     cdef double[::1] price
     cdef int64_t[::1] count_of, start_of
     cdef Node* node

@@ -8,13 +8,15 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
+from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
 from smsp._lagrangian.path cimport listed_runs, note_run
-from smsp._lagrangian.precedence_prices cimport Tolls, toll_on
 from smsp._problem.jobs cimport Job, Jobs, cost_at
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
+
+from smsp._problem.timing import NO_WAITING
 
 
 @cython.final
@@ -25,7 +27,7 @@ cdef class NeighbourGraph:
             raise MemoryError
         self.problem, self.budget, self.jobs, self.blocks = problem, budget, Jobs(problem), []
         self.size, self.horizon, self.earliest_end = size, horizon, problem.earliest_end
-        self.price = np.zeros(len(problem))
+        self.price, self.is_regular = np.zeros(len(problem)), NO_WAITING.applies(problem)
         self.count_of = self.counts = np.zeros(len(problem), dtype=np.int64)
         self.start_of = self.starts = np.zeros(len(problem), dtype=np.int64)
         self.node, self.extra_block = <Node*>self.allocate(size, sizeof(Node)), Block(budget)
@@ -57,22 +59,26 @@ cdef class NeighbourGraph:
     def path(self):
         return listed_runs(&self.route)
 
-    def charge(self, Tolls tolls):
-        """Puts these tolls on the nodes, in place of any others."""
+    def charge(self, prices):
+        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
+        cdef Curves curves = curves_of(prices)
         cdef const Job* job
         cdef Node* node
         cdef int time, index
-        self.tolls = tolls
+        self.precedence_prices = prices
+        self.budget.count(8 * self.size)
         with nogil:
             for time in range(self.horizon + 1):
                 for index in range(self.first_starting[time], self.first_starting[time + 1]):
                     node, job = &self.node[index], &self.jobs.job[self.node[index].job]
                     if node.cost < INFINITY:
-                        node.cost = <double>cost_at(job, time) + toll_on(tolls, node.job, time, time + job.duration)
+                        node.cost = <double>cost_at(job, time)
+                        node.cost += precedence_price(&curves, node.job, time, time + job.duration)
 
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
         cdef Block scratch = Block(self.budget)
+        self.budget.count(15 * self.size)
         with nogil:
             self.sweep_backward(0, self.horizon)
             self.keep_within(limit, <int*>scratch.reserve((self.size + 1) * sizeof(int)))
@@ -80,6 +86,7 @@ cdef class NeighbourGraph:
     cdef double sweep_forward(self) except? -1 nogil:
         cdef const double* price = &self.price[0]
         cdef const int* extra = self.extra
+        cdef const Node* nodes = self.node
         cdef const Node* node
         cdef double* forward = self.forward
         cdef double* running = self.running
@@ -93,9 +100,11 @@ cdef class NeighbourGraph:
             for offset in range(count):
                 direct[offset] = forward[begin + offset]
                 best = running[offset + 1] = min(best, direct[offset])
+            for offset in range(0 if self.is_regular else count):
                 resting = min(resting, direct[offset] if self.may_idle[begin + offset] else INFINITY)
+            resting = best if self.is_regular else resting
             for index in range(self.first_starting[time], self.first_starting[time + 1]):
-                node = &self.node[index]
+                node = &nodes[index]
                 best = running[node.better]
                 for offset in range(node.first_extra, node[1].first_extra):
                     best = min(best, direct[extra[offset]])
@@ -103,7 +112,7 @@ cdef class NeighbourGraph:
             direct[IDLE] = min(direct[IDLE], resting)
             if time >= self.earliest_end:
                 shortest = min(shortest, resting)
-            self.budget.spend(4 * count + 1)
+            self.budget.spend(5 * count + 10)
         return shortest
 
     cdef int sweep_backward(self, int since, int until) except -1 nogil:
@@ -134,7 +143,7 @@ cdef class NeighbourGraph:
                 backward[begin + offset] = min(
                     best, direct[offset], resting if self.may_idle[begin + offset] else INFINITY
                 )
-            self.budget.spend(4 * count + 1)
+            self.budget.spend(5 * count + 10)
         return 0
 
     cdef void trace_path(self, double shortest) noexcept nogil:
@@ -215,7 +224,7 @@ cdef class NeighbourGraph:
         cdef NeighbourGraph copy = NeighbourGraph(self.problem, self.budget, self.size, self.horizon)
         cdef size_t extras = self.node[self.size].first_extra * sizeof(int)
         cdef int time, index
-        copy.tolls = self.tolls
+        copy.precedence_prices = self.precedence_prices
         with nogil:
             copy.extra = <int*>memcpy(copy.extra_block.reserve(extras + sizeof(int)), self.extra, extras)
             memcpy(copy.node, self.node, (self.size + 1) * sizeof(Node))

@@ -155,7 +155,7 @@ cdef class Pairing:
                 head.better = better if self.may_be_plain and not job.late_fee else 0
                 for offset in range(head.better, tail_count):
                     self.add_if_allowed(head, time, tails, offset)
-        return self.graph.budget.spend(8 * head_count * (odd_count + 2) + 1)
+        return self.graph.budget.spend(8 * head_count * (odd_count + 7) + 10)
 
     cdef inline int urgency_at(self, int job, int start) noexcept nogil:
         return self.urgency[2 * job + (start >= first_late(&self.ordering.jobs[job]))]

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from smsp._model.instance import Instance
+from smsp._model.numbers import distinct
 from smsp._model.types import BigInts, Ints
 from smsp._problem.shop import Breaks
 
@@ -90,7 +91,7 @@ def _short_runs(shifts: Ints, durations: BigInts) -> BigInts:
     """For each duration, which rise, the most working time in a run of shifts that are each shorter."""
     runs = np.zeros(len(durations), dtype=object)
     worked = np.cumsum(shifts)
-    lengths = np.unique(shifts)
+    lengths = distinct(shifts)
     # With many lengths, a few of them stand in for those below, which only lengthens the runs.
     for length in lengths[::-1][:: len(lengths) // 64 + 1].tolist():
         restart = np.maximum.accumulate(np.where(shifts > length, worked, 0))

@@ -21,6 +21,8 @@ cdef struct Job:
     int64_t late_rate
     int64_t early_rate
     int64_t late_fee
+    # The last start that is not late.
+    int64_t on_time
     const int64_t* table
     const Calendar* breaks
     bint whole
@@ -41,6 +43,14 @@ cdef class Jobs:
     cdef const int64_t* hold(self, array) except NULL
     cdef int add_breaks(self, problem) except -1
     cdef int add_setups(self, setups) except -1
+
+
+cdef inline int64_t setup_between(Jobs jobs, int last, int job) noexcept nogil:
+    """`last` is negative before the first job."""
+    if jobs.setup == NULL:
+        return 0
+    cdef int64_t family = jobs.families if last < 0 else jobs.job[last].family
+    return jobs.setup[family * jobs.families + jobs.job[job].family]
 
 
 cdef inline int64_t closed_by(const Calendar* breaks, int64_t time) noexcept nogil:
@@ -70,11 +80,14 @@ cdef inline bint may_start(const Job* job, int64_t start) noexcept nogil:
     return job.release <= start <= job.latest and not spans_break(job, start)
 
 
+cdef inline int64_t lateness_at(const Job* job, int64_t start) noexcept nogil:
+    """In real time."""
+    return start - job.due + (0 if job.breaks == NULL else closed_by(job.breaks, start + priced_unit(job)))
+
+
 cdef inline int64_t cost_at(const Job* job, int64_t start) noexcept nogil:
     """The cost of a start inside the job's window."""
     if job.table != NULL:
         return job.table[start]
-    cdef int64_t late = start - job.due
-    if job.breaks != NULL:
-        late += closed_by(job.breaks, start + priced_unit(job))
+    cdef int64_t late = lateness_at(job, start)
     return job.late_rate * late + job.late_fee if late > 0 else job.early_rate * -late

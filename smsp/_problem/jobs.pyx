@@ -13,7 +13,7 @@ _MOST_MAPPED_TIMES = 1 << 18
 cdef class Jobs:
     def __cinit__(self, problem):
         cdef const int64_t[:] duration = problem.duration, release = problem.release, latest = problem.latest
-        cdef const int64_t[:] due = problem.due, late_fee = problem.late_fee
+        cdef const int64_t[:] due = problem.due, late_fee = problem.late_fee, on_time = problem.last_starts()
         cdef const int64_t[:] late_rate = problem.late_rate, early_rate = problem.early_rate
         cdef const int64_t* table
         cdef int64_t width
@@ -24,7 +24,8 @@ cdef class Jobs:
             raise MemoryError
         for j in range(self.count):
             self.job[j] = Job(
-                duration[j], release[j], latest[j], due[j], late_rate[j], early_rate[j], late_fee[j], NULL, NULL, 0, 0
+                duration[j], release[j], latest[j], due[j], late_rate[j], early_rate[j], late_fee[j], on_time[j],
+                NULL, NULL, False, 0,
             )
         if problem.table is not None:
             table, width = self.hold(problem.table), problem.table.shape[1]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from smsp._model.numbers import sorted_by
+from smsp._model.numbers import distinct, sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import Flags, Ints
 from smsp._problem.shop import Breaks, Setups
@@ -97,7 +97,7 @@ class Problem:
         """See `Trait.TIES`."""
         if self.setups is None:
             return False
-        families = np.unique(self.setups.family[self.duration == 0])
+        families = distinct(self.setups.family[self.duration == 0])
         is_free = self.setups.time[np.ix_(families, families)] == 0
         return bool(is_free.sum() > is_free.trace())
 
@@ -135,25 +135,21 @@ class Problem:
         return Trait.EARLINESS not in self.traits
 
     @cached_property
-    def by_ratio(self) -> Ints:
-        """The jobs by weight / duration, largest first, and ties by index."""
-        rate = self.late_rate + self.late_fee
-        if int(rate.max()) * int(self.duration.max()) < 2**52:
-            ratio = np.where(self.duration > 0, rate / np.maximum(self.duration, 1), np.inf)
-            return np.argsort(-ratio, kind="stable").astype(np.int64)
-        # Floats could merge two ratios that differ. Scaled by the square of the longest duration, floors cannot.
-        scale = int(self.duration.max()) ** 2
-        keys = [
-            (p > 0, -(w * scale // p) if p else 0) for w, p in zip(rate.tolist(), self.duration.tolist(), strict=True)
-        ]
-        return np.array(sorted(range(len(self)), key=keys.__getitem__), dtype=np.int64)
+    def wspt_order(self) -> Ints:
+        """Weighted shortest processing time first (Smith, 1956): by weight / duration, and ties by index."""
+        return wspt_order(self.late_rate + self.late_fee, self.duration)
+
+    @cached_property
+    def least_setups(self) -> Ints:
+        """By job: the shortest setup that it can have."""
+        return np.zeros_like(self.duration) if self.setups is None else self.setups.least()
 
     @cached_property
     def by_rank(self) -> Ints:
-        """The jobs in the one order that breaks the ties of every dominance rule: by ratio, or else by due date."""
+        """The jobs in the one order that breaks the ties of every dominance rule: WSPT, or else EDD."""
         if self.is_linear:
-            return self.by_ratio
-        return self.by_ratio[np.argsort((self.due + self.duration)[self.by_ratio], kind="stable")]
+            return self.wspt_order
+        return self.wspt_order[np.argsort((self.due + self.duration)[self.wspt_order], kind="stable")]
 
     def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting each of `jobs` at the matching time."""
@@ -307,6 +303,16 @@ class Problem:
             pairs = pairs[(pairs >= 0).all(axis=1)]
             chosen["precedences"] = pairs if len(pairs) else None
         return replace(self, **chosen)
+
+
+def wspt_order(weight: Ints, duration: Ints) -> Ints:
+    if int(weight.max()) * int(duration.max()) < 2**52:
+        ratio = np.where(duration > 0, weight / np.maximum(duration, 1), np.inf)
+        return np.argsort(-ratio, kind="stable").astype(np.int64)
+    # Floats could merge two ratios that differ. Scaled by the square of the longest duration, floors cannot.
+    scale = int(duration.max()) ** 2
+    keys = [(p > 0, -(w * scale // p) if p else 0) for w, p in zip(weight.tolist(), duration.tolist(), strict=True)]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 
 def earliest_starts(duration: Ints, release: Ints, order: Ints) -> Ints:

@@ -18,8 +18,6 @@ from smsp._problem.shop import Breaks, Setups
 _MOST_COST = 2**59
 # The clock is as fine as the weights leave room for, within these numbers of steps.
 _FEWEST_STEPS, _MOST_STEPS = 2**32, 2**50
-# With this many jobs only labels come near a proof, and their times have 31 bits.
-_LABELLED_JOBS, _LABELLED_STEPS = range(21, 351), 2**30
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,6 @@ def _step(exact: Problem, scale: Scale) -> Fraction:
     if span <= most_steps:
         return Fraction(1)
     exact_unit = Fraction(scale.step, scale.ticks)
-    most_steps = _LABELLED_STEPS if len(exact) in _LABELLED_JOBS else most_steps
     return Fraction(10) ** math.ceil(math.log10(span * exact_unit / most_steps)) / exact_unit
 
 

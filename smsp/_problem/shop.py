@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Flags, Ints
 
 
@@ -78,3 +79,16 @@ class Setups:
         """The setup before each place of an order."""
         families = self.family[order]
         return np.asarray(self.time[np.append(-1, families[:-1]), families])
+
+    def changes(self, families: Ints) -> Ints:
+        """The setups into these families from each other one, and in a last row from the start."""
+        time: Ints = self.time[np.ix_(np.append(families, -1), families)]
+        np.fill_diagonal(time, MAX_TOTAL)
+        return time
+
+    def least(self) -> Ints:
+        """By job: the shortest setup that it can have."""
+        families, sizes = np.unique(self.family, return_counts=True)
+        least, entering = np.zeros(self.time.shape[1], dtype=np.int64), self.changes(families).min(axis=0)
+        least[families] = np.where(sizes > 1, np.minimum(entering, self.time[families, families]), entering)
+        return least[self.family]

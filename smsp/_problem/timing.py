@@ -21,6 +21,7 @@ _CONVEX_TIMING = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | Trait.PRECED
 _HEURISTIC_PIECES = 1_000_000
 # So little work is worth finishing after a limit has struck. A piece takes as long as several cells of a table.
 _PIECES_OF_GRACE, _CELLS_PER_PIECE = 300_000, 4
+_WORK_PER_PIECE, _PIECES_PER_HEAP_STEP = 100, 12
 _NEVER = 2**62
 
 
@@ -29,13 +30,20 @@ def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, mos
 
     They are exactly the cheapest, unless a limit of the `budget` or `most_pieces` strikes. They are feasible even then.
     """
+    counted = 0
 
     def gives_up(pieces: int) -> bool:
-        return budget is not None and pieces > _PIECES_OF_GRACE and (budget.interrupted or budget.remaining <= 0)
+        nonlocal counted
+        if budget is None:
+            return False
+        budget.count(_WORK_PER_PIECE * (pieces - counted))
+        counted = pieces
+        return pieces > _PIECES_OF_GRACE and (budget.interrupted or budget.remaining <= 0)
 
     earliest = problem.earliest_starts(order)
     if NO_WAITING.applies(problem) or (earliest > problem.latest).any():
         return earliest
+    gives_up(_PIECES_PER_HEAP_STEP * len(order))
     if _CONVEX_TIMING.applies(problem):
         return _time_convex(problem, order, earliest)
     if problem.table is not None:

@@ -1,21 +1,17 @@
-"""What sets a problem apart from the plainest one, and which of that each algorithm and rule can bear.
+"""What sets a problem apart from the plainest one, and which of that each algorithm and rule supports.
 
-The plainest problem is a sum of weight x start, with every job released at 0. A declaration lists what it bears and
-never what it does not, so a new trait switches every old algorithm and rule off: slow, but never wrong.
+The plainest problem is a sum of weight x start, with every job released at 0. A declaration lists what it supports
+and never what it does not, so a new trait switches every old algorithm and rule off: slow, but never wrong.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Flag, auto
-from typing import TYPE_CHECKING, Concatenate, Generic, ParamSpec
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from smsp._engine.run import Run
     from smsp._problem.problem import Problem
-
-Arguments = ParamSpec("Arguments")
 
 
 class Trait(Flag):
@@ -39,6 +35,7 @@ class Trait(Flag):
     # Jobs that may not span a break. Comes only with BREAKS.
     WHOLE_JOBS = auto()
     PRECEDENCES = auto()
+    # Sequence-dependent or family setup times.
     SETUPS = auto()
     # Jobs of no duration that can start together, in an order on which the setups depend. Comes only with SETUPS.
     TIES = auto()
@@ -50,47 +47,20 @@ DUE_DATE_COSTS = Trait.TARDINESS | Trait.EARLINESS | Trait.FEES
 SUM_COSTS = DUE_DATE_COSTS | Trait.TABLE
 CALENDAR = Trait.BREAKS | Trait.WHOLE_JOBS
 SHOP = CALENDAR | Trait.PRECEDENCES | Trait.SETUPS
+SHOP_SUMS = WINDOWS | SUM_COSTS | SHOP | Trait.TIES
+# Only for what hands a problem on to others, which have declarations of their own.
+ANY_TRAITS = ~Trait.NONE
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A bound, a dominance rule or a shortcut that is valid for problems with no traits but those it `bears`."""
+    """A bound, a dominance rule or a shortcut that is valid for problems with no traits but those it `supports`."""
 
-    bears: Trait
+    supports: Trait
     needs: Trait = field(default=Trait.NONE, kw_only=True)
 
     def admits(self, traits: Trait) -> bool:
-        return traits in self.bears and self.needs in traits
+        return traits in self.supports and self.needs in traits
 
     def applies(self, problem: Problem) -> bool:
         return self.admits(problem.traits)
-
-
-@dataclass(frozen=True)
-class Algorithm(Rule, Generic[Arguments]):
-    """Improves a run's schedule or bound. It does nothing to a problem that it cannot bear, or to a closed run.
-
-    Arguments after the run need defaults. One that `proves` closes every small run when it is called with them.
-    """
-
-    function: Callable[Concatenate[Run, Arguments], object]
-    proves: bool
-
-    def __call__(self, run: Run, /, *args: Arguments.args, **keywords: Arguments.kwargs) -> None:
-        if self.applies(run.problem) and not run.closed:
-            self.function(run, *args, **keywords)
-
-
-# The tests check each of these against enumeration, on every combination of the traits that it bears.
-ALGORITHMS: list[Algorithm[...]] = []
-
-
-def algorithm(
-    bears: Trait, *, needs: Trait = Trait.NONE, proves: bool = False
-) -> Callable[[Callable[Concatenate[Run, Arguments], object]], Algorithm[Arguments]]:
-    def declare(function: Callable[Concatenate[Run, Arguments], object]) -> Algorithm[Arguments]:
-        declared = Algorithm(bears, function, proves, needs=needs)
-        ALGORITHMS.append(declared)
-        return declared
-
-    return declare

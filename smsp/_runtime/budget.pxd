@@ -13,8 +13,8 @@ cdef class Budget:
     cdef readonly bint interrupted
     cdef double began
     cdef readonly int threads
-    # Kernel steps so far: a measure of effort that does not depend on the machine.
-    cdef readonly long long work
+    cdef long long gathered_work
+    cdef public long long work_of_others
     cdef readonly long long checks_left, claims_left
     cdef long long check_every
 

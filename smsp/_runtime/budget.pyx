@@ -10,15 +10,34 @@ from time import perf_counter
 cdef extern from *:
     """
     #if defined(_MSC_VER)
-    static __declspec(thread) long long smsp_work_since_check[1];
+    static __declspec(thread) long long smsp_thread_work[2];
     #else
-    static __thread long long smsp_work_since_check[1];
+    static __thread long long smsp_thread_work[2];
     #endif
     """
-    # One counter for each thread.
-    long long work_since_check "smsp_work_since_check"[1]
+    # For each thread: its work since it last checked the limits, and how much of that a budget has gathered.
+    long long thread_work "smsp_thread_work"[2]
 
-# A few milliseconds of kernel steps.
+cdef extern from *:
+    """
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #endif
+    static void smsp_prefer_huge_pages(void* data, size_t size) {
+    #if defined(MADV_HUGEPAGE)
+        size_t offset = (size_t)data % 4096;
+        if (size >= 4 << 20) madvise((char*)data - offset, size + offset, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    # As NumPy does for large arrays. Fresh memory then takes far fewer page faults.
+    void prefer_huge_pages "smsp_prefer_huge_pages"(void* data, size_t size) noexcept nogil
+
+cdef enum:
+    SINCE_CHECK = 0
+    GATHERED = 1
+
+# About a millisecond.
 cdef long long WORK_BETWEEN_CHECKS = 1 << 20
 
 
@@ -48,11 +67,28 @@ cdef class Budget:
     def memory_left(self):
         return self.memory_limit - self.memory_used
 
+    @property
+    def work(self):
+        """The effort so far, in units of about a nanosecond that do not depend on the machine or on the threads."""
+        self.gather_work()
+        return self.gathered_work
+
+    @property
+    def own_work(self):
+        """Of the method whose turn it is. The chooser keeps `work_of_others` up to date."""
+        return self.work - self.work_of_others
+
+    def gather_work(self):
+        """Adds this thread's work to `work`. A helper thread calls it before it ends."""
+        self.gathered_work += thread_work[SINCE_CHECK] - thread_work[GATHERED]
+        thread_work[GATHERED] = thread_work[SINCE_CHECK]
+
+    def count(self, long long work):
+        """For work done in Python. It checks no limit."""
+        self.gathered_work += work
+
     def interrupt(self):
         self.interrupted = True
-
-    def set_time_limit(self, double time_limit):
-        self.time_limit = time_limit
 
     def fail_after(self, long long checks=-1, long long claims=-1, long long check_every=WORK_BETWEEN_CHECKS):
         """For tests: the time runs out at this check, or this one claim fails. Both count from 1."""
@@ -82,11 +118,12 @@ cdef class Budget:
         return 0
 
     cdef int spend(self, long long work) except -1 nogil:
-        """Counts a kernel's steps, and takes the GIL for `check` only now and then. Any thread may call it."""
-        work_since_check[0] += work
-        if work_since_check[0] >= self.check_every:
+        """Counts a kernel's work, and takes the GIL for `check` only now and then. Any thread may call it."""
+        thread_work[SINCE_CHECK] += work
+        if thread_work[SINCE_CHECK] >= self.check_every:
             with gil:
-                self.work, work_since_check[0] = self.work + work_since_check[0], 0
+                self.gather_work()
+                thread_work[SINCE_CHECK] = thread_work[GATHERED] = 0
                 self.check()
         return 0
 
@@ -149,4 +186,5 @@ cdef class Block:
                 self.budget.release(<double>size - <double>self.size)
                 raise MemoryError
         self.data, self.size = moved, size
+        prefer_huge_pages(moved, size)
         return moved

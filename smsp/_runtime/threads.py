@@ -33,6 +33,7 @@ def in_parallel(budget: Budget, work: Callable[[Piece], Answer], pieces: Sequenc
                 answers[taken[0]] = work(taken[1])
         except BaseException as error:
             errors.append(error)
+        budget.gather_work()
 
     helpers = []
     for _ in range(min(budget.threads, len(pieces)) - 1):

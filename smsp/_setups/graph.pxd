@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._lagrangian.path cimport Route
-from smsp._lagrangian.precedence_prices cimport Tolls
 from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Block, Budget
 
@@ -17,10 +16,10 @@ cdef enum Test:
     BEFORE_IDLE = 3
 
 
-# The tail's value at the head's time t is at index `offset` + t. `toll` is the cost of the setup.
+# The tail's value at the head's time t is at index `offset` + t. `setup_cost` is the cost of the setup.
 cdef struct Link:
     int64_t offset
-    double toll
+    double setup_cost
     int tail
     int lag
     Test test
@@ -59,8 +58,7 @@ cdef struct Grid:
 @cython.final
 cdef class SetupGraph:
     cdef readonly object problem, counts, starts
-    cdef readonly int64_t entry_count
-    cdef readonly Tolls tolls
+    cdef readonly object precedence_prices
     cdef Budget budget
     cdef Route route
     # By row, as is `job_of`. A job of no duration can have several.

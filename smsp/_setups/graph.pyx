@@ -7,12 +7,12 @@ step unless its tail may still change within the span. Nodes are fixed one by on
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
+from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, swap_wins
+from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
 from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
-from smsp._lagrangian.precedence_prices cimport toll_on
 from smsp._problem.jobs cimport Job, cost_at, may_start
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport wide_void
-from smsp._setups.moves cimport may_follow_idle, may_precede_idle, swap_wins
 
 import numpy as np
 
@@ -37,7 +37,7 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
             best[lane] = INFINITY
         for entry in range(cell.first, cell.near):
             link = &grid.link[grid.entry[entry]]
-            lower(best, grid.forward + link.offset + time, link.toll, LANES)
+            lower(best, grid.forward + link.offset + time, link.setup_cost, LANES)
         head, price = grid.forward + cell.row * grid.width + time, grid.price[cell.row]
         if cell.near == cell.end:
             for lane in range(LANES):
@@ -55,7 +55,7 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
             shortest = head[0]
             for entry in range(cell.near, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                shortest = min(shortest, tail[link.offset] + link.toll)
+                shortest = min(shortest, tail[link.offset] + link.setup_cost)
             head[0] = shortest + (cell.cost[lane] + grid.price[cell.row])
 
 
@@ -77,27 +77,27 @@ cdef wide_void backward_span(const Grid* grid, int span) noexcept nogil:
             rest = backward[cell.row * grid.width] + (cell.cost[lane] + grid.price[cell.row])
             for entry in range(cell.near, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                backward[link.offset] = min(backward[link.offset], rest + link.toll)
+                backward[link.offset] = min(backward[link.offset], rest + link.setup_cost)
     for index in range(grid.span[span].end - 1, grid.span[span].first - 1, -1):
         cell = &grid.cell[index]
         lengths_onward(through, grid, cell, time)
         for entry in range(cell.first, cell.near):
             link = &grid.link[grid.entry[entry]]
-            lower(grid.backward + link.offset + time, through, link.toll, LANES)
+            lower(grid.backward + link.offset + time, through, link.setup_cost, LANES)
 
 
 cdef extern from *:
     """
     /* Unrolled before it is vectorised, this loop would stay scalar. */
-    static inline void smsp_lower(double* __restrict best, const double* __restrict value, double toll, int lanes) {
+    static inline void smsp_lower(double* __restrict best, const double* __restrict value, double cost, int lanes) {
     #if defined(__GNUC__) && !defined(__clang__)
     #pragma GCC unroll 1
     #endif
         for (int lane = 0; lane < lanes; lane++)
-            best[lane] = value[lane] + toll < best[lane] ? value[lane] + toll : best[lane];
+            best[lane] = value[lane] + cost < best[lane] ? value[lane] + cost : best[lane];
     }
     """
-    void lower "smsp_lower"(double* best, const double* value, double toll, int lanes) noexcept nogil
+    void lower "smsp_lower"(double* best, const double* value, double setup_cost, int lanes) noexcept nogil
 
 
 cdef inline void lengths_onward(double* through, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
@@ -106,11 +106,11 @@ cdef inline void lengths_onward(double* through, const Grid* grid, const Cell* c
         through[lane] = grid.backward[cell.row * grid.width + time + lane] + (cell.cost[lane] + grid.price[cell.row])
 
 
-cdef inline bint is_within(const double* before, double toll, const double* through, double limit) noexcept nogil:
+cdef inline bint is_within(const double* before, double setup_cost, const double* through, double limit) noexcept nogil:
     cdef int lane
     cdef bint within = False
     for lane in range(LANES):
-        within |= before[lane] + toll + through[lane] <= limit
+        within |= before[lane] + setup_cost + through[lane] <= limit
     return within
 
 
@@ -143,9 +143,8 @@ cdef class SetupGraph:
         self.lay_out(network)
 
     @staticmethod
-    def bytes_needed(problem, tick=1):
-        """On a clock that is `tick` times coarser."""
-        times = problem.horizon // tick + 3.0 * LANES
+    def bytes_needed(problem):
+        times = problem.horizon + 3.0 * LANES
         rows, links = count_rows(problem), count_links(problem)
         layout = 200.0 * (links + len(problem) * problem.setups.time.shape[0]) + rows**2
         return layout + times * (30 * rows + 5 * links / LANES) if times < MOST_TIMES else INFINITY
@@ -158,7 +157,7 @@ cdef class SetupGraph:
         cdef const int64_t[::1] setup = network.setup[by_head], test = network.test[by_head]
         cdef Grid* grid = &self.grid
         cdef Cell* cell
-        cdef int64_t time, index, cells = 0
+        cdef int64_t time, index, cells = 0, entries = 0
         cdef int span, place, row, lane, lanes, since, until
         grid.link = <Link*>self.link_block.reserve(len(tail) * sizeof(Link))
         for index in range(len(tail)):
@@ -169,7 +168,7 @@ cdef class SetupGraph:
         with nogil:
             for span in range(grid.span_count):
                 grid.cell = <Cell*>self.cell_block.reserve((cells + self.row_count) * sizeof(Cell))
-                grid.entry = <int*>self.entry_block.reserve((self.entry_count + tail.shape[0]) * sizeof(int))
+                grid.entry = <int*>self.entry_block.reserve((entries + tail.shape[0]) * sizeof(int))
                 grid.span[span].first, time = cells, span * LANES
                 for place in range(1, self.row_count):
                     row, cell, lanes = <int>rows[place], &grid.cell[cells], 0
@@ -178,20 +177,20 @@ cdef class SetupGraph:
                         if first[row] <= time + lane <= last[row]:
                             cell.cost[lane] = node_cost(self.jobs, row, time + lane)
                         lanes |= (cell.cost[lane] < INFINITY) << lane
-                    cell.row, cell.first, cell.near = row, self.entry_count, self.entry_count
+                    cell.row, cell.first, cell.near = row, entries, entries
                     for index in range(links_of[row, 0], links_of[row, 2] if lanes else 0):
                         since = <int>max(first[tail[index]] + grid.link[index].lag - time, 0)
                         until = <int>min(last[tail[index]] + grid.link[index].lag - time + 1, LANES)
                         for lane in range(since, until):
                             if lanes >> lane & 1 and self.has_arc(&grid.link[index], row, time + lane):
-                                grid.entry[self.entry_count] = <int>index
-                                self.entry_count += 1
+                                grid.entry[entries] = <int>index
+                                entries += 1
                                 cell.near += index < links_of[row, 1]
                                 break
-                    cell.end = self.entry_count
+                    cell.end = entries
                     cells += cell.first < cell.end
                 grid.span[span].end = cells
-                self.budget.spend(8 * tail.shape[0])
+                self.budget.spend(16 * tail.shape[0])
         return 0
 
     cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil:
@@ -259,7 +258,7 @@ cdef class SetupGraph:
             for index in range(self.grid.span_count):
                 if span[index].first < span[index].end:
                     forward_span(&self.grid, index)
-                    self.budget.spend(entries_of(&self.grid, index))
+                    self.budget.spend(2 * entries_of(&self.grid, index))
         return self.trace_path()
 
     cdef double trace_path(self) except? -1:
@@ -290,8 +289,8 @@ cdef class SetupGraph:
                 cell += 1
             for entry in range(cell.first, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                if grid.forward[link.offset + time] + link.toll < least:
-                    best, least = link, grid.forward[link.offset + time] + link.toll
+                if grid.forward[link.offset + time] + link.setup_cost < least:
+                    best, least = link, grid.forward[link.offset + time] + link.setup_cost
             row, time = best.tail, time - best.lag
         return shortest
 
@@ -301,13 +300,14 @@ cdef class SetupGraph:
     def order(self):
         return np.array(jobs_in_order(&self.route), dtype=np.int64)
 
-    def charge(self, Tolls tolls):
-        """Puts these tolls on the nodes, in place of any others."""
+    def charge(self, prices):
+        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
+        cdef Curves curves = curves_of(prices)
         cdef const Job* job
         cdef Cell* cell
         cdef int64_t index, start
         cdef int span, lane
-        self.tolls = tolls
+        self.precedence_prices = prices
         with nogil:
             for span in range(self.grid.span_count):
                 for index in range(self.grid.span[span].first, self.grid.span[span].end):
@@ -316,8 +316,9 @@ cdef class SetupGraph:
                         if cell.cost[lane] < INFINITY:
                             job = &self.jobs.job[cell.row]
                             start = span * LANES + lane - job.duration
-                            cell.cost[lane] = <double>cost_at(job, start)
-                            cell.cost[lane] += toll_on(tolls, self.job_of[cell.row], start, start + job.duration)
+                            cell.cost[lane] = <double>cost_at(job, start) + precedence_price(
+                                &curves, self.job_of[cell.row], start, start + job.duration
+                            )
 
     def fix(self, double limit):
         """Removes what is on no path within `limit`, under the last multipliers."""
@@ -338,7 +339,7 @@ cdef class SetupGraph:
         for span in range(grid.span_count - 1, -1, -1):
             if grid.span[span].first < grid.span[span].end:
                 backward_span(grid, span)
-                self.budget.spend(2 * entries_of(grid, span))
+                self.budget.spend(3 * entries_of(grid, span))
         return 0
 
     cdef int keep_within(self, double limit) except -1 nogil:
@@ -363,7 +364,7 @@ cdef class SetupGraph:
                 lengths_onward(through, grid, &cell, time)
                 for entry in range(cell.first, cell.end if is_alive else 0):
                     link, grid.entry[entries] = &grid.link[grid.entry[entry]], grid.entry[entry]
-                    entries += is_within(grid.forward + link.offset + time, link.toll, through, limit)
+                    entries += is_within(grid.forward + link.offset + time, link.setup_cost, through, limit)
                     near = entries if entry < cell.near else near
                 work += 4 * (cell.end - cell.first)
                 cell.first, cell.near, cell.end = first, near, entries
@@ -373,7 +374,6 @@ cdef class SetupGraph:
                     forward[lane] = INFINITY
             grid.span[span] = Span(first_cell, cells)
             self.budget.spend(work)
-        self.entry_count = entries
         return 0
 
 

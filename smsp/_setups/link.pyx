@@ -41,7 +41,8 @@ cdef class Linker:
     def __init__(self, SetupGraph rows, double limit):
         cdef int64_t index, count = rows.row_count * rows.grid.width + LANES
         self.rows, self.graph, self.limit = rows, Graph(rows.problem, rows.budget), limit
-        self.graph.price[:self.graph.idle], self.graph.tolls = rows.price[:self.graph.idle], rows.tolls
+        self.graph.price[:self.graph.idle] = rows.price[:self.graph.idle]
+        self.graph.precedence_prices = rows.precedence_prices
         self.node_block, self.tail_block = Block(rows.budget), Block(rows.budget)
         self.node_at = <int*>self.node_block.reserve(count * sizeof(int)) + LANES
         for index in range(-LANES, count - LANES):
@@ -61,16 +62,19 @@ cdef class Linker:
         cdef const Link* link
         cdef int64_t entry, here = cell.row * grid.width + time
         cdef double cost = cell.cost[time % LANES], length = cost + grid.price[cell.row], shortest = INFINITY
-        cdef double room = self.limit - (length + grid.backward[here])
+        cdef double set_up, room = self.limit - (length + grid.backward[here])
         cdef int tail, index, job, count = 0
         self.graph.make_room(cell.end - cell.first + 1, 2 * (cell.end - cell.first))
         for entry in range(cell.first, cell.end):
             link = &grid.link[grid.entry[entry]]
             tail = self.node_at[link.offset + time]
-            if tail < 0 or self.graph.forward[tail] + link.toll > room or not self.rows.has_arc(link, cell.row, time):
+            if tail < 0 or self.graph.forward[tail] + link.setup_cost > room:
                 continue
-            if link.toll:
-                close_node(self.graph, self.graph.idle, time, link.toll, self.connect(tail, INFINITY) + link.toll)
+            if not self.rows.has_arc(link, cell.row, time):
+                continue
+            if link.setup_cost:
+                set_up = self.connect(tail, INFINITY) + link.setup_cost
+                close_node(self.graph, self.graph.idle, time, link.setup_cost, set_up)
                 tail = self.graph.node_count - 1
             self.tails[count] = tail
             count += 1

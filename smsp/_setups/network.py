@@ -12,12 +12,12 @@ from enum import IntEnum
 
 import numpy as np
 
+from smsp._engine.params import GraphParams
+from smsp._model.numbers import distinct
 from smsp._model.types import Flags, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import NO_WAITING
 from smsp._problem.traits import Trait
-
-_LEAST_JOBS_FOR_HUBS = 3
 
 
 class Test(IntEnum):
@@ -60,7 +60,7 @@ def count_links(problem: Problem) -> int:
     """An upper bound, in O(n)."""
     assert problem.setups is not None
     family, hubbed, depth = problem.setups.family, _uses_hubs(problem), problem.slots.depth
-    ports, copies = int((~hubbed).sum()) + len(np.unique(family[hubbed])), int((depth - 1).sum())
+    ports, copies = int((~hubbed).sum()) + len(distinct(family[hubbed])), int((depth - 1).sum())
     sizes = np.bincount(family[hubbed])
     return ports**2 + int(sizes @ sizes) + 4 * len(problem) + copies * (len(problem) + int(depth.max()))
 
@@ -71,7 +71,7 @@ def network_of(problem: Problem) -> Network:
     family, time, duration = problem.setups.family[job], problem.setups.time, problem.duration[job]
     count, families = len(job), time.shape[1]
     runs, jobs, hubbed = np.arange(count), np.arange(len(problem)), _uses_hubs(problem)[job]
-    hubs, solo = np.unique(family[hubbed]), runs[~hubbed]
+    hubs, solo = distinct(family[hubbed]), runs[~hubbed]
     leaving, entering = count + np.arange(len(hubs)), count + len(hubs) + np.arange(len(hubs))
     # The start counts as one more family.
     idle = count + 2 * len(hubs) + np.arange(families + 1)
@@ -132,7 +132,7 @@ def _uses_hubs(problem: Problem) -> Flags:
     """Jobs of no duration never do, as links with no lag could then run in a circle."""
     assert problem.setups is not None
     family, takes_time = problem.setups.family, problem.duration > 0
-    return takes_time & (np.bincount(family, takes_time)[family] >= _LEAST_JOBS_FOR_HUBS)
+    return takes_time & (np.bincount(family, takes_time)[family] >= GraphParams.least_jobs_for_hubs)
 
 
 def _may_swap(problem: Problem) -> Flags:

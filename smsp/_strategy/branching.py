@@ -7,22 +7,20 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import deque
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from smsp._engine.run import Run
-from smsp._labels.guide import GraphGuides
+from smsp._engine.params import GraphParams
+from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.search import LabelSearch
-from smsp._lagrangian.ascent import Patience, ascend_while_it_pays
+from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
-from smsp._lagrangian.steps import step_rule
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
-
-_PATIENCE, _MOST_ITERATIONS = Patience(10, 0.03), 200
-_RECENT_PATHS = 20
+from smsp._strategy.graph_labels import NeighbourGuides
 
 
 @dataclass(order=True)
@@ -35,47 +33,41 @@ class _Branch:
     multipliers: Floats = field(compare=False)
 
 
-def branch_on_windows(dual: Dual, graph: NeighbourGraph, rule: str) -> None:
-    """Least bound first. Returns once nothing within the ceiling is left to find."""
+def branch_on_windows(dual: Dual, graph: NeighbourGraph) -> Steps:
+    """Least bound first, until the run is closed."""
     run = dual.run
     branches = [_Branch(run.lower, *graph.windows(), dual.multipliers)]
-    while branches and not dual.settled:
+    while branches and not run.closed:
         branch = heapq.heappop(branches)
-        part = Run(run.problem, run.budget, seed=run.seed, progress=lambda _: run.checkpoint())
-        part.starts, part.upper, part.lower, part.stats = run.starts, run.upper, branch.bound, run.stats
         windows = _narrowed_by_precedences(run.problem, branch.first, branch.last)
-        try:
-            for half in _explore(Dual(part, branch.multipliers, dual.trial), graph.within(*windows), rule):
-                heapq.heappush(branches, half)
-        finally:
-            run.adopt(part)
-        dual.prove(branches[0].bound if branches else math.inf)
+        for half in (yield from _explore(Dual(run.branch(branch.bound), branch.multipliers), graph.within(*windows))):
+            heapq.heappush(branches, half)
+        run.raise_bound(branches[0].bound if branches else math.inf)
+        yield None
 
 
-def _explore(dual: Dual, graph: NeighbourGraph, rule: str) -> list[_Branch]:
-    """The two halves of a branch, or none if it is settled."""
-    problem, paths = dual.run.problem, []
-
-    def note_path(_: int) -> None:
-        paths.append(np.where(graph.counts > 0, graph.starts, -1))
-
+def _explore(dual: Dual, graph: NeighbourGraph) -> StepsTo[list[_Branch]]:
+    """The two halves of a branch, or none if it is closed."""
+    run, problem = dual.run, dual.run.problem
     dual.fix(graph)
-    note_path(0)
-    steps = step_rule(rule, problem, with_pairs=True, starts=dual.run.starts)
-    ascend_while_it_pays(dual, graph, steps, _MOST_ITERATIONS, _PATIENCE, note_path)
-    labels = LabelSearch(dual, GraphGuides(dual, graph, rule))
-    while not dual.settled and labels.is_promising:
-        labels.widen()
-    if dual.settled:
+    paths = deque([np.where(graph.counts > 0, graph.starts, -1)], maxlen=2 * GraphParams.in_a_branch.iterations)
+    for _ in ascend_pairs(dual, graph, GraphParams.in_a_branch, prices_precedences=False):
+        paths.append(np.where(graph.counts > 0, graph.starts, -1))
+        yield None
+    with NeighbourGuides(dual, graph) as guides:
+        labels = LabelSearch(run, guides)
+        while not run.closed and labels.is_promising:
+            yield from labels.widen()
+    if run.closed:
         return []
     first, last = graph.windows()
     if (first == last).all():
-        dual.run.offer(first)
+        run.offer(first)
         return []
-    job, middle = _most_undecided(problem, np.array(paths[-_RECENT_PATHS:]), first, last)
+    job, middle = _most_undecided(problem, np.array(paths), first, last)
     early, late = last.copy(), first.copy()
     early[job], late[job] = middle, middle + 1
-    return [_Branch(dual.run.lower, *half, dual.multipliers) for half in ((first, early), (late, last))]
+    return [_Branch(run.lower, *half, dual.multipliers) for half in ((first, early), (late, last))]
 
 
 def _most_undecided(problem: Problem, paths: Ints, first: Ints, last: Ints) -> tuple[int, int]:

@@ -1,88 +1,87 @@
-"""Solves the problem on ever finer clocks, for a bound and for orders to search from.
+"""Runs the exact solver on ever finer clocks. The coarse ones give a bound, and orders to search from.
 
-Rounding every start and duration down to whole ticks keeps a schedule free of overlaps, since
-floor(s) + floor(p) <= floor(s + p). A tick costs the least of the starts in it, so the rounded schedule costs no more.
-The coarse optimum is therefore a lower bound.
+Rounding every start, duration and setup down to whole ticks keeps a schedule feasible, since floor(s) + floor(p) <=
+floor(s + p). A tick costs the least of the starts in it, so the coarse optimum is a lower bound.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing
 
 import numpy as np
 
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import GraphParams
 from smsp._engine.run import Run
+from smsp._engine.steps import Steps
 from smsp._heuristics.improver import Improver
-from smsp._lagrangian.loop import Dual
-from smsp._lagrangian.warm import warm_multipliers
-from smsp._model.options import DEFAULTS, Options
-from smsp._model.types import Floats
+from smsp._model.types import Flags
 from smsp._problem.problem import Problem
-from smsp._problem.timing import good_starts
-from smsp._problem.traits import DUE_DATE_COSTS, WINDOWS, algorithm
-from smsp._strategy.exact import close_exactly
-
-# A clock is left once its own gap is below this share of the true one, as the rest comes from rounding.
-_WORTHWHILE_SHARE = 0.3
+from smsp._problem.shop import Setups
+from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._strategy.exact import close_over_time, graph_work
 
 
-class _NeedsFinerClock(Exception):
-    pass
+@algorithm(SHOP_SUMS, proves=True)
+def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
+    """The last clock is the problem's own. Costs keep their unit, so each starts from the last one's multipliers."""
+    problem = run.problem
+    tick = tick or _first_tick(problem)
+    while tick > 1 and run.starts is not None and problem.table is None:
+        yield graph_work(problem, tick)
+        with run.budget.holding(8 * len(problem) * (problem.horizon // tick + 1)):
+            yield from _solve_on_clock(run, tick)
+        tick //= GraphParams.finer
+    yield from close_over_time.steps(run)
 
 
-@algorithm(WINDOWS | DUE_DATE_COSTS, proves=True)
-def solve_on_clocks(run: Run, options: Options = DEFAULTS, ticks: Sequence[int] = (2, 1)) -> None:
-    """`run` must have a schedule. Costs keep their unit, so each clock starts from the last one's multipliers."""
-    multipliers = warm_multipliers(run.problem, run.starts)
-    with suppress(MemoryError):
-        for tick in ticks:
-            if run.closed:
-                return
-            if tick == 1:
-                close_exactly(run, options, Dual(run, multipliers))
-                return
-            with run.budget.holding(8 * len(run.problem) * (run.problem.horizon // tick + 1)):
-                multipliers = _solve_on_clock(run, options, tick, multipliers)
+def _first_tick(problem: Problem) -> int:
+    """Without setups and precedences, prices of time see all that a coarse graph does, and lose nothing to rounding."""
+    if not problem.traits & (Trait.SETUPS | Trait.PRECEDENCES) or graph_work(problem) < GraphParams.slow_graph:
+        return 1
+    return int(problem.duration.mean() / GraphParams.first_ticks_per_job)
+
+
+def _solve_on_clock(run: Run, tick: int) -> Steps:
+    assert run.starts is not None
+    coarse = run.derive(coarsened(run.problem, tick), on_schedule=run.adopt_order, on_bound=run.raise_bound)
+    coarse.offer(run.starts // tick, run.order)
+    coarse.multipliers, improver, polished = run.multipliers, Improver(run), coarse.upper
+    with closing(close_over_time.steps(coarse)) as steps:
+        for work_ahead in steps:
+            if coarse.upper < polished:
+                polished = coarse.upper
+                improver.polish(run.problem.keeping_precedences(coarse.order))
+            if coarse.upper - coarse.lower < GraphParams.coarse_gap_share * (run.upper - coarse.lower):
+                break
+            yield work_ahead
+    run.multipliers = coarse.multipliers
 
 
 def coarsened(problem: Problem, tick: int) -> Problem:
-    """Needs costs without a table, which are least at the due start and never fall away from it."""
+    """Needs costs without a table, which never fall away from the due date. Whole jobs may then span a break."""
     duration, release, latest = problem.duration // tick, problem.release // tick, problem.latest // tick
-    table = np.zeros((len(problem), int((latest + duration).max()) + 1), dtype=np.int64)
-    # With a table, the due dates and rates only guide the heuristics.
-    due, late_rate, early_rate = problem.due // tick, problem.late_rate * tick, problem.early_rate * tick
-    coarse = Problem(duration, release, latest, due, late_rate, early_rate, problem.late_fee, table, has_deadlines=True)
+    table, due = np.zeros((len(problem), int((latest + duration).max()) + 1), dtype=np.int64), problem.last_starts()
     for job in range(len(problem)):
-        ticks = coarse.window(job)
-        nearest = np.clip(problem.due[job], ticks * tick, ticks * tick + tick - 1)
-        table[job, ticks] = problem.costs(job, np.clip(nearest, problem.release[job], problem.latest[job]))
-    return coarse
+        ticks = np.arange(release[job], latest[job] + 1)
+        first = np.maximum(ticks * tick, problem.release[job])
+        last = np.minimum(ticks * tick + tick - 1, problem.latest[job])
+        on_time, late = (problem.costs(job, np.clip(due[job] + step, first, last)) for step in (0, 1))
+        table[job, ticks] = np.minimum(on_time, late)
+    if (setups := problem.setups) is not None:
+        setups = _as_one_family(Setups(setups.family, setups.time // tick, setups.rate * tick), duration == 0)
+    # With a table, the due dates and rates only guide the heuristics.
+    return Problem(
+        duration, release, latest, due // tick, problem.late_rate * tick, problem.early_rate * tick, problem.late_fee,
+        table, has_deadlines=True, precedences=problem.precedences, setups=setups,
+    )  # fmt: skip
 
 
-def _solve_on_clock(run: Run, options: Options, tick: int, multipliers: Floats) -> Floats:
-    problem = run.problem
-    assert run.starts is not None
-
-    def pass_on(_: object) -> None:
-        run.raise_bound(coarse.lower)
-        run.checkpoint()
-        if run.closed or coarse.upper - coarse.lower < _WORTHWHILE_SHARE * (run.upper - coarse.lower):
-            raise _NeedsFinerClock
-
-    coarse = Run(coarsened(problem, tick), run.budget, seed=run.seed, progress=pass_on)
-    coarse.phase_seconds = run.phase_seconds
-    coarse.offer(run.starts // tick)
-    dual = Dual(coarse, multipliers)
-    try:
-        with suppress(_NeedsFinerClock):
-            close_exactly(coarse, options, dual)
-    finally:
-        assert coarse.starts is not None
-        run.raise_bound(coarse.lower)
-        starts = good_starts(problem, np.lexsort((run.starts, coarse.problem.duration, coarse.starts)), run.budget)
-        run.offer(starts)
-    if problem.is_feasible(starts):
-        with run.phase("heuristic"):
-            Improver(run).polish(starts)
-    return dual.multipliers
+def _as_one_family(setups: Setups, jobs: Flags) -> Setups:
+    """Gives the jobs a new family with the least of their setups. Jobs of no duration then need no more slots."""
+    if not jobs.any():
+        return setups
+    merged, count = setups.family[jobs], setups.time.shape[1]
+    time = np.column_stack([setups.time, setups.time[:, merged].min(axis=1)])
+    time = np.insert(time, count, time[merged].min(axis=0), axis=0)
+    return Setups(np.where(jobs, count, setups.family), time, setups.rate)

@@ -1,4 +1,4 @@
-"""Makes the conflict of an infeasible run stand alone, where precedences or setups have a part in it."""
+"""Makes the conflict of an infeasible run small, and such that its jobs do not fit even with no others."""
 
 from __future__ import annotations
 
@@ -7,17 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from smsp._bottleneck import shrink_conflict
+from smsp._bottleneck.conflict import shrink_conflict
 from smsp._bottleneck.windows import Answer
-from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._engine.params import GraphParams
+from smsp._engine.run import Run
+from smsp._engine.steps import StepsTo
 from smsp._model.precedence import reachable
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Stop
-from smsp._strategy.trial import Enough, Trial
-
-_MOST_FAMILIES = 200
-# What a test with setups counts for, however quick, and how many kernel steps make a unit of its effort.
-_LEAST_EFFORT, _WORK_PER_EFFORT = 1 << 22, 4
+from smsp._strategy.methods import find_schedule
+from smsp._strategy.questions import question_of
 
 
 def name_conflict(run: Run, unnarrowed: Problem) -> None:
@@ -30,8 +29,8 @@ def name_conflict(run: Run, unnarrowed: Problem) -> None:
         run.conflict = np.union1d(reachable(pairs, count, run.conflict), reachable(pairs[:, ::-1], count, run.conflict))
     with suppress(Stop, MemoryError):
         shrink_conflict(run, unnarrowed)
-        if unnarrowed.setups is not None and unnarrowed.setups.time.shape[1] <= _MOST_FAMILIES:
-            shrink_conflict(run, _with_detours(unnarrowed), _search_with_setups)
+        if unnarrowed.setups is not None and unnarrowed.setups.time.shape[1] <= GraphParams.most_bridged_families:
+            shrink_conflict(run, _with_detours(unnarrowed), _fit_with_setups)
 
 
 def _with_detours(problem: Problem) -> Problem:
@@ -44,12 +43,8 @@ def _with_detours(problem: Problem) -> Problem:
     return replace(problem, setups=replace(problem.setups, time=time))
 
 
-def _search_with_setups(run: Run, problem: Problem, effort: float) -> Answer:
-    from smsp._strategy.questions import find_schedule, question_of
-
+def _fit_with_setups(run: Run, problem: Problem) -> StepsTo[Answer]:
     # Some of the jobs alone may have no cost at all, as none of them need have a due date.
-    trial = Trial(question_of(problem, problem.latest), run, _WORK_PER_EFFORT * int(effort))
-    with suppress(Enough):
-        find_schedule(trial)
-    spent = _LEAST_EFFORT + trial.work // _WORK_PER_EFFORT
-    return Answer(None, np.arange(len(problem)) if trial.lower == NO_SCHEDULE else None, spent)
+    trial = run.derive(question_of(problem))
+    yield from find_schedule.steps(trial)
+    return Answer(None, np.arange(len(problem)) if trial.starts is None and trial.closed else None)

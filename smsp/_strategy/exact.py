@@ -1,85 +1,102 @@
-"""Wires the exact stages together."""
+"""The exact solver over time: relax and fix, and then close the gap by labels, sublimation or branching."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
-
-from smsp._choices import DEFAULT_ITERATIONS
 from smsp._core import TimeGraph
-from smsp._dominance.rules import LOCAL_MOVES, RANKING
+from smsp._dominance.rules import WSPT
 from smsp._dominance.windows import narrowed
-from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._labels.guide import GraphGuides
-from smsp._labels.relaxing import link_survivors, relax
+from smsp._engine.algorithm import algorithm
+from smsp._engine.chooser import Competitor, share_work
+from smsp._engine.params import AscentParams, GraphParams, Work
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps, StepsTo
+from smsp._labels.beams import Beams
 from smsp._labels.search import LabelSearch
+from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.survivors import record_survivors
 from smsp._lagrangian.warm import warm_multipliers
-from smsp._model.options import DEFAULTS, Options
 from smsp._neighbours.graph import NeighbourGraph
-from smsp._problem.traits import algorithm
+from smsp._problem.problem import Problem
+from smsp._problem.traits import SHOP_SUMS
+from smsp._setups.graph import SetupGraph
+from smsp._setups.link import link
+from smsp._setups.network import count_links
 from smsp._strategy.branching import branch_on_windows
-from smsp._sublimation.rounds import splitting_rounds, sublimate
-
-# Labels that do not look promising get one for each so many nodes and arcs that splitting has worked through.
-_SIZE_PER_LABEL, _SIZE_PER_STALLED_LABEL = 4, 40
-
-
-@algorithm(LOCAL_MOVES.bears, proves=True)
-def close_exactly(run: Run, options: Options = DEFAULTS, dual: Dual | None = None) -> None:
-    """Returns with `run.closed`, unless a limit raises Stop or MemoryError. `dual` can bring the first multipliers."""
-    rule = options.dual or "bundle"
-    iterations = DEFAULT_ITERATIONS if options.iterations is None else options.iterations
-    with run.phase("bound"):
-        dual = dual or Dual(run, warm_multipliers(run.problem, run.starts))
-        if run.starts is None:
-            dual.trial = _dearest_cost(run)
-        nodes = relax(dual, TimeGraph(narrowed(run.problem), run.budget), rule, iterations)
-    with run.phase("dp"):
-        if isinstance(nodes, NeighbourGraph) and not dual.settled:
-            _label_and_split(dual, nodes, rule)
-            branch_on_windows(dual, nodes, rule)
-        elif not dual.settled:
-            sublimate(dual, link_survivors(dual, nodes, dual.limit(dual.multipliers)), rule)
-    if run.starts is None:
-        run.raise_bound(NO_SCHEDULE)
+from smsp._strategy.graph_labels import NeighbourGuides
+from smsp._strategy.relaxing import link_survivors, relax
+from smsp._sublimation.graph import Graph
+from smsp._sublimation.rounds import sublimate
 
 
-def _dearest_cost(run: Run) -> int:
-    """No schedule costs more, so a bound above this proves that there is none."""
-    problem, jobs = run.problem, np.arange(len(run.problem))
-    if problem.table is not None:
-        return int(problem.table.max(axis=1).sum())
-    return int(np.maximum(problem.costs(jobs, problem.release), problem.costs(jobs, problem.latest)).sum())
+def graph_work(problem: Problem, tick: int = 1) -> float:
+    """Until the first graph has a bound of use, on a clock that is `tick` times coarser."""
+    if problem.setups is None:
+        return Work.any_graph + Work.graph_variable * (problem.variables + 4 * problem.horizon) / tick
+    return Work.any_graph + Work.graph_arc * count_links(problem) * problem.horizon / tick
 
 
-def _label_and_split(dual: Dual, nodes: NeighbourGraph, rule: str) -> None:
-    """Labels are far quicker where they can tell schedules apart, and splitting where many cost the same.
+@algorithm(SHOP_SUMS, proves=True)
+def close_over_time(run: Run) -> Steps:
+    """With no schedule, `run` needs an `upper` that is not far above the costs."""
+    problem = run.problem
+    yield graph_work(problem)
+    run.enter("bound")
+    dual = Dual(run, warm_multipliers(problem, run.starts, run.multipliers))
+    try:
+        if problem.setups is not None:
+            beams = Beams(dual)
+            yield from sublimate(dual, (yield from _relax_with_setups(dual, beams)), beams.follow)
+            return
+        nodes = yield from relax(dual, TimeGraph(narrowed(problem), run.budget))
+        run.enter("dp")
+        if isinstance(nodes, NeighbourGraph) and not run.closed:
+            with suppress(MemoryError):
+                yield from _label_and_split(dual, nodes)
+            yield from branch_on_windows(dual, nodes)
+        elif not run.closed:
+            yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
+    finally:
+        run.multipliers = dual.multipliers
 
-    Returns unsettled if the memory is too small.
-    """
-    guides = GraphGuides(dual, nodes, rule)
-    labels, rounds, split_size = LabelSearch(dual, guides), _rounds(dual, nodes, guides, rule), 0
-    with suppress(MemoryError):
-        while not dual.settled:
-            price = _SIZE_PER_STALLED_LABEL if labels.is_stalled else _SIZE_PER_LABEL
-            is_due = labels.is_promising or price * labels.next_effort <= split_size
-            if not labels.is_exhausted and (is_due or RANKING.applies(nodes.problem)):
-                labels.widen()
-            elif RANKING.applies(nodes.problem):
-                if labels.is_near:
-                    labels.search_in_parts()
-                break
-            else:
-                split_size += next(rounds, 0)
-    guides.forget()
+
+def _relax_with_setups(dual: Dual, beams: Beams) -> StepsTo[Graph]:
+    run, rows = dual.run, SetupGraph(dual.run.problem, dual.run.budget)
+    try:
+        for stage, patience in enumerate(GraphParams.with_setups):
+            is_priced = stage > 0 and run.problem.precedences is not None
+            patience = AscentParams.with_precedences if is_priced else patience
+            yield from ascend_pairs(dual, rows, patience, prices_precedences=is_priced)
+            yield from beams.follow(rows, is_new_relaxation=True)
+        dual.fix(rows)
+    finally:
+        record_survivors(run, rows)
+    run.enter("dp")
+    return link(rows, dual.limit())
 
 
-def _rounds(dual: Dual, nodes: NeighbourGraph, guides: GraphGuides, rule: str) -> Iterator[int]:
-    """On multipliers of their own, as the labels go on with those that suit `nodes`."""
+def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
+    """Labels are far quicker where they can tell schedules apart, and sublimation where many cost the same."""
+    run = dual.run
+    with NeighbourGuides(dual, nodes) as guides:
+        labels = LabelSearch(run, guides)
+        while not run.closed and (labels.is_promising or (WSPT.applies(run.problem) and not labels.is_exhausted)):
+            yield from labels.widen()
+            yield labels.next_work
+        if not WSPT.applies(run.problem):
+            going_on = Competitor(labels.passes(), work=labels.work)
+            yield from share_work(run, [Competitor(_split(dual, nodes, guides)), going_on])
+        elif labels.is_near and not run.closed:
+            yield from labels.search_in_parts()
+
+
+def _split(dual: Dual, nodes: NeighbourGraph, guides: NeighbourGuides) -> Steps:
+    """On multipliers of its own, as the labels go on with those that suit `nodes`."""
+    yield Work.split_node * nodes.size
     guides.tune()
-    if not dual.settled:
-        yield from splitting_rounds(copy.copy(dual), link_survivors(dual, nodes, dual.limit(dual.multipliers)), rule)
+    if not dual.run.closed:
+        own = copy.copy(dual)
+        yield from sublimate(own, link_survivors(dual, nodes), Beams(own).follow)

@@ -11,7 +11,7 @@ from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
-from smsp._model.options import DEFAULTS, Options
+from smsp._model.options import Options
 from smsp._model.result import Result
 from smsp._model.timetable import running_order
 from smsp._model.types import Ints
@@ -19,12 +19,12 @@ from smsp._problem.problem import Problem, Schedule
 from smsp._problem.rounding import round_problem, with_margins
 from smsp._problem.scaling import Scale, to_exact_problem, to_problem
 from smsp._problem.timing import best_starts
-from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget, Stop
-from smsp._strategy.choice import search_briefly
+from smsp._strategy.conflicts import name_conflict
 from smsp._strategy.first import first_bounds
+from smsp._strategy.routes import search_briefly
 
-Route: TypeAlias = Callable[[Run, Options], str]
+Route: TypeAlias = Callable[[Run], str]
 
 
 def execute(
@@ -34,7 +34,7 @@ def execute(
     exact, exact_scale = problem, scale = to_exact_problem(instance, objective)
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
-    run = Run(problem, budget, scale, gap=options.gap, seed=int(options.seed), progress=options.progress)
+    run = Run(problem, budget, scale, options)
     kept: list[Schedule] = []
     if given is not None:
         order = running_order(instance, given)
@@ -43,15 +43,15 @@ def execute(
         if rounded is None:
             run.offer(*kept[0])
     try:
-        reason = route(run, options)
+        reason = route(run)
     except Stop as stop:
         reason = stop.args[0]
     except MemoryError:
         reason = "memory-limit"
-    if run.lower == NO_SCHEDULE and problem.traits & (Trait.PRECEDENCES | Trait.SETUPS):
-        from smsp._strategy.conflicts import name_conflict
-
-        name_conflict(run, rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0])
+    if run.lower == NO_SCHEDULE:
+        if problem.precedences is not None:
+            problem = rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0]
+        name_conflict(run, problem)
     claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, kept)
     return verified_result(instance, objective, run, claim, reason, given)
 
@@ -69,7 +69,7 @@ def _exact_claim(run: Run, exact: Problem, scale: Scale, kept: list[Schedule]) -
         # The order meets a deadline only thanks to the rounding.
         cautious = Run(round_problem(with_margins(exact, scale), scale).problem, run.budget)
         with suppress(Stop, MemoryError):
-            first_bounds(cautious, DEFAULTS)
+            first_bounds(cautious)
             search_briefly(cautious)
         schedules = _feasible_timings(exact, _incumbent_order(cautious), run.budget)
     if not schedules:

@@ -2,33 +2,38 @@
 
 from __future__ import annotations
 
+from smsp._bottleneck.lateness import bound_lateness, offer_by_schrage
 from smsp._bounds.quick import bound_quickly
-from smsp._engine.run import Run
+from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._heuristics.batching import offer_batched
 from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched
-from smsp._model.options import Options
 from smsp._runtime.limits import should_hurry
+from smsp._setups.least import bound_by_least_setups
+from smsp._strategy.methods import find_schedule
+from smsp._strategy.questions import bound_by_work, overload_in, question_of
 
 
-def first_bounds(run: Run, options: Options) -> None:
-    """Ends with a schedule, or with the proof that there is none."""
-    if run.problem.setups is not None:
-        from smsp._strategy.questions import first_bounds_with_setups
-
-        first_bounds_with_setups(run)
-        return
-    with run.phase("heuristic"):
-        if not options.preset:
-            offer_dispatched(run)
-            bound_quickly(run)
-        if run.problem.has_deadlines and run.starts is None:
-            from smsp._bottleneck import meet_deadlines
-            from smsp._strategy.packing import pack_within_deadlines
-
-            pack_within_deadlines(run)
-            meet_deadlines(run)
-        hurried = should_hurry(run.budget, len(run.problem))
-        if run.problem.has_deadlines and not options.preset and not run.closed and not hurried:
-            offer_around_deadlines(run)
-        if options.preset and not run.closed:
-            offer_classic(run)
+def first_bounds(run: Run) -> None:
+    """Ends with a schedule, or with the proof that there is none. Each algorithm skips what it does not support."""
+    problem, is_classic = run.problem, run.options.preset is not None
+    run.enter("search" if problem.bottleneck else "heuristic")
+    offer_by_schrage(run)
+    offer_batched(run)
+    if not is_classic:
+        offer_dispatched(run)
+        bound_quickly(run)
+    if problem.setups is not None and run.starts is None:
+        run.conflict = overload_in(run, question_of(problem))
+        if run.conflict is not None:
+            run.raise_bound(NO_SCHEDULE)
+    if run.starts is None:
+        find_schedule(run)
+    if is_classic:
+        offer_classic(run)
+    elif problem.has_deadlines and run.starts is not None and not should_hurry(run.budget, len(problem)):
+        offer_around_deadlines(run)
+    if run.starts is not None:
+        bound_lateness(run)
+        bound_by_work(run)
+        bound_by_least_setups(run)
     run.checkpoint()

@@ -5,26 +5,24 @@ from __future__ import annotations
 from contextlib import suppress
 
 from smsp._core import TimeGraph
+from smsp._cuts.graph import CutGraph
+from smsp._cuts.inequalities import Cuts
 from smsp._dominance.rules import LOCAL_MOVES
+from smsp._engine.params import MipParams
 from smsp._engine.run import Run
-from smsp._lagrangian.cut_graph import CutGraph
-from smsp._lagrangian.cuts import Cuts
 from smsp._lagrangian.loop import Dual, ascend
-from smsp._lagrangian.phase import StartGraph, bound_and_fix, cut_and_fix
 from smsp._lagrangian.steps import step_rule
 from smsp._lagrangian.survivors import allowed_starts, record_survivors
 from smsp._lagrangian.warm import warm_multipliers
-from smsp._model.options import Options
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import CALENDAR, SHOP_SUMS, SUM_COSTS, WINDOWS, Rule, Trait
 from smsp._setups.graph import SetupGraph
+from smsp._strategy.lagrangian_phase import StartGraph, bound_and_fix, cut_and_fix
 from smsp._strategy.mip_fixing import fix_by_neighbours
 
 _TIME_GRAPH = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
-_SETUP_GRAPH = Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES, needs=Trait.SETUPS)
-_REPRICING_ITERATIONS = 300
-_NEIGHBOURS_SHARE_OF_TIME, _REPRICING_SHARE_OF_TIME = 0.5, 0.2
+_SETUP_GRAPH = Rule(SHOP_SUMS, needs=Trait.SETUPS)
 
 
 def graph_bytes(problem: Problem) -> float:
@@ -34,16 +32,15 @@ def graph_bytes(problem: Problem) -> float:
 def _graph_for(problem: Problem) -> type[TimeGraph | SetupGraph]:
     if _TIME_GRAPH.applies(problem):
         return TimeGraph
-    assert _SETUP_GRAPH.applies(problem), "no graph bears this problem"
+    assert _SETUP_GRAPH.applies(problem), "no graph supports this problem"
     return SetupGraph
 
 
 class Fixing:
     """If some schedule beats the incumbent, an optimal one survives every stage, even one that a limit cuts short."""
 
-    def __init__(self, run: Run, options: Options) -> None:
-        self._run, self._options = run, options
-        problem, budget = run.problem, run.budget
+    def __init__(self, run: Run) -> None:
+        self._run, problem, budget = run, run.problem, run.budget
         self._graph: StartGraph = _graph_for(problem)(problem, budget)
         self.multipliers = warm_multipliers(problem, run.starts)
 
@@ -58,13 +55,13 @@ class Fixing:
 
     def by_assignment(self) -> None:
         """The loop of the dissertation."""
-        self.multipliers = bound_and_fix(self._run, self._graph, self._options).multipliers
+        self.multipliers = bound_and_fix(self._run, self._graph).multipliers
 
     def by_neighbours(self) -> None:
         """Dominance among neighbouring jobs and probing, as far as their share of the time and the memory go."""
         run, graph = self._run, self._graph
         if not run.closed and isinstance(graph, TimeGraph) and LOCAL_MOVES.applies(run.problem):
-            with suppress(MemoryError), run.budget.share_of_time(_NEIGHBOURS_SHARE_OF_TIME):
+            with suppress(MemoryError), run.budget.share_of_time(MipParams.neighbours_share_of_time):
                 for allowed in fix_by_neighbours(Dual(run, self.multipliers), graph):
                     self._graph = CutGraph(run.problem, run.budget, allowed)
                     record_survivors(run, self._graph)
@@ -74,12 +71,13 @@ class Fixing:
         run, dual = self._run, Dual(self._run, self.multipliers)
         if not run.closed:
             graph = CutGraph(run.problem, run.budget, self.allowed())
-            with run.budget.share_of_time(_REPRICING_SHARE_OF_TIME):
-                ascend(dual, graph, step_rule("bundle", run.problem), _REPRICING_ITERATIONS, fix_every=None)
+            with run.budget.share_of_time(MipParams.repricing_share_of_time):
+                for _ in ascend(dual, graph, step_rule("bundle", run.problem), MipParams.patience.most, fix_every=None):
+                    pass
             self.multipliers = dual.multipliers
 
     def by_cuts(self) -> None:
         run = self._run
-        if self._options.cuts and not run.closed:
+        if run.options.cuts and not run.closed:
             self._graph = graph = CutGraph(run.problem, run.budget, self.allowed())
-            cut_and_fix(run, graph, self.multipliers, self._options)
+            cut_and_fix(run, graph, self.multipliers)

@@ -1,4 +1,4 @@
-"""Splits an instance where the machine falls idle, and solves the parts one by one.
+"""Splits an instance where the machine falls idle, and solves the parts in turns.
 
 Whatever the split, the parts' optima add up to a lower bound. Where their schedules do not overlap, they also form a
 schedule, which proves the split right. Parts whose schedules do overlap are joined and solved again.
@@ -9,21 +9,23 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from smsp._bounds.quick import least_costs
+from smsp._engine.params import ChooserParams, LabelParams, Work
 from smsp._engine.run import Run
+from smsp._engine.steps import Steps, StepsTo
+from smsp._labels.guide import PreemptiveGuide
+from smsp._labels.pruning import Pruning
+from smsp._labels.search import search_once
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
 from smsp._problem.timing import best_starts
 from smsp._problem.traits import DUE_DATE_COSTS, WINDOWS, Rule
-from smsp._runtime.budget import Stop
-from smsp._subsets.rows import SETS, job_rows, starts_in_order
-from smsp._subsets.search import MAX_JOBS, SubsetSearch
 
 SPLITTING = Rule(WINDOWS | DUE_DATE_COSTS)
-_QUICK_WIDTH = 200
-_SECONDS_BETWEEN_OFFERS = 0.5
 
 
 @dataclass(eq=False, slots=True)
@@ -32,17 +34,25 @@ class _Part:
     lower: int
     upper: int
     fixed: int = 0
-    # Set once more time would not help.
-    exhausted: bool = False
+    # Its solve, once that has begun, and whether it has ended.
+    steps: Steps | None = None
+    is_over: bool = False
+    # Better start times, which may run into a neighbour.
+    found: Ints | None = None
 
     @property
     def is_open(self) -> bool:
-        return self.lower < self.upper and not self.exhausted
+        return self.lower < self.upper and not self.is_over
+
+    def stop(self) -> None:
+        if self.steps is not None:
+            self.steps.close()
+        self.steps = None
 
 
 def idle_cuts(run: Run) -> Ints:
     """The places in the incumbent's order that follow a gap long enough to be likely to last."""
-    problem = run.problem
+    problem, most = run.problem, ChooserParams.part_jobs
     assert run.starts is not None
     order = run.order
     gaps = np.diff(run.starts[order]) - problem.duration[order[:-1]]
@@ -50,120 +60,130 @@ def idle_cuts(run: Run) -> Ints:
     # With due dates a part can spread into its neighbours, and a dominant one would take all the time to find that out.
     if not problem.is_linear and 2 * np.diff(cuts, prepend=0, append=len(problem)).max() > len(problem):
         cuts = cuts[gaps[cuts - 1] > problem.duration.sum()]
-    return cuts
+    is_large = np.diff(cuts, prepend=0, append=len(problem)) > most
+    return cuts[is_large[:-1] | is_large[1:] | (np.diff(cuts // most, prepend=0) > 0)]
 
 
 class Parts:
-    """`_starts` is a feasible schedule at all times."""
+    """`_starts` is a feasible schedule at all times. `solve` takes the run of one part."""
 
-    def __init__(self, run: Run, cuts: Ints) -> None:
+    def __init__(self, run: Run, cuts: Ints, solve: Callable[[Run], Steps]) -> None:
         problem = run.problem
         assert run.starts is not None
-        self._run, self._starts, self._offered_at = run, run.starts.copy(), run.budget.elapsed
+        self._run, self._solve, self._starts = run, solve, run.starts.copy()
         order, firsts = run.order, np.append(0, cuts)
         lowers = np.add.reduceat(least_costs(problem)[order], firsts).tolist()
         uppers = np.add.reduceat(problem.costs(order, run.starts[order]), firsts).tolist()
         self._parts = list(map(_Part, np.split(order, cuts), lowers, uppers))
-        self._lower = sum(lowers)
+        self._lower, self._offered_at, self._is_short_of_memory = sum(lowers), run.budget.own_work, False
 
-    def __len__(self) -> int:
-        return len(self._parts)
-
-    def solve(self, solve_whole: Callable[[Run], object]) -> None:
-        """First the small parts, quickly. Then the others by `solve_whole`, each within its share of the time."""
-        run = self._run
+    def steps(self) -> Steps:
+        """Each round gives every open part more work a job than the last."""
+        run, work_per_job = self._run, ChooserParams.part_work_per_job
+        yield None
         try:
-            if SETS.applies(run.problem):
-                with run.phase("dp"):
-                    self._search_small_parts()
+            run.raise_bound(self._lower)
             while any(part.is_open for part in self._parts):
-                self._share_out(solve_whole)
+                at = 0
+                while at < len(self._parts):
+                    at = (yield from self._take_turn(at, work_per_job)) if self._parts[at].is_open else at + 1
+                work_per_job *= 2
         finally:
+            for part in self._parts:
+                part.stop()
             run.fixed = sum(part.fixed for part in self._parts)
             run.offer(self._starts)
-            run.raise_bound(self._lower)
+        if self._is_short_of_memory and not run.closed:
+            raise MemoryError
 
-    def _search_small_parts(self) -> None:
-        problem, search = self._run.problem, SubsetSearch(self._run.budget)
-        rows, rank = job_rows(problem), np.argsort(problem.by_ratio)
-        at = 0
-        while at < len(self._parts):
-            part = self._parts[at]
-            if part.is_open and len(part.jobs) <= MAX_JOBS:
-                part.jobs = part.jobs[np.argsort(rank[part.jobs])]
-                lower, order, _ = search.solve(rows[part.jobs], part.upper, _QUICK_WIDTH)
-                at = self._record(at, lower, None if order is None else starts_in_order(rows[part.jobs], order))
-                self._report()
-            else:
-                at += 1
-
-    def _share_out(self, solve_whole: Callable[[Run], object]) -> None:
-        jobs_left = sum(len(part.jobs) for part in self._parts if part.is_open)
-        at = 0
-        while at < len(self._parts):
-            part = self._parts[at]
-            if part.is_open:
-                at = self._attempt(at, solve_whole, len(part.jobs) / max(jobs_left, len(part.jobs)))
-                jobs_left -= len(part.jobs)
-                self._report()
-            else:
-                at += 1
-
-    def _attempt(self, at: int, solve_whole: Callable[[Run], object], share: float) -> int:
+    def _take_turn(self, at: int, work_per_job: int) -> StepsTo[int]:
+        """Returns the part to look at next."""
         run, part, budget = self._run, self._parts[at], self._run.budget
-        problem, origin = run.problem.part(part.jobs)
-
-        def watch(_: object) -> None:
-            assert child.starts is not None
-            self._report(child.lower - part.lower)
-            if not problem.is_linear and child.upper < part.upper and any(self._overlaps(at, child.starts + origin)):
-                raise Stop("overlap")
-
-        child = Run(problem, budget, seed=run.seed, progress=watch)
-        child.stats, child.phase_seconds = run.stats, run.phase_seconds
-        child.offer(best_starts(problem, problem.order(self._starts[part.jobs])))
-        child.raise_bound(part.lower)
-        time_limit = budget.time_limit
-        if math.isfinite(time_limit):
-            budget.set_time_limit(budget.elapsed + share * budget.remaining)
+        part.steps, until = part.steps or self._solve_part(part), budget.own_work + work_per_job * len(part.jobs)
         try:
-            solve_whole(child)
-            part.exhausted = True
-        except Stop as stop:
-            if stop.args[0] not in ("time-limit", "solver-limit", "overlap"):
-                raise
-            part.exhausted = stop.args[0] == "solver-limit"
+            for work_ahead in part.steps:
+                if budget.own_work + (work_ahead or 0) > until or (
+                    not run.problem.is_linear and any(self._overlaps(at))
+                ):
+                    break
+                yield work_ahead
+            else:
+                part.is_over = True
+        except MemoryError:
+            part.is_over = self._is_short_of_memory = True
         finally:
-            budget.set_time_limit(time_limit)
-            assert child.starts is not None
-            whole = run.problem.select(part.jobs).variables
-            part.fixed = whole - (problem.variables - child.fixed)
-            at = self._record(at, child.lower, child.starts + origin if child.upper < part.upper else None)
+            at = self._record(at)
+        # Parts that wait for their turn must leave the others room. One that has been stopped begins again.
+        if not part.is_open or (budget.memory_used > budget.memory_left and sum(p.is_open for p in self._parts) > 1):
+            part.stop()
+        # An offer looks at all the jobs, so it waits until it is a small share of the work.
+        if budget.own_work - self._offered_at > 50 * Work.numpy_job * len(run.problem):
+            run.offer(self._starts)
+            self._offered_at = budget.own_work
+        yield None
         return at
 
-    def _record(self, at: int, lower: int, starts: Ints | None) -> int:
-        """Takes a part's new bound and better start times. Returns the part to look at next."""
-        problem, part = self._run.problem, self._parts[at]
-        self._lower += max(lower - part.lower, 0)
-        part.lower = max(lower, part.lower)
+    def _solve_part(self, part: _Part) -> Steps:
+        run = self._run
+        problem, origin = run.problem.part(part.jobs)
+        if len(problem) <= 2 * ChooserParams.part_jobs:
+            yield from self._try_labels(part, problem, origin)
+        if not part.is_open:
+            return
+
+        def keep_schedule(own: Run) -> None:
+            assert own.starts is not None
+            part.found = own.starts + origin if own.upper < part.upper else None
+
+        own = run.derive(problem, on_schedule=keep_schedule, on_bound=partial(self._raise_bound, part))
+        own.offer(best_starts(problem, problem.order(self._starts[part.jobs] if part.found is None else part.found)))
+        own.lower = part.lower
+        try:
+            yield from self._solve(own)
+        finally:
+            part.fixed = run.problem.select(part.jobs).variables - (problem.variables - own.fixed)
+
+    def _try_labels(self, part: _Part, problem: Problem, origin: int) -> Steps:
+        """One pass settles most small parts, in less time than it takes to set up a run."""
+        budget, guide = self._run.budget, PreemptiveGuide(problem)
+        order, cost, bound = yield from search_once(
+            Pruning(problem), guide, budget, part.upper - 1, LabelParams.first_width
+        )
+        if order is not None:
+            part.found = best_starts(problem, order) + origin
+        part.is_over = bound >= cost
+        self._raise_bound(part, math.ceil(max(bound, part.lower)))
+
+    def _raise_bound(self, part: _Part, lower: int) -> None:
+        self._lower, part.lower = self._lower + lower - part.lower, lower
+        self._run.raise_bound(self._lower)
+
+    def _record(self, at: int) -> int:
+        """Takes a part's better start times. Returns the part to look at next."""
+        part, (with_previous, with_next) = self._parts[at], self._overlaps(at)
+        starts, part.found = part.found, None
         if starts is None:
             return at + 1
-        with_previous, with_next = self._overlaps(at, starts)
         if with_previous:
             return self._join(at - 1, np.append(self._starts[self._parts[at - 1].jobs], starts))
         if with_next:
             return self._join(at, np.append(starts, self._starts[self._parts[at + 1].jobs]))
-        self._starts[part.jobs], part.upper = starts, int(problem.costs(part.jobs, starts).sum())
+        self._starts[part.jobs], part.upper = starts, int(self._run.problem.costs(part.jobs, starts).sum())
         return at + 1
 
-    def _overlaps(self, at: int, starts: Ints) -> tuple[bool, bool]:
-        """Whether these start times for a part run into the part before, and into the one after."""
+    def _overlaps(self, at: int) -> tuple[bool, bool]:
+        """Whether the start times found for a part run into the part before, and into the one after."""
+        part = self._parts[at]
+        if part.found is None:
+            return False, False
         begin, end = self._free_span(at)
-        return starts.min() < begin, (starts + self._run.problem.duration[self._parts[at].jobs]).max() > end
+        return part.found.min() < begin, (part.found + self._run.problem.duration[part.jobs]).max() > end
 
     def _join(self, at: int, overlapping: Ints) -> int:
         """Joins a part and the next. Keeps the order of their `overlapping` starts if that fits and is better."""
         one, other = self._parts[at : at + 2]
+        one.stop()
+        other.stop()
         part = _Part(np.append(one.jobs, other.jobs), one.lower + other.lower, one.upper + other.upper)
         self._parts[at : at + 2] = [part]
         joined = self._run.problem.select(part.jobs).between(*self._free_span(at))
@@ -181,11 +201,3 @@ class Parts:
         if at + 1 < len(self._parts):
             end = int(self._starts[self._parts[at + 1].jobs].min())
         return begin, end
-
-    def _report(self, pending: int = 0) -> None:
-        run = self._run
-        if run.budget.elapsed - self._offered_at >= _SECONDS_BETWEEN_OFFERS:
-            run.offer(self._starts)
-            self._offered_at = run.budget.elapsed
-        run.raise_bound(self._lower + pending)
-        run.checkpoint()

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
@@ -11,163 +10,125 @@ import numpy as np
 
 from smsp._bottleneck.conflict import find_overload
 from smsp._bottleneck.windows import Windows
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import GraphParams, SearchParams
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._model.options import DEFAULTS
+from smsp._engine.steps import Steps, until
+from smsp._heuristics.batching import by_deadline, offer_batched, reduce_overruns
+from smsp._model.numbers import distinct
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP, SUM_COSTS, WINDOWS, Trait, algorithm
-from smsp._setups.batching import by_deadline, offer_batched, reduce_overruns
-from smsp._setups.folding import bound_folded, folded, least_setups, least_total_setup, tour_of_families
-from smsp._strategy.setups import SETUP_ROWS, is_within_reach
-from smsp._strategy.table import follow
+from smsp._problem.traits import SHOP, SHOP_SUMS, WINDOWS, Trait
+from smsp._setups.least import least_total_setup, tour_of_families, with_least_setups
 
-_KICKS, _MOST_KICKS = 100, 1600
-_MOST_TOURED_FAMILIES, _TOUR_SHARE = 200, 0.3
+LATENESS_WITH_SETUPS = WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES
 
 
-class _Answered(Exception):
-    pass
+def question_of(problem: Problem, target: int | None = None) -> Problem:
+    """Costs only the setup time, which steers the search, and which the windows leave only so much room for.
 
-
-def first_bounds_with_setups(run: Run) -> None:
-    with run.phase("heuristic"):
-        find_schedule(run)
-        bound_folded(run)
-    run.checkpoint()
-
-
-@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | SHOP | Trait.TIES, needs=Trait.SETUPS)
-def find_schedule(run: Run) -> None:
-    """Gives `run` a schedule, or proves that there is none. That can take as long as any proof."""
-    offer_batched(run)
-    if run.starts is not None:
-        return
-    question = question_of(run.problem, run.problem.latest)
-    run.conflict = _overload(run, question)
-    if run.conflict is not None or _is_refuted(run, question, by_deadline(question)):
-        run.raise_bound(NO_SCHEDULE)
-
-
-@algorithm(WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES, needs=Trait.SETUPS | Trait.BOTTLENECK, proves=True)
-def solve_bottleneck_with_setups(run: Run, exact: bool = True) -> None:
-    """A target for the largest lateness turns every due date into a deadline."""
-    problem = run.problem
+    A `target` for the largest lateness turns every due date into a deadline.
+    """
     assert problem.setups is not None
-    counted = np.flatnonzero(problem.late_rate > 0)
-    run.raise_bound(int(problem.lateness(counted, problem.release[counted]).max()))
-    find_schedule(run)
-    if run.closed:
-        return
-    _bound_by_work(run, least_total_setup(problem.setups))
-    _approach_targets(run, _KICKS)
-    if exact:
-        _tour_families(run)
-        _close_gap(run)
-
-
-def _close_gap(run: Run) -> None:
-    """Out of a proof's reach, and with no time limit, it ends once a long search gains nothing."""
-    problem, kicks = run.problem, _KICKS
-    for attempt in count(1):
-        if run.closed:
-            return
-        # Proofs get harder towards the optimum, but there is seldom much between that and the incumbent.
-        before, target = run.upper, run.ceiling - (run.ceiling - run.lower) // 4
-        question = _aiming_at(problem, target)
-        if not is_within_reach(Run(question, run.budget)):
-            kicks = min(2 * kicks, _MOST_KICKS)
-        elif _is_refuted(run, question, run.order):
-            run.raise_bound(target + 1)
-            continue
-        _approach_targets(run, kicks, attempt)
-        if run.upper == before and kicks == _MOST_KICKS and run.budget.remaining == math.inf:
-            return
-
-
-def question_of(problem: Problem, latest: Ints) -> Problem:
-    """Costs only the setup time, which steers the search, and which the windows leave only so much room for."""
-    assert problem.setups is not None
-    zeros = np.zeros_like(latest)
+    latest, zeros = problem.latest, np.zeros_like(problem.latest)
+    if target is not None:
+        latest = np.where(problem.late_rate > 0, np.minimum(latest, problem.last_starts(target)), latest)
     return Problem(
         problem.duration, problem.release, latest, zeros, zeros, zeros, zeros, has_deadlines=True,
         breaks=problem.breaks, precedences=problem.precedences, setups=replace(problem.setups, rate=1),
     )  # fmt: skip
 
 
-def _aiming_at(problem: Problem, target: int) -> Problem:
-    deadlines = np.where(problem.late_rate > 0, problem.last_starts(target), problem.latest)
-    return question_of(problem, np.minimum(problem.latest, deadlines))
+def ask(run: Run, target: int | None, solve: Callable[[Run], Steps]) -> Steps:
+    """Offers `run` a schedule within the target, or with none within the deadlines, or proves that there is none."""
+
+    def refute(lower: int) -> None:
+        if lower > room:
+            run.raise_bound(NO_SCHEDULE if target is None else target + 1)
+
+    yield None
+    question = question_of(run.problem, target)
+    asked, room = run.derive(question, on_schedule=run.adopt_order, on_bound=refute), _room_for_setups(question)
+    asked.upper = room + 1
+    refute(0)
+    yield from until(lambda: asked.starts is not None, solve(asked))
 
 
-def _room_for_setups(question: Problem) -> int:
-    return question.horizon - int(question.duration.sum())
-
-
-def _overload(run: Run, question: Problem) -> Ints | None:
+def overload_in(run: Run, question: Problem) -> Ints | None:
     """Jobs that do not fit even with their least setups."""
-    return find_overload(Windows.of(folded(question)), run.budget)
+    return find_overload(Windows.of(with_least_setups(question)), run.budget)
 
 
-def _is_refuted(run: Run, question: Problem, order: Ints) -> bool:
-    """If it is not, `run` has been offered a schedule that fits. The search begins from `order`."""
-
-    def watch(_: object) -> None:
-        run.checkpoint()
-        if asked.starts is not None:
-            raise _Answered
-
-    asked = Run(question, run.budget, seed=run.seed, progress=watch)
-    asked.upper = _room_for_setups(question) + 1
-    try:
-        with suppress(_Answered):
-            reduce_overruns(asked, question, order, _KICKS)
-            asked.report()
-            follow(SETUP_ROWS, asked, DEFAULTS)
-    finally:
-        run.stats["iterations"] += asked.stats["iterations"]
-        if asked.starts is not None:
-            run.offer_order(asked.order)
-    return asked.closed and asked.starts is None
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+def search_within_deadlines(run: Run) -> Steps:
+    """Local search from an order that misses deadlines, until `run` has a schedule."""
+    yield None
+    question, order = question_of(run.problem), by_deadline(run.problem)
+    for attempt in count():
+        if run.starts is not None:
+            return
+        order = reduce_overruns(run, question, order, _kicks(run, attempt), attempt)
+        yield None
 
 
-def _bound_by_work(run: Run, total_setup: int) -> None:
+@algorithm(LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+def search_within_targets(run: Run, rounds: int | None = None) -> Steps:
+    """Each round lowers the overruns of a target, and takes a nearer one whenever that gains nothing."""
+    yield None
+    for attempt in range(rounds) if rounds else count():
+        step = run.upper - run.lower
+        while step and not run.closed:
+            upper = run.upper
+            question = question_of(run.problem, max(upper - step, run.lower))
+            reduce_overruns(run, question, run.order, _kicks(run, attempt), attempt)
+            step = step if run.upper < upper else step // 4
+            yield None
+
+
+def _kicks(run: Run, attempt: int) -> int:
+    return min(2 ** min(attempt, 30), SearchParams.most_kicks_per_job) * len(run.problem)
+
+
+@algorithm(LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+def bound_by_work(run: Run, total_setup: int = 0) -> None:
     """Bisects for the highest target that leaves too little time, for some of the jobs or for all with these setups."""
-    highest = run.ceiling
+    problem, highest = run.problem, run.ceiling
+    total_setup = max(total_setup, least_total_setup(problem))
+    run.raise_bound(problem.value(problem.release))
     while run.lower <= highest:
         target = (run.lower + highest) // 2
-        question = _aiming_at(run.problem, target)
-        if _room_for_setups(question) < total_setup or _overload(run, question) is not None:
+        question = question_of(problem, target)
+        if _room_for_setups(question) < total_setup or overload_in(run, question) is not None:
             run.raise_bound(target + 1)
         else:
             highest = target - 1
         run.checkpoint()
 
 
-def _approach_targets(run: Run, kicks: int, attempt: int = 0) -> None:
-    """Lowers the overruns of a target, and takes a nearer one whenever that gains nothing."""
-    problem, step = run.problem, run.upper - run.lower
-    while step and not run.closed:
-        before = run.upper
-        question = _aiming_at(problem, max(before - step, run.lower))
-        reduce_overruns(run, question, run.order, kicks, attempt)
-        run.checkpoint()
-        step = step if run.upper < before else step // 4
-
-
-def _tour_families(run: Run) -> None:
+def tour_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     """With no windows and the triangle inequality, the shortest tour of the families settles the makespan."""
-    problem = run.problem
-    assert problem.setups is not None
-    if run.closed or len(np.unique(problem.setups.family)) > min(_MOST_TOURED_FAMILIES, len(problem) - 1):
+    problem, setups = run.problem, run.problem.setups
+    assert setups is not None
+    if len(distinct(setups.family)) > min(GraphParams.most_bridged_families, len(problem) - 1):
         return
-    toured, families = tour_of_families(problem.setups)
-    tour, least = Run(toured, run.budget, seed=run.seed), int(least_setups(problem.setups).sum())
+    yield None
+    (toured, families), least, bounded = tour_of_families(problem), int(problem.least_setups.sum()), 0
+
+    def run_by_family(tour: Run) -> None:
+        assert tour.starts is not None
+        order = np.lexsort((problem.release, tour.starts[np.searchsorted(families, setups.family)]))
+        run.offer_order(problem.keeping_precedences(order))
+
+    tour = run.derive(toured, on_schedule=run_by_family)
     offer_batched(tour)
-    if least + tour.upper <= _room_for_setups(_aiming_at(problem, run.lower)):
-        return
-    with run.budget.share_of_time(_TOUR_SHARE):
-        follow(SETUP_ROWS, tour, DEFAULTS)
-    assert tour.starts is not None
-    by_family = np.lexsort((problem.release, tour.starts[np.searchsorted(families, problem.setups.family)]))
-    run.offer_order(problem.keeping_precedences(by_family))
-    _bound_by_work(run, least + tour.lower)
+    for work_ahead in until(
+        lambda: least + tour.upper <= _room_for_setups(question_of(problem, run.lower)), solve(tour)
+    ):
+        if tour.lower > bounded:
+            bound_by_work(run, least + (bounded := tour.lower))
+        yield work_ahead
+    bound_by_work(run, least + tour.lower)
+
+
+def _room_for_setups(question: Problem) -> int:
+    return question.horizon - int(question.duration.sum())

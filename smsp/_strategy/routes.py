@@ -2,54 +2,54 @@
 
 from __future__ import annotations
 
+from smsp._engine.params import PriceParams, SearchParams
 from smsp._engine.run import Run
-from smsp._model.options import Options
+from smsp._engine.steps import finish
+from smsp._heuristics.improver import Improver, suits_local_search
+from smsp._lagrangian.warm import PREEMPTIVE_PRICES
+from smsp._setups.least import prices_for
 from smsp._strategy.capacity import bound_capacity
-from smsp._strategy.choice import search_briefly, solve_by_size
 from smsp._strategy.first import first_bounds
+from smsp._strategy.methods import solve_in_parts
+from smsp._strategy.questions import search_within_targets
 from smsp._strategy.time_indexed import bound_assignment, solve_with_mip
 
 
-def solve(run: Run, options: Options) -> str:
-    if run.problem.bottleneck:
-        return _solve_bottleneck(run, exact=options.method != "heuristic")
-    if options.route == "mip":
-        return solve_with_mip(run, options)
-    run.stats["method"] = "dp" if options.route == "dp" else "heuristic"
-    first_bounds(run, options)
-    if run.closed:
-        return "proof"
-    if run.problem.setups is not None:
-        from smsp._strategy.setups import solve_with_setups
-
-        solve_with_setups(run, options)
-    elif options.route == "heuristic":
-        search_briefly(run)
-    else:
-        solve_by_size(run, options)
+def solve(run: Run) -> str:
+    route = run.options.route
+    if route == "mip":
+        return solve_with_mip(run)
+    run.stats["method"] = "dp" if route == "dp" else "heuristic"
+    if run.problem.bottleneck and route != "heuristic":
+        run.stats["method"] = "dp" if run.problem.setups else "branch-and-bound"
+    first_bounds(run)
+    if run.starts is not None:
+        (search_briefly if route == "heuristic" else solve_in_parts)(run)
     return "heuristic"
 
 
-def bound(run: Run, options: Options) -> str:
-    if run.problem.bottleneck:
-        return _solve_bottleneck(run, exact=False)
-    return bound_capacity(run, options) if options.relaxation == "capacity" else bound_assignment(run, options)
-
-
-def _solve_bottleneck(run: Run, *, exact: bool) -> str:
-    if run.problem.setups is not None:
-        from smsp._strategy.questions import solve_bottleneck_with_setups
-
-        run.stats["method"] = "dp" if exact else "heuristic"
-        with run.phase("search"):
-            solve_bottleneck_with_setups(run, exact)
-        return "heuristic"
-    from smsp._bottleneck import solve_bottleneck
-    from smsp._strategy.packing import pack_shifts
-
-    run.stats["method"] = "branch-and-bound" if exact else "heuristic"
-    with run.phase("search"):
-        if exact:
-            pack_shifts(run)
-        solve_bottleneck(run, exact)
+def bound(run: Run) -> str:
+    if not run.problem.bottleneck:
+        return bound_capacity(run) if run.options.relaxation == "capacity" else bound_assignment(run)
+    run.stats["method"] = "heuristic"
+    first_bounds(run)
+    search_briefly(run)
     return "heuristic"
+
+
+def search_briefly(run: Run) -> None:
+    """All that `--method heuristic` adds to the first schedule."""
+    problem = run.problem
+    if run.closed or run.starts is None:
+        return
+    if problem.bottleneck:
+        search_within_targets(run, rounds=1)
+        return
+    if not PREEMPTIVE_PRICES.applies(problem):
+        run.enter("bound")
+        effort = PriceParams.brief if len(problem) <= SearchParams.most_jobs else PriceParams.brief_at_scale
+        finish(prices_for(run).refine(*effort))
+    if suits_local_search(problem):
+        run.enter("heuristic")
+        kicks = min(SearchParams.brief_kicks_per_job * len(problem), SearchParams.most_brief_kicks)
+        Improver(run).iterate(kicks if problem.setups else min(2 * len(problem), kicks // 2))

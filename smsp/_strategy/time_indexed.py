@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from smsp._engine.run import Run
 from smsp._errors import InputError
-from smsp._model.options import Options
 from smsp._model.types import Floats
 from smsp._runtime.budget import Stop
 from smsp._strategy.first import first_bounds
@@ -22,53 +21,53 @@ if TYPE_CHECKING:
 _LEAST_SHARE_KEPT = 0.1
 
 
-def bound_assignment(run: Run, options: Options) -> str:
-    with reporting_lp_bound(run, options) as multipliers:
+def bound_assignment(run: Run) -> str:
+    with reporting_lp_bound(run) as multipliers:
         if graph_bytes(run.problem) > run.budget.memory_left:
             raise InputError(
                 f"the time-indexed model is too large: {run.problem.variables:,} variables need about "
                 f"{graph_bytes(run.problem) / 1e9:,.2f} GB where the memory limit leaves "
                 f"{run.budget.memory_left / 1e9:,.2f}; solve also gives a bound, at any size"
             )
-        first_bounds(run, options)
+        first_bounds(run)
         if run.starts is not None:
-            with run.phase("bound"):
-                fixing = Fixing(run, options)
-                fixing.by_assignment()
-                fixing.by_cuts()
+            run.enter("bound")
+            fixing = Fixing(run)
+            fixing.by_assignment()
+            fixing.by_cuts()
             multipliers.append(fixing.multipliers)
     return "iterations"
 
 
 @contextmanager
-def reporting_lp_bound(run: Run, options: Options) -> Iterator[list[Floats]]:
+def reporting_lp_bound(run: Run) -> Iterator[list[Floats]]:
     """For `--lp`: refuses before the block, and solves after it. The block may list multipliers to begin from."""
-    if not options.lp:
+    if not run.options.lp:
         yield []
         return
     from smsp._milp import lp_bound, refuse_if_too_large, require_solver
 
-    require_solver(options.solver)
-    refuse_if_too_large(run.problem, None, options.formulation, run.budget)
+    require_solver(run.options.solver)
+    refuse_if_too_large(run.problem, None, run.options.formulation, run.budget)
     run.stats["lp_bound"] = None
     multipliers: list[Floats] = []
     yield multipliers
-    with run.phase("lp"):
-        value = lp_bound(run, options.solver, options.formulation, *multipliers)
+    run.enter("lp")
+    value = lp_bound(run, run.options.solver, run.options.formulation, *multipliers)
     run.stats["lp_bound"] = None if value is None else float(run.scale.offset) + float(run.scale.unit) * value
 
 
-def export(run: Run, options: Options, path: Path, names: Sequence[str]) -> str:
+def export(run: Run, path: Path, names: Sequence[str]) -> str:
     from smsp._milp import Reduction, check_model_path, write_model
 
     check_model_path(path)
-    fixes = _check_model_size(run, options, export=True)
+    fixes = _check_model_size(run, export=True)
     try:
         with _unless_within_gap():
-            first_bounds(run, options)
-        reduction = _fix_for_export(run, options) if fixes and run.starts is not None else Reduction()
-        with run.phase("export"):
-            write_model(path, run.problem, run.scale, names, reduction, options.formulation, run.budget)
+            first_bounds(run)
+        reduction = _fix_for_export(run) if fixes and run.starts is not None else Reduction()
+        run.enter("export")
+        write_model(path, run.problem, run.scale, names, reduction, run.options.formulation, run.budget)
     except (Stop, MemoryError) as error:
         if run.budget.interrupted:
             raise
@@ -77,12 +76,13 @@ def export(run: Run, options: Options, path: Path, names: Sequence[str]) -> str:
     return "iterations"
 
 
-def _fix_for_export(run: Run, options: Options) -> Reduction:
+def _fix_for_export(run: Run) -> Reduction:
     """Leaves time to write the model. The incumbent stays in it, so that it always holds an optimal schedule."""
     from smsp._milp import Reduction
 
-    fixing = Fixing(run, options)
-    with _unless_within_gap(), run.budget.share_of_time(0.5), run.phase("bound"):
+    fixing = Fixing(run)
+    run.enter("bound")
+    with _unless_within_gap(), run.budget.share_of_time(0.5):
         fixing.by_assignment()
         fixing.by_cuts()
     return Reduction(fixing.allowed(keep=run.starts), fixing.cuts)
@@ -98,40 +98,40 @@ def _unless_within_gap() -> Iterator[None]:
             raise
 
 
-def solve_with_mip(run: Run, options: Options) -> str:
+def solve_with_mip(run: Run) -> str:
     from smsp._milp import Reduction, close_with_mip, refuse_if_too_large, require_solver
 
     run.stats["method"] = "mip"
-    require_solver(options.solver)
-    fixes = _check_model_size(run, options, export=False)
-    first_bounds(run, options)
-    reduction = _fix_for_mip(run, options) if fixes and run.starts is not None and not run.closed else Reduction()
+    require_solver(run.options.solver)
+    fixes = _check_model_size(run, export=False)
+    first_bounds(run)
+    reduction = _fix_for_mip(run) if fixes and run.starts is not None and not run.closed else Reduction()
     if not run.closed:
-        refuse_if_too_large(run.problem, reduction.allowed, options.formulation, run.budget)
-        with run.phase("mip"):
-            close_with_mip(run, reduction, options.solver, options.formulation)
+        refuse_if_too_large(run.problem, reduction.allowed, run.options.formulation, run.budget)
+        run.enter("mip")
+        close_with_mip(run, reduction, run.options.solver, run.options.formulation)
     return "proof"
 
 
-def _fix_for_mip(run: Run, options: Options) -> Reduction:
+def _fix_for_mip(run: Run) -> Reduction:
     from smsp._milp import Reduction
 
-    strengthens = not (options.preset or options.no_fixing or options.iterations == 0)
-    with run.phase("bound"):
-        fixing = Fixing(run, options)
-        fixing.by_assignment()
-        if strengthens:
-            fixing.by_neighbours()
-            fixing.reprice()
-        fixing.by_cuts()
-        return Reduction(fixing.allowed(), fixing.cuts, fixing.multipliers if strengthens else None)
+    strengthens = not (run.options.preset or run.options.no_fixing or run.options.iterations == 0)
+    run.enter("bound")
+    fixing = Fixing(run)
+    fixing.by_assignment()
+    if strengthens:
+        fixing.by_neighbours()
+        fixing.reprice()
+    fixing.by_cuts()
+    return Reduction(fixing.allowed(), fixing.cuts, fixing.multipliers if strengthens else None)
 
 
-def _check_model_size(run: Run, options: Options, *, export: bool) -> bool:
+def _check_model_size(run: Run, *, export: bool) -> bool:
     """Refuses a model with no hope of fitting, before any work. Tells whether to run the Lagrangian phase."""
     from smsp._milp import refuse_if_too_large
 
-    runs = (options.cuts or not options.no_fixing) and graph_bytes(run.problem) <= run.budget.memory_left
-    kept = _LEAST_SHARE_KEPT if runs and not options.no_fixing and options.formulation != "disjunctive" else 1.0
-    refuse_if_too_large(run.problem, None, options.formulation, run.budget, export=export, kept=kept)
+    runs = (run.options.cuts or not run.options.no_fixing) and graph_bytes(run.problem) <= run.budget.memory_left
+    kept = _LEAST_SHARE_KEPT if runs and not run.options.no_fixing and run.options.formulation != "disjunctive" else 1.0
+    refuse_if_too_large(run.problem, None, run.options.formulation, run.budget, export=export, kept=kept)
     return runs

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from smsp._engine.params import SublimationParams
 from smsp._lagrangian.loop import Dual
 from smsp._model.types import Floats
 from smsp._sublimation.graph import Graph
-
-# This much is spread evenly, as the incumbent may mislead.
-_EVEN_SHARE = 0.1
-# A path that skips or repeats a job shows it within about so many mean durations, before and after.
-_BEFORE, _AFTER = 4, 10
 
 
 def even_shares(graph: Graph) -> Floats:
@@ -29,8 +25,8 @@ def shares_by_gap(dual: Dual, graph: Graph) -> Floats:
     order = dual.run.order
     ends = (starts + problem.duration)[order]
     lengths = problem.costs(order, starts[order]) + dual.multipliers[order]
-    if graph.tolls is not None:
-        lengths += graph.tolls.at(order, starts[order], ends)
+    if graph.precedence_prices is not None:
+        lengths += graph.precedence_prices.at(order, starts[order], ends)
     if problem.setups is not None:
         lengths += problem.setups.rate * problem.setups_along(order)
     excess = np.cumsum(lengths) + graph.onward()[ends] - dual.multipliers.sum() - dual.bound
@@ -38,5 +34,8 @@ def shares_by_gap(dual: Dual, graph: Graph) -> Floats:
     reached = np.maximum.accumulate(np.where(excess <= gap, np.maximum(excess, 0), 0))
     times, mean = np.arange(len(even)), problem.duration.mean()
     ends, reached = np.append(0, ends), np.append(0, reached)
-    gains = np.interp(times + _BEFORE * mean, ends, reached) - np.interp(times - _AFTER * mean, ends, reached, left=0)
-    return _EVEN_SHARE * even + (1 - _EVEN_SHARE) * gains / gains.sum() if gains.any() else even
+    gains = np.interp(times + SublimationParams.durations_before * mean, ends, reached) - np.interp(
+        times - SublimationParams.durations_after * mean, ends, reached, left=0
+    )
+    share = SublimationParams.even_share
+    return share * even + (1 - share) * gains / gains.sum() if gains.any() else even

@@ -3,7 +3,6 @@ from libc.stdint cimport int64_t, uint8_t
 
 from smsp._dominance.moves cimport Ordering
 from smsp._lagrangian.path cimport Route
-from smsp._lagrangian.precedence_prices cimport Tolls
 from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Block, Budget
 
@@ -19,7 +18,7 @@ cdef struct Node:
 cdef class Graph:
     cdef readonly object problem, counts, starts
     cdef readonly int node_count, arc_count
-    cdef readonly Tolls tolls
+    cdef readonly object precedence_prices
     cdef Budget budget
     cdef Route route
     cdef Jobs jobs

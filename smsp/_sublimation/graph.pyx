@@ -8,8 +8,8 @@ after it, under the multipliers in `price`.
 cimport cython
 from libc.stdint cimport int64_t
 
+from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
 from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
-from smsp._lagrangian.precedence_prices cimport toll_on
 from smsp._problem.jobs cimport cost_at
 from smsp._runtime.infinity cimport INFINITY
 
@@ -41,7 +41,7 @@ cdef class Graph:
 
     cdef Graph empty_like(self):
         cdef Graph graph = Graph(self.problem, self.budget, self.jobs)
-        graph.price[:], graph.tolls = self.price, self.tolls
+        graph.price[:], graph.precedence_prices = self.price, self.precedence_prices
         return graph
 
     cdef int make_room(self, int64_t nodes, int64_t arcs) except -1 nogil:
@@ -79,17 +79,18 @@ cdef class Graph:
     def order(self):
         return np.array(jobs_in_order(&self.route), dtype=np.int64)
 
-    def charge(self, Tolls tolls):
-        """Puts these tolls on the nodes, in place of any others."""
+    def charge(self, prices):
+        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
+        cdef Curves curves = curves_of(prices)
         cdef int node, job, start
-        self.tolls = tolls
+        self.precedence_prices = prices
         with nogil:
             for node in range(self.node_count):
                 job = self.node[node].job
                 if job != self.idle:
                     start = start_of(self, node)
                     self.node[node].cost = <double>cost_at(&self.jobs.job[job], start)
-                    self.node[node].cost += toll_on(tolls, job, start, self.end[node])
+                    self.node[node].cost += precedence_price(&curves, job, start, self.end[node])
 
     def fix(self, double limit):
         """Removes each node and arc on no path within `limit`, under the last multipliers."""
@@ -152,6 +153,18 @@ cdef class Graph:
                     shortest[self.end[node]] = min(shortest[self.end[node]], self.backward[node])
         return np.asarray(shortest)
 
+    def paths(self):
+        """After `fix`, by job and end: as `SetupGraph.paths`, for the copy of each node on the shortest path."""
+        shape = (self.idle + 1, self.problem.horizon + 1)
+        cdef double[:, ::1] forward = np.full(shape, np.inf), backward = np.full(shape, np.inf)
+        cdef int node, job, end
+        with nogil:
+            for node in range(self.node_count):
+                job, end = self.node[node].job, self.end[node]
+                if self.forward[node] + self.backward[node] < forward[job, end] + backward[job, end]:
+                    forward[job, end], backward[job, end] = self.forward[node], self.backward[node]
+        return np.asarray(forward)[:self.idle], np.asarray(backward)[:self.idle]
+
     def listed(self):
         """Each node's job, or -1 if it is idle, and its end; and each arc's tail and head."""
         cdef int64_t[::1] job = np.empty(self.node_count, dtype=np.int64), end = np.empty_like(job)
@@ -169,15 +182,21 @@ cdef class Graph:
         cdef const double* price = &self.price[0]
         cdef double* forward = self.forward
         cdef double best
-        cdef int index, arc
+        cdef int64_t index, arc, last
         forward[0] = 0
         for index in range(1, self.node_count):
-            best = INFINITY
-            for arc in range(node[index].first_arc, node[index + 1].first_arc):
-                best = min(best, forward[tail[arc]])
+            best, arc, last = INFINITY, node[index].first_arc, node[index + 1].first_arc - 1
+            # Four at a time, if need be the last one again, as the end of a loop is hard to predict.
+            while arc <= last:
+                best = min(
+                    best,
+                    min(forward[tail[arc]], forward[tail[min(arc + 1, last)]]),
+                    min(forward[tail[min(arc + 2, last)]], forward[tail[min(arc + 3, last)]]),
+                )
+                arc += 4
             forward[index] = best + (node[index].cost + price[node[index].job])
             if index & 0xFFF == 0:
-                self.budget.spend(0x4000)
+                self.budget.spend(0x1000 * 3 + node[index].first_arc - node[index - 0x1000].first_arc)
         return 0
 
     cdef int sweep_backward(self) except -1 nogil:
@@ -194,7 +213,7 @@ cdef class Graph:
             for arc in range(node[index].first_arc, node[index + 1].first_arc):
                 backward[tail[arc]] = min(backward[tail[arc]], through)
             if index & 0xFFF == 0:
-                self.budget.spend(0x4000)
+                self.budget.spend(0x1000 * 3 + node[index].first_arc - node[index - 0x1000].first_arc)
         return 0
 
     cdef int keep_within(self, double limit, int* renamed) except -1 nogil:

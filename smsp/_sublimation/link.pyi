@@ -1,4 +1,4 @@
-from smsp._lagrangian.precedence_prices import Tolls
+from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
@@ -13,5 +13,5 @@ def link(
     after_idle: Floats,
     multipliers: Floats,
     limit: float,
-    tolls: Tolls | None,
+    precedence_prices: PrecedencePrices | None,
 ) -> Graph: ...

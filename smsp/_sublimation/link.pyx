@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, run_is_dominated
-from smsp._lagrangian.precedence_prices cimport Tolls, toll_on
+from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -22,18 +22,19 @@ def link(
     const double[::1] after_idle,
     const double[::1] multipliers,
     double limit,
-    Tolls tolls,
+    precedence_prices,
 ):
     """Leaves out whatever is on no path within `limit`.
 
     The nodes come by end; among equals, jobs of no duration come last and by rank. `after` bounds the rest of a path
-    from each node, and `after_idle` from idle time that ends at each time. Those bounds include any `tolls`.
+    from each node, and `after_idle` from idle time that ends at each time. Those bounds include any prices of
+    precedences.
     """
     cdef Graph graph = Graph(problem, budget)
+    graph.price[:graph.idle], graph.precedence_prices = multipliers, precedence_prices
     cdef Linker linker = Linker(graph, len(after_idle), limit)
     cdef int64_t index = 0, earliest_end = problem.earliest_end
     cdef int time
-    graph.price[:graph.idle], graph.tolls = multipliers, tolls
     with nogil:
         graph.make_room(1, 0)
         close_node(graph, graph.idle, 0, 0, 0)
@@ -53,9 +54,10 @@ cdef class Linker:
     cdef Graph graph
     cdef int[::1] first_ending
     cdef double limit
+    cdef Curves curves
 
     def __init__(self, Graph graph, int times, double limit):
-        self.graph, self.limit = graph, limit
+        self.graph, self.limit, self.curves = graph, limit, curves_of(graph.precedence_prices)
         self.first_ending = np.zeros(times, dtype=np.intc)
 
     cdef inline double connect(self, int tail, double shortest) noexcept nogil:
@@ -83,8 +85,8 @@ cdef class Linker:
         cdef int start = end - <int>jobs[job].duration, tail
         cdef int tails_end = self.first_ending[start + 1] if start < end else self.graph.node_count
         cdef int64_t cost = cost_at(&jobs[job], start), tail_start
-        cdef double toll = 0 if self.graph.tolls is None else toll_on(self.graph.tolls, job, start, end)
-        cdef double charged = <double>cost + toll, length = charged + self.graph.price[job], shortest = INFINITY
+        cdef double charged = <double>cost + precedence_price(&self.curves, job, start, end)
+        cdef double length = charged + self.graph.price[job], shortest = INFINITY
         cdef int pair[2]
         pair[1] = job
         self.graph.make_room(1, self.graph.idle + 1)

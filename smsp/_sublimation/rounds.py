@@ -1,104 +1,71 @@
-"""The last exact stage: splits nodes round by round, with new multipliers, incumbents and fixing in between."""
+"""Splits nodes round by round, with new multipliers, incumbents and fixing in between."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from smsp._dominance.rules import LOCAL_MOVES
+from smsp._engine.params import SublimationParams as Params
 from smsp._engine.run import NO_SCHEDULE
-from smsp._heuristics.improver import Improver
-from smsp._lagrangian.ascent import Patience, ascend_while_it_pays, repairing
+from smsp._engine.steps import Steps
+from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual, offer_path
-from smsp._lagrangian.precedence_steps import TOLLS, ascend_with_tolls, waive_tolls
-from smsp._lagrangian.steps import step_rule
+from smsp._lagrangian.precedence_steps import PRECEDENCE_PRICES, drop_precedence_prices
 from smsp._model.types import Floats, Ints
-from smsp._sublimation.beam import beam_search
 from smsp._sublimation.focus import shares_by_gap
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.runs import drop_dominated_runs
 from smsp._sublimation.splitting import MAX_TRACKED, track
 
-_PATIENCE = Patience(10, 0.02)
-_MOST_ITERATIONS, _MOST_PATIENCE, _STUCK_SHARE = 600, 90, 0.01
-# Tolls make a schedule look cheaper than it is. They go once this many rounds have ended on one.
-_TOLLED_ROUNDS = 3
-# Repairing a path takes about as long as a pass over this many nodes and arcs for each job.
-_SIZE_PER_JOB_REPAIRED = 20_000
-_LARGE_NODES, _SPARSE_ARCS_PER_NODE = 300_000, 12
-# A round may double the nodes. Small graphs get this many more besides, and more each round, so that none stalls.
-_SPARE_NODES, _SPARE_GROWTH = 3000.0, 1.25
-# Beam labels for each node and arc. The first beam is the widest, as a better incumbent pays most then.
-_FIRST_BEAM, _LATER_BEAMS = 0.15, 0.03
 # While a graph is split: bytes for each of its nodes, and for each node and arc of the next.
 _OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 40, 46, 5
 
 
-def sublimate(dual: Dual, graph: Graph, rule: str) -> None:
-    """Returns once nothing within the ceiling is left to find."""
-    rounds = splitting_rounds(dual, graph, rule)
-    # Each graph is freed when the next replaces it.
-    del graph
-    for _ in rounds:
-        pass
-
-
-def splitting_rounds(dual: Dual, graph: Graph, rule: str) -> Iterator[int]:
-    """Pauses before each split, and yields the size of the graph."""
+def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None = None) -> Steps:
+    """Goes on until the run is closed. Before each split, `search` may look for a better schedule in the graph."""
     run, problem = dual.run, dual.run.problem
-    improver = Improver(run)
-    violations, spare, beam = np.zeros(len(problem)), _SPARE_NODES, _FIRST_BEAM
+    violations, spare = np.zeros(len(problem)), Params.spare_nodes
     dual.fix(graph)
-    tolled_rounds = _TOLLED_ROUNDS * TOLLS.applies(problem)
-    patience, bound = _PATIENCE, dual.bound
-    while not dual.settled:
+    priced_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem)
+    patience, bound = Params.patience, dual.bound
+    while not run.closed:
         if LOCAL_MOVES.applies(problem):
-            drop_dominated_runs(graph, _run_length(graph), dual.limit(dual.multipliers))
+            drop_dominated_runs(graph, _run_length(graph), dual.limit())
             dual.fix(graph)
-        repair = repairing(dual, graph, max(_SIZE_PER_JOB_REPAIRED * len(problem) // (graph.size + 1), 3))
-        if tolled_rounds:
-            violations = violations / 2 + ascend_with_tolls(dual, graph, _MOST_ITERATIONS, patience, repair)
-        else:
-            steps = step_rule(rule, problem, with_pairs=True, starts=run.starts)
-            violations = violations / 2 + ascend_while_it_pays(dual, graph, steps, _MOST_ITERATIONS, patience, repair)
-        # A bound that hardly moves is often held down by the multipliers, which among ties need long to find a way up.
-        is_stuck = dual.bound - bound < _STUCK_SHARE * (dual.ceiling - bound) and patience.iterations < _MOST_PATIENCE
-        patience, bound = Patience(3 * patience.iterations, _STUCK_SHARE) if is_stuck else _PATIENCE, dual.bound
-        if not dual.settled:
-            _improve_incumbent(dual, graph, improver, beam * graph.size + spare)
-        if not dual.settled:
-            ceiling = dual.ceiling
-            yield graph.size
-            if dual.ceiling < ceiling:
-                dual.fix(graph)
-        if not dual.settled and (graph.counts == 1).all():
+        repair_every = max(Params.size_per_job_repaired * len(problem) // (graph.size + 1), 3)
+        ascent = ascend_pairs(dual, graph, patience, repair_every, prices_precedences=priced_rounds > 0)
+        violations = violations / 2 + (yield from ascent)
+        is_stuck = dual.bound - bound < Params.stuck_share * (run.ceiling - bound)
+        longer = patience._replace(iterations=3 * patience.iterations, share=Params.stuck_share)
+        patience, bound = (
+            longer if is_stuck and patience.iterations < Params.most_patience else Params.patience,
+            dual.bound,
+        )
+        upper = run.upper
+        if search is not None and not run.closed:
+            yield from search(graph)
+        yield None
+        if run.upper < upper:
+            dual.fix(graph)
+        if not run.closed and (graph.counts == 1).all():
             if not problem.is_feasible(graph.starts, graph.order()):
                 violations += _misordered(graph)
-            elif not tolled_rounds:
+            elif not priced_rounds:
                 violations += _settle_exactly(dual, graph)
-            elif not (tolled_rounds := tolled_rounds - 1):
-                waive_tolls(dual, graph)
-        if not dual.settled:
+            elif not (priced_rounds := priced_rounds - 1):
+                drop_precedence_prices(dual, graph)
+        if not run.closed:
             extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
-            jobs = _jobs_to_track(dual, graph, violations)
-            graph = track(graph, jobs, dual.limit(dual.multipliers), extra_nodes, shares_by_gap(dual, graph))
+            jobs = _jobs_to_track(graph, violations)
+            graph = track(graph, jobs, dual.limit(), extra_nodes, shares_by_gap(dual, graph))
             dual.fix(graph)
-        spare, beam = spare * _SPARE_GROWTH, _LATER_BEAMS
+        spare *= Params.spare_growth
 
 
 def _run_length(graph: Graph) -> int:
-    """Runs of four pay only where there is much to remove, and few ways to extend a run."""
-    return 4 if graph.node_count > max(_LARGE_NODES, graph.arc_count / _SPARSE_ARCS_PER_NODE) else 3
-
-
-def _improve_incumbent(dual: Dual, graph: Graph, improver: Improver, labels: float) -> None:
-    ceiling = dual.ceiling
-    improver.repair(graph.counts, graph.starts)
-    if (found := beam_search(graph, dual.limit(dual.multipliers), labels)) is not None:
-        improver.polish(*found)
-    if dual.ceiling < ceiling:
-        dual.fix(graph)
+    return 4 if graph.node_count > max(Params.large_nodes, graph.arc_count / Params.sparse_arcs_per_node) else 3
 
 
 def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
@@ -106,7 +73,7 @@ def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
     bound = graph.exact_bound(np.round(dual.multipliers).clip(-NO_SCHEDULE, NO_SCHEDULE).astype(np.int64))
     if (graph.counts == 1).all():
         offer_path(dual.run, graph)
-    dual.run.raise_bound(min(bound, dual.ceiling + 1))
+    dual.run.raise_bound(bound)
     return np.abs(graph.counts - 1)
 
 
@@ -124,9 +91,9 @@ def _within_memory(graph: Graph, wanted: float, memory_left: float) -> float:
     return min(wanted, max(room, wanted / 8))
 
 
-def _jobs_to_track(dual: Dual, graph: Graph, violations: Floats) -> Ints:
+def _jobs_to_track(graph: Graph, violations: Floats) -> Ints:
     """All if they fit. Otherwise those that paths skip or repeat, whose windows hold few nodes, and that come early."""
     first, last, nodes_before = graph.windows()
     share = (nodes_before[last + 1] - nodes_before[first]).clip(0) / graph.node_count + 1e-3
-    promise = (violations + 0.1) / share / (first + 5 * dual.run.problem.duration.mean() + 1)
-    return np.argsort(-promise, kind="stable")[:MAX_TRACKED].astype(np.int64)
+    merit = (violations + 0.1) / share / (first + 5 * graph.problem.duration.mean() + 1)
+    return np.argsort(-merit, kind="stable")[:MAX_TRACKED].astype(np.int64)

@@ -10,12 +10,16 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memmove, memset
 
-from smsp._dominance.exchange cimport Demands, Exchanges
-from smsp._dominance.jobset cimport CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
+from smsp._sublimation.exchange cimport Demands, Exchanges
 from smsp._sublimation.graph cimport Graph, close_node, length
-from smsp._sublimation.quota cimport Quota
+from smsp._sublimation.jobset cimport (
+    CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
+)
+from smsp._sublimation.threshold cimport BINS, Threshold, advance, record
+
+import numpy as np
 
 from smsp._sublimation.focus import even_shares
 
@@ -62,7 +66,9 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes
 cdef class Splitter:
     cdef Exchanges exchanges
     cdef Graph old, new
-    cdef Quota quota
+    cdef Threshold threshold
+    cdef const double[::1] per_time
+    cdef int most_per_node
     cdef double limit
     cdef JobSet tracked
     # By job: the set of it alone if it is tracked, or else the empty set.
@@ -90,7 +96,7 @@ cdef class Splitter:
         if len(jobs) > MAX_TRACKED:
             raise ValueError("too many jobs to track at once")
         self.old, self.new, self.limit = graph, graph.empty_like(), limit
-        self.quota = Quota(graph, limit, per_time)
+        self.share_out(per_time)
         self.exchanges = Exchanges(graph, jobs)
         self.own_block = Block(graph.budget)
         self.own = <JobSet*>self.own_block.reserve((graph.idle + 1) * sizeof(JobSet))
@@ -111,6 +117,16 @@ cdef class Splitter:
         self.first_copy[0], self.first_copy[1] = 0, 1
         self.past[0] = seen(nobody(), nobody())
 
+    cdef int share_out(self, per_time) except -1:
+        cdef Threshold* threshold = &self.threshold
+        self.per_time, threshold.shortest = per_time, self.old.forward[self.old.node_count - 1]
+        threshold.per_time, threshold.length = &self.per_time[0], INFINITY
+        threshold.bin_width = max(self.limit - threshold.shortest, 1e-9) / BINS
+        threshold.memory = self.old.problem.duration.mean() + 1
+        # Ties at the threshold could otherwise overrun the share without end.
+        self.most_per_node = <int>min(32 * np.max(per_time) + 16, 1e6)
+        return 0
+
     cdef int find_futures(self) except -1 nogil:
         cdef Seen* future = self.future
         cdef Seen onward
@@ -129,14 +145,14 @@ cdef class Splitter:
 
     cdef int split(self, int node) except -1 nogil:
         cdef double rest = length(self.old, node) + self.old.backward[node]
-        self.quota.advance(self.old.end[node])
+        advance(&self.threshold, self.old.end[node])
         self.find_copies(node, rest)
         if self.copy_count > 1:
             self.merge_long_copies(rest)
         self.append(node)
         if node % self.shrink_every == 0:
             self.future = <Seen*>self.future_block.resize((self.old.node_count - node) * sizeof(Seen))
-        return self.old.budget.spend(8 * self.arc_count + 8)
+        return self.old.budget.spend(30 * self.arc_count + 80)
 
     cdef int find_copies(self, int node, double rest) except -1 nogil:
         cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
@@ -200,8 +216,8 @@ cdef class Splitter:
         cdef int index, apart = 0
         for index in range(self.copy_count):
             copy = &self.copies[index]
-            self.quota.record(copy.shortest + rest)
-            if copy.shortest + rest <= self.quota.threshold and apart < self.quota.most_per_node:
+            record(&self.threshold, copy.shortest + rest)
+            if copy.shortest + rest <= self.threshold.length and apart < self.most_per_node:
                 apart += 1
             elif merged == NULL:
                 merged = copy

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from smsp._capacity.pricing import Prices
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import TextbookParams
 from smsp._engine.run import Run
-from smsp._lagrangian.ascent import Patience, ascend_while_it_pays
+from smsp._engine.steps import Steps, StepsTo
+from smsp._lagrangian.ascent import ascend_while_it_pays
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual
+from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import Trait, algorithm
+from smsp._problem.traits import Trait
 from smsp._textbook.sides import Roles, Sides
 from smsp._textbook.vshape import Role, VShape
-
-# Finer prices settle more jobs' sides, which pays where the graph would have many nodes.
-_NODES_PER_STRETCH, _LEAST_STRETCHES, _MOST_STRETCHES = 100_000, 32, 512
-_MOST_ITERATIONS, _REPAIR_EVERY, _PATIENCE = 2_000, 5, Patience(25, 0.05)
 
 
 @dataclass(order=True, frozen=True)
@@ -35,22 +34,24 @@ class _Node:
 
 def common_due_date(problem: Problem) -> int | None:
     """The time at which every job that has a cost should end, if there is one."""
-    ends = np.unique((problem.due + problem.duration)[problem.late_rate + problem.early_rate > 0])
+    ends = distinct((problem.due + problem.duration)[problem.late_rate + problem.early_rate > 0])
     return int(ends[0]) if len(ends) == 1 and ends[0] >= 0 else None
 
 
 @algorithm(Trait.TARDINESS | Trait.EARLINESS)
-def solve_common_due_date(run: Run) -> None:
+def solve_common_due_date(run: Run) -> Steps:
     """Closes a run that has a schedule, if its problem has a `common_due_date`."""
     if (due := common_due_date(run.problem)) is None:
         return
+    yield None
+    run.enter("dp")
     prices, sides = Prices(run), Sides(run.problem, due)
-    stretches = len(run.problem) * int(run.problem.duration.sum()) // _NODES_PER_STRETCH
-    prices.refine(min(max(stretches, _LEAST_STRETCHES), _MOST_STRETCHES))
-    search_sides(run, sides, sides.roles(*prices.windows()))
+    stretches = len(run.problem) * int(run.problem.duration.sum()) // TextbookParams.nodes_per_stretch
+    yield from prices.refine(min(max(stretches, TextbookParams.least_stretches), TextbookParams.most_stretches))
+    yield from search_sides(run, sides, sides.roles(*prices.windows()))
 
 
-def search_sides(run: Run, sides: Sides, roles: Roles) -> None:
+def search_sides(run: Run, sides: Sides, roles: Roles) -> Steps:
     """Best bound first."""
     assert run.starts is not None
     multipliers = sides.multipliers(run.starts)
@@ -60,40 +61,35 @@ def search_sides(run: Run, sides: Sides, roles: Roles) -> None:
     ]
     while nodes and not run.closed:
         node = heapq.heappop(nodes)
-        for child in _expand(run, sides, node, nodes[0].bound if nodes else run.upper):
+        for child in (yield from _expand(run, sides, node, nodes[0].bound if nodes else run.upper)):
             heapq.heappush(nodes, child)
     run.raise_bound(run.upper)
 
 
-def _expand(run: Run, sides: Sides, node: _Node, others_bound: int) -> Iterator[_Node]:
+def _expand(run: Run, sides: Sides, node: _Node, others_bound: int) -> StepsTo[list[_Node]]:
     """Bounds a node, and branches on the job that its paths get wrong most often."""
     problem = run.problem
     graph = VShape(problem, sides.order, node.spans, node.roles, node.has_crossing, run.budget)
-    inner = Run(problem, run.budget)
-    inner.starts, inner.upper, inner.lower, inner.stats = run.starts, run.upper, node.bound, run.stats
-
-    def repair_and_report(iteration: int) -> None:
-        assert inner.starts is not None
-        if iteration % _REPAIR_EVERY == 1:
-            starts = np.where(graph.counts == 1, graph.starts, inner.starts)
-            run.offer(sides.schedule(sides.roles(starts, starts)))
-        run.adopt(inner)
-        inner.starts, inner.upper = run.starts, run.upper
-        run.raise_bound(min(inner.lower, others_bound))
-        run.checkpoint()
-
-    dual, rule = Dual(inner, node.multipliers), Bundle(problem.duration / problem.duration.mean())
-    errors = ascend_while_it_pays(dual, graph, rule, _MOST_ITERATIONS, _PATIENCE, repair_and_report)
-    repair_and_report(0)
-    if inner.closed or not graph.roles.all():
-        return
+    branch = run.branch(node.bound, on_bound=lambda lower: run.raise_bound(min(lower, others_bound)))
+    dual, rule = Dual(branch, node.multipliers), Bundle(problem.duration / problem.duration.mean())
+    errors = np.zeros(len(problem))
+    for iteration, _ in enumerate(ascend_while_it_pays(dual, graph, rule, TextbookParams.patience)):
+        errors += np.abs(graph.counts - 1)
+        if iteration % TextbookParams.repair_every == 0:
+            assert branch.starts is not None
+            starts = np.where(graph.counts == 1, graph.starts, branch.starts)
+            branch.offer(sides.schedule(sides.roles(starts, starts)))
+        yield None
+    if branch.closed or not graph.roles.all():
+        return []
     if not len(undecided := np.flatnonzero(graph.roles & (graph.roles - 1))):
         starts = sides.schedule(graph.roles)
         run.offer_found(problem.value(starts), starts)
-        return
-    job = undecided[np.argmax(errors[undecided])]
+        return []
+    job, children = undecided[np.argmax(errors[undecided])], []
     for role in Role:
         if graph.roles[job] & role:
             roles = graph.roles.copy()
             roles[job] = role
-            yield _Node(inner.lower, node.has_crossing, graph.spans, roles, dual.multipliers)
+            children.append(_Node(branch.lower, node.has_crossing, graph.spans, roles, dual.multipliers))
+    return children

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smsp._engine.run import Run
+from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
 from smsp._textbook.shedding import Shedder, Verdict
 
@@ -28,7 +29,7 @@ class Contenders:
         # Far more than rounding can add to a bound, whose terms together are a few times the fees at most.
         self.margin = 16 * (len(jobs) + 1) * sys.float_info.epsilon * float(whole.late_fee.sum())
         self._ratio = problem.late_fee / np.maximum(problem.duration, 1)
-        rank = np.argsort(whole.by_ratio)[self._jobs].astype(np.int64)
+        rank = np.argsort(whole.wspt_order)[self._jobs].astype(np.int64)
         self.shedder = Shedder(problem.duration, problem.release, self.due_end, rank, run.budget)
         self._instants = np.flatnonzero(problem.duration == 0)
 
@@ -74,7 +75,7 @@ def _upper_envelope(since: Ints, until: Ints, heights: Floats) -> tuple[Ints, Fl
     waiting = sorted(zip(since.tolist(), (-heights).tolist(), until.tolist(), strict=True), reverse=True)
     covering: list[tuple[float, int]] = []
     edges, prices = [], [-1.0]
-    for time in np.unique(np.concatenate([[0], since, until])).tolist():
+    for time in distinct(np.concatenate([[0], since, until])).tolist():
         while waiting and waiting[-1][0] <= time:
             heapq.heappush(covering, waiting.pop()[1:])
         while covering and covering[0][1] <= time:

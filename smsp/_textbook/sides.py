@@ -23,7 +23,7 @@ Roles = NDArray[np.uint8]
 class Sides:
     def __init__(self, problem: Problem, due: int) -> None:
         self._problem, self._due = problem, due
-        self._early, self._late = replace(problem, late_rate=problem.early_rate).by_ratio[::-1], problem.by_ratio
+        self._early, self._late = replace(problem, late_rate=problem.early_rate).wspt_order[::-1], problem.wspt_order
         self.order = np.concatenate([self._early, [-1], self._late])
 
     def roles(self, first: Ints, last: Ints) -> Roles:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import math
+from itertools import count
 
 import numpy as np
 
 from smsp._capacity.pricing import Prices
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import PriceParams, TextbookParams
 from smsp._engine.run import Run
+from smsp._engine.steps import Steps
 from smsp._problem.problem import Problem
-from smsp._problem.traits import Trait, algorithm
+from smsp._problem.traits import Trait
 from smsp._textbook.decomposition import MAX_JOBS, Decomposition, TooManyParts
-
-# Solving this many parts takes about as long as finding prices.
-_UNPRICED_PARTS = 30_000
-_LEAST_STRETCHES, _TICKS = 128, 1 << 18
 
 
 def is_unweighted(problem: Problem) -> bool:
@@ -23,22 +22,27 @@ def is_unweighted(problem: Problem) -> bool:
 
 
 @algorithm(Trait.TARDINESS | Trait.INSTANTS, needs=Trait.TARDINESS)
-def solve_total_tardiness(run: Run) -> None:
+def solve_total_tardiness(run: Run) -> Steps:
     """Closes a run that has a schedule, if its problem `is_unweighted`."""
     problem = run.problem
     if not is_unweighted(problem):
         return
+    yield None
+    run.enter("dp")
     jobs, due_end = np.flatnonzero(problem.late_rate), problem.due + problem.duration
     jobs = jobs[np.lexsort((problem.duration[jobs], due_end[jobs]))]
     parts = Decomposition(problem.duration[jobs], due_end[jobs], run.budget)
-    try:
-        found = parts.solve(run.ceiling, _UNPRICED_PARTS)
-    except TooManyParts:
-        prices, tick = Prices(run), problem.horizon // _TICKS + 1
-        prices.refine(max(_LEAST_STRETCHES, len(problem) // 4))
-        least = -prices.job_multipliers()[jobs] - prices.relaxation.margin
-        parts.set_prices(least, prices.relaxation.worth_until(np.arange(0, problem.horizon + tick, tick)), tick)
-        found = parts.solve(run.ceiling, math.inf)
+    for doublings in count():
+        try:
+            found = parts.solve(run.ceiling, TextbookParams.unpriced_parts * 2**doublings)
+            break
+        except TooManyParts:
+            yield None
+        if not doublings:
+            prices, tick = Prices(run), problem.horizon // TextbookParams.listed_times + 1
+            yield from prices.refine(max(PriceParams.polished_stretches, len(problem) // 4))
+            least = -prices.job_multipliers()[jobs] - prices.relaxation.margin
+            parts.set_prices(least, prices.relaxation.worth_until(np.arange(0, problem.horizon + tick, tick)), tick)
     if found is not None:
         order, cost = found
         run.offer_found(cost, problem.earliest_starts(np.append(jobs[order], np.flatnonzero(problem.late_rate == 0))))

@@ -7,12 +7,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from smsp._bottleneck.carlier import Search
+from smsp._engine.params import TextbookParams
 from smsp._model.types import Flags, Ints
 from smsp._textbook.contenders import Contenders, Verdicts
 from smsp._textbook.shedding import Verdict
-
-_CARLIER_STEPS = 1 << 17
-_SMALL_CONFLICT = 6
 
 
 def search_verdicts(contenders: Contenders) -> Iterator[None]:
@@ -34,12 +32,12 @@ def _children(contenders: Contenders, verdicts: Verdicts) -> Generator[None, Non
     whole = np.flatnonzero((kept == problem.duration) & (verdicts != Verdict.LATE))
     release, due_end = problem.release[whole], contenders.due_end[whole]
     search = Search(problem.duration[whole], release, due_end, contenders.run.budget)
-    while not search.advance(_CARLIER_STEPS) and not len(partial):
+    while not search.advance(TextbookParams.carlier_steps) and not len(partial):
         yield
     if search.conflict is not None:
         since, until = search.conflict
         conflict = whole[(since <= release) & (due_end <= until)]
-        if not len(partial) or np.count_nonzero(verdicts[conflict] == Verdict.OPEN) <= _SMALL_CONFLICT:
+        if not len(partial) or np.count_nonzero(verdicts[conflict] == Verdict.OPEN) <= TextbookParams.small_conflict:
             return _one_late(contenders, verdicts, conflict)
     elif search.order is not None:
         contenders.offer(whole[search.order])

@@ -3,13 +3,15 @@ import pytest
 from cases import KINDS, cases, problem_of
 
 import smsp
-from smsp._capacity.pricing import Effort, Prices, price_time
+from smsp._capacity.pricing import Prices
 from smsp._choices import DUALS
 from smsp._core import TimeGraph
 from smsp._engine.run import Run
+from smsp._engine.steps import finish, within
 from smsp._heuristics.construct import offer_dispatched
 from smsp._lagrangian.loop import Dual
 from smsp._runtime.budget import Budget, Stop
+from smsp._strategy.priced_search import search_by_prices
 
 
 def with_due_dates(count, scale=1, **columns):
@@ -28,7 +30,7 @@ def dispatched_run(instance, budget):
 def test_the_job_multipliers_make_the_time_graph_at_least_as_strong(objective, deadlines):
     for case in cases(6, objective, deadlines, jobs=(4, 6)):
         prices = Prices(run := case.poor_run())
-        prices.refine()
+        finish(prices.refine())
         multipliers = prices.job_multipliers()
         assert run.lower <= case.best
         assert (
@@ -64,9 +66,9 @@ def test_auto_prices_time_where_the_time_graph_is_too_large():
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
     monkeypatch.setattr("smsp._capacity.relaxation._CELLS_PER_PIECE", 100)
-    one, three = (dispatched_run(with_due_dates(900), Budget(threads=threads)) for threads in (1, 3))
+    one, three = (dispatched_run(with_due_dates(200), Budget(threads=threads)) for threads in (1, 3))
     for run in (one, three):
-        price_time(run, Effort(16, patience=1))
+        finish(within(run.budget, 1e9, search_by_prices.steps(run)))
     assert (one.lower, one.starts.tolist()) == (three.lower, three.starts.tolist())
 
 
@@ -75,6 +77,6 @@ def test_a_limit_at_any_moment_leaves_a_schedule_and_a_bound(checks):
     run = dispatched_run(with_due_dates(500), Budget())
     run.budget.fail_after(checks, check_every=10_000)
     with pytest.raises(Stop):
-        price_time(run, Effort(16, patience=100))
+        search_by_prices(run)
     assert run.problem.is_feasible(run.starts)
     assert run.lower < run.upper == run.problem.value(run.starts)

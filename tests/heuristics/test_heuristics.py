@@ -10,6 +10,7 @@ from smsp._heuristics.construct import greedy_order, offer_classic, order_around
 from smsp._heuristics.dispatch import dispatch, preempt
 from smsp._heuristics.improver import Improver
 from smsp._heuristics.search import LocalSearch
+from smsp._heuristics.windows import search_windows
 from smsp._problem.timing import best_starts
 from smsp._runtime.budget import Budget
 
@@ -120,3 +121,16 @@ def test_one_deadline_hardly_spoils_a_long_schedule():
     deadlines[urgent] = free.release_dates[urgent] + 100
     instance = smsp.Instance(free.processing_times, free.release_dates, free.weights, deadlines=deadlines)
     assert smsp.solve(instance, method="heuristic").gap < 0.005
+
+
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_local_search_in_windows_improves_and_stays_feasible(objective, deadlines):
+    saved = 0
+    for case in cases(20, objective, deadlines, jobs=(5, 7)):
+        run = case.poor_run()
+        before = run.upper
+        search_windows(run, 4, 3)
+        assert run.problem.is_feasible(run.starts)
+        assert case.best <= run.upper <= before
+        saved += before - run.upper
+    assert saved

@@ -6,16 +6,25 @@ import pytest
 from enumeration import optimum, random_instance
 
 import smsp
-from smsp._bottleneck import meet_deadlines, solve_bottleneck
+from smsp._bottleneck.deadlines import meet_deadlines
+from smsp._bottleneck.lateness import close_by_carlier
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._model.objective import choose_objective
+from smsp._model.options import Options
 from smsp._problem.scaling import to_problem
 from smsp._runtime.budget import Budget, Stop
+from smsp._strategy.conflicts import name_conflict
+from smsp._strategy.first import first_bounds
 
 
 def start_run(instance, objective="makespan", budget=None, **options):
     problem, scale = to_problem(instance, choose_objective(instance, objective))
-    return Run(problem, budget, scale, **options)
+    return Run(problem, budget, scale, Options(**options))
+
+
+def solve_bottleneck(run):
+    first_bounds(run)
+    close_by_carlier(run)
 
 
 def windows(duration, release, deadline):
@@ -50,8 +59,8 @@ def test_agrees_with_enumeration(objective, deadlines):
         instance = random_instance(rng, objective, deadlines=deadlines)
         best = optimum(instance, objective)
         exact, fast = start_run(instance, objective), start_run(instance, objective)
-        solve_bottleneck(exact, exact=True)
-        solve_bottleneck(fast, exact=False)
+        solve_bottleneck(exact)
+        first_bounds(fast)
         assert exact.closed
         if best is None:
             assert exact.lower == fast.lower == NO_SCHEDULE
@@ -75,6 +84,7 @@ def test_conflicts_are_infeasible_and_need_every_job():
         meet_deadlines(run)
         assert (run.starts is not None) == fits(instance, range(7)) == (run.conflict is None)
         if run.conflict is not None:
+            name_conflict(run, run.problem)
             sizes.add(len(run.conflict))
             assert run.lower == NO_SCHEDULE
             assert not fits(instance, run.conflict)
@@ -95,7 +105,7 @@ def test_times_of_eighteen_digits():
     for _ in range(40):
         duration, release, due = ([rng.randrange(top * 10**16) for _ in range(5)] for top in (20, 60, 100))
         run = start_run(smsp.Instance(duration, release, due_dates=due), "max-lateness")
-        solve_bottleneck(run, exact=True)
+        solve_bottleneck(run)
         orders = map(np.array, itertools.permutations(range(5)))
         assert run.lower == run.upper == min(run.problem.value(run.problem.earliest_starts(order)) for order in orders)
 
@@ -109,6 +119,7 @@ def test_thousands_of_separate_decisions_are_not_retried():
     last = int(deadline.max())
     blocked = start_run(windows([*duration, 4, 1], [*release, last, last + 2], [*deadline, last + 5, last + 3]))
     meet_deadlines(blocked)
+    name_conflict(blocked, blocked.problem)
     assert blocked.conflict.tolist() == [20_000, 20_001]
 
 
@@ -116,7 +127,7 @@ def test_a_time_limit_of_zero_still_gives_a_schedule_and_a_bound():
     duration, release, due = planted(30_000, seed=5)
     run = start_run(smsp.Instance(duration, release, due_dates=due), "max-lateness", Budget(0))
     with pytest.raises(Stop):
-        solve_bottleneck(run, exact=True)
+        solve_bottleneck(run)
     assert -NO_SCHEDULE < run.lower <= 0 < run.upper < NO_SCHEDULE
 
 
@@ -130,8 +141,8 @@ def test_running_out_of_time_is_not_infeasibility():
 
 def test_a_stop_while_shrinking_keeps_the_proof():
     run = start_run(windows([2] * 1000, [0] * 1000, [1999] * 1000), budget=Budget(0))
-    with pytest.raises(Stop):
-        meet_deadlines(run)
+    meet_deadlines(run)
+    name_conflict(run, run.problem)
     assert run.lower == NO_SCHEDULE
     assert len(run.conflict) == 1000
 
@@ -139,5 +150,5 @@ def test_a_stop_while_shrinking_keeps_the_proof():
 def test_stops_at_the_wanted_gap():
     run = start_run(smsp.Instance([10, 1], [0, 1], due_dates=[-90, -100]), "max-lateness", gap=0.5)
     with pytest.raises(Stop, match="gap"):
-        solve_bottleneck(run, exact=True)
+        solve_bottleneck(run)
     assert (run.lower, run.upper) == (102, 111)

@@ -14,6 +14,7 @@ from smsp._milp import Reduction, close_with_mip, closing, lp_bound, refuse_if_t
 from smsp._milp.child import ChildCrashed, call_in_child
 from smsp._milp.tasks import Outcome
 from smsp._model.objective import choose_objective
+from smsp._model.options import Options
 from smsp._problem.scaling import to_problem
 from smsp._runtime.budget import Budget, Stop
 
@@ -25,7 +26,7 @@ IMPOSSIBLE = smsp.Instance([2, 2], deadlines=[3, 3])
 
 def new_run(instance, budget=None, incumbent=True, **options):
     problem, scale = to_problem(instance, choose_objective(instance))
-    run = Run(problem, budget, scale, **options)
+    run = Run(problem, budget, scale, Options(**options))
     if incumbent:
         run.offer(problem.earliest_starts(np.argsort(problem.release)))
     return run

@@ -24,10 +24,10 @@ from smsp._strategy.time_indexed import _fix_for_mip
 EVERYTHING = {"breaks": True, "whole": True, "precedences": True, "setups": True, "pins": True}
 
 
-def borne_cases(formulation):
+def supported_cases(formulation):
     """A few combinations draw only long horizons, which take CBC seconds. SMSP_REPEAT takes those too."""
-    borne = filter(MODELS[formulation].admits, COMBINATIONS)
-    smallest = [min(cases_with(traits), key=lambda case: case.problem.variables) for traits in borne]
+    supported = filter(MODELS[formulation].admits, COMBINATIONS)
+    smallest = [min(cases_with(traits), key=lambda case: case.problem.variables) for traits in supported]
     chosen = [case for case in smallest if case.problem.variables <= 250 or REPEAT > 1]
     assert len(chosen) > 0.7 * len(smallest)
     return chosen
@@ -50,10 +50,10 @@ def assert_all_close(jobs, formulation):
 
 
 @pytest.mark.parametrize("formulation", MODELS)
-def test_a_model_agrees_with_enumeration_on_all_that_it_bears(formulation):
+def test_a_model_agrees_with_enumeration_on_all_that_it_supports(formulation):
     rng, jobs = random.Random(0), []
     # All but the machine's rows are the flow model's too.
-    for case in borne_cases(formulation)[:: 3 if formulation == "capacity" and REPEAT == 1 else 1]:
+    for case in supported_cases(formulation)[:: 3 if formulation == "capacity" and REPEAT == 1 else 1]:
         multipliers = np.array([rng.uniform(-60, 20) for _ in range(len(case.problem))])
         jobs.append((case, Run(case.problem), rng.choice([WHOLE, Reduction(multipliers=multipliers)])))
     assert_all_close(jobs, formulation)
@@ -77,7 +77,8 @@ def test_the_route_agrees_with_enumeration_with_every_constraint_at_once():
             run, reduction = Run(case.problem), WHOLE
             if case.best is not None:
                 run = case.poor_run()
-                reduction = _fix_for_mip(run, Options(cuts=number % 2 == 1, iterations=12))
+                run.options = Options(cuts=number % 2 == 1, iterations=12)
+                reduction = _fix_for_mip(run)
                 assert run.lower <= case.best
             if run.closed:
                 assert run.upper == case.best
@@ -89,7 +90,7 @@ def test_the_route_agrees_with_enumeration_with_every_constraint_at_once():
 
 @pytest.mark.parametrize("formulation", MODELS)
 def test_no_cost_is_negative_and_the_size_estimate_is_never_too_low(formulation):
-    for case in borne_cases(formulation):
+    for case in supported_cases(formulation):
         model = formulate(case.problem, Reduction(multipliers=case.any_multipliers()), formulation).model
         size = model_size(case.problem, None, formulation)
         assert model.cost.min() >= 0

@@ -46,7 +46,7 @@ def test_fixing_and_linking_from_random_multipliers(objective, shop):
 
 @pytest.mark.parametrize("families", [2, 3, 9])
 @pytest.mark.parametrize("durations", [(0, 3), (1, 20), (9, 20)])
-def test_hubs_and_vector_steps_agree_with_the_search_over_sets(families, durations):
+def test_hubs_and_vector_steps_agree_with_labels(families, durations):
     """Nine jobs, so that families have hubs, and durations on both sides of a span's length."""
     for seed in range(6):
         problem = drawn(9, families, durations, seed, rate=seed % 2)

@@ -10,11 +10,13 @@ from setup_cases import OBJECTIVES, SHOPS, drawn, optimum_of, run_in_order
 
 import smsp
 from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._engine.steps import finish, within
 from smsp._runtime.budget import Budget, Stop
-from smsp._setups.coarse import solve_on_clock
-from smsp._setups.solver import close_over_time
-from smsp._strategy import setups
-from smsp._strategy.questions import find_schedule, solve_bottleneck_with_setups
+from smsp._strategy import methods
+from smsp._strategy.coarse import close_on_finer_clocks
+from smsp._strategy.exact import close_over_time, graph_work
+from smsp._strategy.first import first_bounds
+from smsp._strategy.methods import ask_targets, find_schedule, solve_by_choice
 
 
 def instance_of(problem, unit=1, **columns):
@@ -41,11 +43,15 @@ def test_solve_agrees_with_enumeration(objective, shop):
 
 
 @pytest.mark.parametrize("shop", SHOPS)
-def test_questions_are_settled_without_the_search_over_sets(shop, monkeypatch):
-    monkeypatch.setattr(setups, "_QUICK_STEPS", 0)
+def test_questions_are_settled_by_the_graphs_alone(shop, monkeypatch):
+    monkeypatch.setattr(
+        methods, "METHODS", [each for each in methods.METHODS if each.algorithm is close_on_finer_clocks]
+    )
+    monkeypatch.setattr(methods, "FOR_A_FIRST_SCHEDULE", methods.FOR_A_FIRST_SCHEDULE[-1:])
     for case in shop_cases(30, "max-lateness", jobs=(4, 6), setups=True, **SHOPS[shop]):
         if case.problem.setups is not None:
-            solve_bottleneck_with_setups(run := Run(case.problem))
+            first_bounds(run := Run(case.problem))
+            ask_targets(run)
             assert run.lower == run.upper == (NO_SCHEDULE if case.best is None else case.best)
 
 
@@ -72,8 +78,9 @@ def test_the_two_exact_methods_agree(seed):
 
 def test_a_coarser_clock_gives_a_close_bound():
     problem = drawn(12, 4, (1, 5000), seed=3)
-    solve_on_clock(run := run_in_order(problem), tick=50)
-    assert 0.9 * optimum_of(problem) < run.lower <= optimum_of(problem)
+    run, best = run_in_order(problem), optimum_of(problem)
+    finish(within(run.budget, graph_work(problem) / 2, close_on_finer_clocks.steps(run, tick=50)))
+    assert 0.9 * best < run.lower <= best
 
 
 def test_a_few_jobs_on_a_fine_clock_are_proven():
@@ -95,7 +102,7 @@ def test_a_limit_at_any_stage_leaves_a_schedule_and_a_bound(jobs, durations):
         run.budget = Budget()
         run.budget.fail_after(checks, check_every=300_000)
         with suppress(Stop):
-            setups.solve_with_setups(run)
+            solve_by_choice(run)
         assert problem.is_feasible(run.starts)
     assert max(run.lower for run in runs) <= min(run.upper for run in runs) < runs[0].upper
 

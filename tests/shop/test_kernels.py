@@ -8,15 +8,17 @@ from cases import problem_of, shop_cases
 from enumeration import optimum
 
 import smsp
-from smsp._bottleneck import meet_deadlines
+from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._capacity.fewer_breaks import with_fewer_breaks
 from smsp._engine.run import Run
+from smsp._engine.steps import finish
 from smsp._heuristics import priorities
 from smsp._heuristics.construct import dispatch_order, order_around
 from smsp._heuristics.search import LocalSearch
 from smsp._problem.narrowing import under_deadlines
 from smsp._runtime.budget import Budget
-from smsp._strategy import packing
+from smsp._strategy.methods import pack_deadlines, solve_by_choice
+from smsp._strategy.packing import pack_within_target
 
 SHOP = {"whole": True, "precedences": True}
 
@@ -84,12 +86,11 @@ def test_the_excess_over_a_target_settles_it():
     for case in feasible_cases(15, "max-lateness"):
         for target in (case.best - 1, case.best):
             run = case.poor_run()
-            packing.minimise_excess(run, int(target), 10**6)
+            finish(pack_within_target(run, int(target), solve_by_choice.steps))
             assert run.upper == case.best if target == case.best else run.lower == case.best
 
 
-def test_packing_settles_deadlines_that_the_branch_and_bound_leaves_open(monkeypatch):
-    monkeypatch.setattr(packing, "meet_deadlines", lambda run, effort: None)
+def test_packing_settles_deadlines_alone():
     outcomes = set()
     for seed in range(12):
         rng = random.Random(seed)
@@ -97,7 +98,7 @@ def test_packing_settles_deadlines_that_the_branch_and_bound_leaves_open(monkeyp
         end = sum(durations) * 9 // 7 + rng.randint(2, 9)
         downtime = [(begin, begin + 2) for begin in range(7, 90, 9)]
         instance = smsp.Instance(durations, deadlines=[end] * 6, downtime=downtime, may_pause=False)
-        packing.pack_within_deadlines(run := Run(problem_of(instance)))
+        pack_deadlines(run := Run(problem_of(instance)))
         outcomes.add(is_feasible := optimum(instance) is not None)
         assert (run.starts is not None, run.closed and run.starts is None) == (is_feasible, not is_feasible)
     assert outcomes == {True, False}

@@ -6,11 +6,12 @@ from anchors import anchored_optimum
 from cases import REPEAT, case_of, problem_of
 
 import smsp
+from smsp._engine.params import Patience, TextbookParams
 from smsp._engine.run import Run
+from smsp._engine.steps import finish
 from smsp._heuristics.construct import offer_dispatched
-from smsp._lagrangian.ascent import Patience
 from smsp._runtime.budget import Budget
-from smsp._strategy.exact import close_exactly
+from smsp._strategy.exact import close_over_time
 from smsp._textbook.common_due import common_due_date, search_sides, solve_common_due_date
 from smsp._textbook.sides import Sides
 from smsp._textbook.vshape import Role, VShape
@@ -39,13 +40,12 @@ def test_it_agrees_with_enumeration(scale):
 
 @pytest.mark.parametrize("iterations", [1, 2_000])
 def test_the_search_alone_finds_the_optimum(iterations, monkeypatch):
-    monkeypatch.setattr("smsp._textbook.common_due._MOST_ITERATIONS", iterations)
-    monkeypatch.setattr("smsp._textbook.common_due._PATIENCE", Patience(3, 0.1))
+    monkeypatch.setattr(TextbookParams, "patience", Patience(3, 0.1, iterations))
     # No repairs, so that a path or a leaf has to be the optimum.
-    monkeypatch.setattr("smsp._textbook.common_due._REPAIR_EVERY", 1)
+    monkeypatch.setattr(TextbookParams, "repair_every", 1)
     for case in small_cases(40):
         run, sides = case.poor_run(), Sides(case.problem, common_due_date(case.problem))
-        search_sides(run, sides, sides.roles(np.zeros(len(case.problem), dtype=np.int64), case.problem.latest))
+        finish(search_sides(run, sides, sides.roles(np.zeros_like(case.problem.latest), case.problem.latest)))
         assert run.lower == run.upper == case.best
 
 
@@ -54,7 +54,7 @@ def test_it_agrees_with_the_general_solver(share):
     for rng in map(random.Random, range(2 * REPEAT)):
         problem = problem_of(with_common_due_date(rng, 25, 30, share))
         special, general = Run(problem), Run(problem)
-        for run, solve in ((special, solve_common_due_date), (general, close_exactly)):
+        for run, solve in ((special, solve_common_due_date), (general, close_over_time)):
             offer_dispatched(run)
             solve(run)
         assert special.lower == special.upper == general.upper
@@ -65,7 +65,7 @@ def test_levels_of_many_stretches_agree_with_enumeration():
         instance = with_common_due_date(rng, 5, 200_000, rng.uniform(0.2, 0.8))
         offer_dispatched(run := Run(problem_of(instance)))
         sides = Sides(run.problem, common_due_date(run.problem))
-        search_sides(run, sides, sides.roles(np.zeros(5, dtype=np.int64), run.problem.latest))
+        finish(search_sides(run, sides, sides.roles(np.zeros(5, dtype=np.int64), run.problem.latest)))
         cost = smsp.check(instance, [instance.names[job] for job in np.argsort(run.starts)]).objective
         assert (run.closed, cost) == (True, anchored_optimum(instance, "earliness-tardiness"))
 
@@ -81,4 +81,5 @@ def test_a_pass_looks_at_the_clock_within_a_level():
 
 def test_auto_proves_hundreds_of_jobs():
     result = smsp.solve(with_common_due_date(random.Random(0), 300, 20, 0.3))
-    assert (result.status, result.stats["approach"]) == ("optimal", "a choice of sides around the common due date")
+    assert result.status == "optimal"
+    assert "a choice of sides around the common due date" in result.stats["approach"]

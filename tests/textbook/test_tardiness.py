@@ -4,9 +4,10 @@ import pytest
 from cases import REPEAT, case_of, problem_of
 
 import smsp
+from smsp._engine.params import TextbookParams
 from smsp._engine.run import Run
 from smsp._heuristics.construct import offer_dispatched
-from smsp._strategy.exact import close_exactly
+from smsp._strategy.exact import close_over_time
 from smsp._textbook.tardiness import solve_total_tardiness
 
 
@@ -20,8 +21,8 @@ def unweighted(rng, count, shortest, longest):
 @pytest.fixture(params=["plain", "priced", "coarsely priced"])
 def _pricing(request, monkeypatch):
     if request.param != "plain":
-        monkeypatch.setattr("smsp._textbook.tardiness._UNPRICED_PARTS", -1)
-        monkeypatch.setattr("smsp._textbook.tardiness._TICKS", 7 if request.param == "coarsely priced" else 1000)
+        monkeypatch.setattr(TextbookParams, "unpriced_parts", 1)
+        monkeypatch.setattr(TextbookParams, "listed_times", 7 if request.param == "coarsely priced" else 1000)
         # With no help from rounding, the search has to find the schedule itself.
         monkeypatch.setattr("smsp._capacity.pricing.offer_rounded", lambda *_, **__: None)
 
@@ -40,7 +41,7 @@ def test_it_agrees_with_the_general_solver():
     for rng in map(random.Random, range(3 * REPEAT)):
         problem = problem_of(unweighted(rng, 30, 1, 30))
         special, general = Run(problem), Run(problem)
-        for run, solve in ((special, solve_total_tardiness), (general, close_exactly)):
+        for run, solve in ((special, solve_total_tardiness), (general, close_over_time)):
             offer_dispatched(run)
             solve(run)
         assert special.lower == special.upper == general.upper
@@ -48,4 +49,5 @@ def test_it_agrees_with_the_general_solver():
 
 def test_auto_proves_hundreds_of_jobs():
     result = smsp.solve(unweighted(random.Random(0), 300, 1, 100))
-    assert (result.status, result.stats["approach"]) == ("optimal", "decomposition at the longest job")
+    assert result.status == "optimal"
+    assert "decomposition at the longest job" in result.stats["approach"]

@@ -7,6 +7,7 @@ from cases import REPEAT, case_of, cases, problem_of
 
 import smsp
 from smsp._engine.run import Run
+from smsp._engine.steps import finish, within
 from smsp._runtime.budget import Budget, Stop
 from smsp._textbook.contenders import Contenders
 from smsp._textbook.tardy_jobs import solve_tardy_jobs
@@ -62,7 +63,7 @@ def test_without_releases_it_agrees_with_the_plain_recursion(longest):
 def test_auto_proves_hundreds_of_jobs_with_releases():
     result = smsp.solve(crowded(random.Random(1), 200, slack=0.25, longest=50), objective=OBJECTIVE)
     assert result.status == "optimal"
-    assert result.stats["approach"] == "a choice of the jobs that are on time"
+    assert "a choice of the jobs that are on time" in result.stats["approach"]
 
 
 @pytest.mark.parametrize("checks", [1, 5, 50])
@@ -72,5 +73,6 @@ def test_a_limit_leaves_a_true_bound(checks):
     run.budget.fail_after(checks, check_every=500)
     with pytest.raises(Stop):
         solve_tardy_jobs(run)
-    solve_tardy_jobs(longer := Run(problem), rounds=10)
+    longer = Run(problem)
+    finish(within(longer.budget, 1e8, solve_tardy_jobs.steps(longer)))
     assert run.lower <= longer.upper

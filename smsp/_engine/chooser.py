@@ -1,0 +1,150 @@
+"""Shares the work of a solve among methods, and follows whichever narrows the gap.
+
+It counts work and never looks at the clock. So a run repeats exactly, and a time limit only decides where it ends.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from smsp._engine.params import ChooserParams
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps
+
+
+@dataclass(eq=False)
+class Competitor:
+    """A method at work on one run. Its first step must be trivial, and yield the work that it needs to get going."""
+
+    steps: Steps
+    share: float = 1
+    # For the result's `method` and `approach`, should it gain.
+    kind: str = "dp"
+    approach: str | None = None
+    phase: str = "start"
+    work: int = 0
+    work_ahead: float = 0
+    # Its own work when it last gained, or else what it needed to get going; and the share of the gap closed since.
+    last_gain: float = 0
+    closed_since: float = 0
+    # Whether the last gain on the bound was its own.
+    leads: bool = False
+
+    @property
+    def is_heuristic(self) -> bool:
+        return self.kind == "heuristic"
+
+    @property
+    def success(self) -> float:
+        """From 1 down. It falls to a quarter whenever the method's own work doubles without a gain."""
+        grace = ChooserParams.leader_grace if self.leads or self.is_heuristic else 1
+        return min(grace * self.last_gain / self.work, 1) ** 2 if self.work else 1
+
+
+def share_work(run: Run, competitors: Sequence[Competitor]) -> Steps:
+    """Goes on until the run is closed or all have ended. List the competitors with the strongest bound first.
+
+    One that runs out of memory leaves the field to the others, and the MemoryError comes once they have ended too.
+    With `--method dp`, no method is out of reach, and heuristics run only beside one that can prove.
+    """
+    active, is_short_of_memory, must_prove = list(competitors), False, run.options.method == "dp"
+    try:
+        for each in competitors:
+            each.phase, each.work_ahead = run.phases.current, next(each.steps, math.inf) or 0
+            each.last_gain = each.work_ahead
+            if each.work_ahead > (sys.float_info.max if must_prove else ChooserParams.out_of_reach):
+                active.remove(each)
+        while not run.closed and any(not (must_prove and each.is_heuristic) for each in active):
+            chosen = min(active, key=lambda each: (each.work + each.work_ahead) / _share(run, each, active))
+            yield chosen.work_ahead
+            lower, upper = run.lower, run.upper
+            try:
+                goes_on = _take_turn(run, chosen)
+            except MemoryError:
+                goes_on, is_short_of_memory = False, True
+            finally:
+                _credit(run, chosen, active, lower, upper)
+            if not goes_on or _has_given_up(run, chosen):
+                active.remove(chosen)
+                chosen.steps.close()
+    finally:
+        for each in competitors:
+            each.steps.close()
+    if is_short_of_memory and not run.closed:
+        raise MemoryError
+
+
+def _share(run: Run, method: Competitor, active: list[Competitor]) -> float:
+    exact = [each for each in active if not each.is_heuristic]
+    return method.share * (_heuristic_weight if method.is_heuristic else _exact_weight)(run, method, exact)
+
+
+def _exact_weight(run: Run, method: Competitor, exact: list[Competitor]) -> float:
+    """Behind a stronger method it must gain to count. The strongest counts for more, the wider the gap is."""
+    if any(each.work for each in exact[: exact.index(method)]):
+        return max(method.success if method.work else 0, ChooserParams.least_weight)
+    by_gap = max(run.open_share / ChooserParams.narrow_gap, ChooserParams.least_favoured_weight)
+    if method.work:
+        return min(max(method.success, by_gap), 1)
+    return min(by_gap, ChooserParams.most_challenger_weight) if any(each.work for each in exact) else 1
+
+
+def _heuristic_weight(run: Run, method: Competitor, exact: list[Competitor]) -> float:
+    if work := max((each.work for each in exact), default=0):
+        need = doubt(run, work)
+    else:
+        wait = min((each.work_ahead for each in exact), default=math.inf)
+        need = max(doubt(run, wait), min(wait / ChooserParams.long_wait, 1))
+    return need * max(method.success, ChooserParams.least_favoured_weight)
+
+
+def doubt(run: Run, work: float) -> float:
+    """How much a better schedule is worth beside a proof, up to 1. It grows with the gap and with the `work` so far."""
+    gap = run.open_share
+    by_gap = min(gap / ChooserParams.wide_gap, 1) * min(work / ChooserParams.telling_work, 1)
+    by_work = min(work / ChooserParams.doubtful_work, gap / ChooserParams.narrow_gap, 1)
+    return max(by_gap, by_work, ChooserParams.least_doubt)
+
+
+def _take_turn(run: Run, chosen: Competitor) -> bool:
+    """Takes steps until the turn is over or a long one comes next. Tells whether any are left."""
+    budget, outer_others = run.budget, run.budget.work_of_others
+    budget.work_of_others = budget.work - chosen.work
+    end = chosen.work + max(ChooserParams.shortest_turn, ChooserParams.turn_share * chosen.work)
+    run.enter(chosen.phase)
+    try:
+        for work_ahead in chosen.steps:
+            chosen.work_ahead = work_ahead or 0
+            run.checkpoint()
+            if run.closed or budget.own_work + chosen.work_ahead > end:
+                return True
+        return False
+    finally:
+        chosen.phase, chosen.work = run.phases.current, budget.own_work
+        budget.work_of_others = outer_others
+
+
+def _has_given_up(run: Run, chosen: Competitor) -> bool:
+    """A heuristic would never end by itself, and with no time limit nothing else would end it."""
+    is_endless = chosen.is_heuristic and run.starts is not None and run.budget.time_limit == math.inf
+    return is_endless and chosen.work > 2 * chosen.last_gain + ChooserParams.patience
+
+
+def _credit(run: Run, chosen: Competitor, active: list[Competitor], lower: int, upper: int) -> None:
+    """For a turn that began at these bounds. Any better schedule is a gain, but a bound must close some of the gap."""
+    if (run.lower, run.upper) == (lower, upper):
+        return
+    chosen.closed_since += (run.lower - lower) / (upper - lower)
+    if chosen.closed_since >= ChooserParams.least_gain or run.upper < upper:
+        chosen.last_gain = max(chosen.last_gain, chosen.work)
+    if chosen.closed_since >= ChooserParams.least_gain:
+        chosen.closed_since = 0
+        for each in active:
+            each.leads = each is chosen
+    if chosen.approach is not None:
+        run.approaches[chosen.approach] = None
+        if run.lower > lower and run.stats.get("method") == "heuristic":
+            run.stats["method"] = chosen.kind

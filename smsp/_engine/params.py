@@ -1,0 +1,258 @@
+"""The solver's tuning values. None decides whether an answer is right, only how soon it comes.
+
+Work is counted in units of about a nanosecond of one core. See `Budget.work`.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from smsp._choices import DEFAULT_ITERATIONS
+
+
+class Work:
+    """What things take that no kernel counts, or that the chooser must know beforehand. All are measured."""
+
+    # A few calls of NumPy on small arrays, a look at the limits, and what a job adds to such calls.
+    python_step, checkpoint, numpy_job = 30_000, 3_000, 100
+    # A step of `PrecedenceSteps`, for each slope.
+    priced_slope = 150
+    # A graph over time until its bound is of use: at any size, for each variable, and with setups for each arc.
+    any_graph, graph_variable, graph_arc = 5e6, 100, 6
+    # The first round of sublimation, for each node of the graph of neighbours.
+    split_node = 1_000
+    # Prices of time as far as they guide labels: at any size, and for each pair of jobs.
+    any_prices, priced_pair = 5e6, 11_000
+    # A first pass of labels under the preemptive bound, for each triple of jobs.
+    labelled_triple = 80
+
+
+class ChooserParams:
+    # No method is ever shut out, as a long stretch without a gain can still end in a proof.
+    least_weight = 1 / 32
+    # The strongest method at work keeps more, as its bound may be about to pass the others, and so do heuristics.
+    least_favoured_weight = 1 / 4
+    # A bound gains once it has closed this share of the gap. The leader's next gain may take this many times the work,
+    # as a pass of labels shows its worth only near its end.
+    least_gain, leader_grace = 0.05, 8
+    # The wider the gap, the less a weaker method can hope for. At this gap the strongest has its whole share.
+    narrow_gap, most_challenger_weight = 0.02, 4
+    # Heuristics get their whole share at a wide gap that some work has not narrowed, or after much work.
+    wide_gap, telling_work, doubtful_work, least_doubt = 0.25, 1e9, 6e10, 1 / 128
+    # While no exact method has begun, they get it if the first would need this much work.
+    long_wait = 1e10
+    # A turn is long beside the choice itself, and short beside the method's work so far.
+    shortest_turn, turn_share = 200_000, 1 / 16
+    # A method that needs more than this to get going has no hope of a proof.
+    out_of_reach = 3e10
+    # With no time limit, a heuristic ends when this much work and half of its own have gained nothing.
+    patience = 1e9
+    # Parts at idle time: fewer jobs than this are not worth a run of their own. Most need no more work a job than this.
+    part_jobs, part_work_per_job = 32, 100_000
+    # For each job of a lateness target. Most targets are settled by Schrage's heuristic and a few branches.
+    target_work_per_job = 1 << 14
+    # Targets in eighths of the gap: halve it, try to prove the incumbent, then try to raise the bound.
+    target_eighths = (4, 8, 1)
+    # Making a conflict smaller may take about half a second, and one test a thirtieth of that.
+    conflict_work, conflict_tests = 5e8, 32
+
+
+class Patience(NamedTuple):
+    """An ascent ends once `iterations` in a row have closed less than `share` of the gap, or after `most`."""
+
+    iterations: int
+    share: float
+    most: int = DEFAULT_ITERATIONS
+
+    def is_spent(self, bounds: list[float], upper: int) -> bool:
+        """`bounds` holds the best bound after each iteration."""
+        if len(bounds) < 2 * self.iterations:
+            return False
+        return bounds[-1] - bounds[-self.iterations] < self.share * (upper - bounds[-1])
+
+
+class AscentParams:
+    # Fixing takes about three passes, and a repair a local search.
+    fix_every, repair_every = 10, 10
+    # Ties among paths slow an ascent, and so do the many prices of precedences. Linear costs have few ties.
+    linear, usual, with_precedences = Patience(9, 0.03), Patience(20, 0.03), Patience(30, 0.025, 1800)
+    # The bundle rule's first step aims at this share of the gap, where the multipliers are already good.
+    first_step_with_pairs = 0.3
+    # The share of a step, against one job's, that moves the price of time along the incumbent.
+    share_along_schedule = 6
+    # A precedence's curve has up to so many stretches, but all curves no more slopes than a step can afford.
+    most_stretches, most_slopes = 64, 20_000
+    # A slope's share of a step, against that of a job's multiplier. More makes the paths swing.
+    slope_share = 0.07
+
+
+class GraphParams:
+    # The pairs of more jobs than this take longer to compare than any graph on them could run.
+    most_compared_jobs = 3000
+    # The graph of neighbours takes over once fixing has left no more nodes than this for each iteration so far.
+    nodes_per_iteration = 6000
+    # With setups, a beam follows each ascent. The first is short, as a poor incumbent misleads its steps.
+    with_setups = (Patience(15, 0.03, 30), Patience(20, 0.02))
+    # Hubs save links only for families of this size. The shortest ways between more families take too long to find.
+    least_jobs_for_hubs, most_bridged_families = 3, 200
+    # A branch begins from its parent's multipliers, which are nearly right.
+    in_a_branch = Patience(10, 0.03, 200)
+    # A graph that needs less work than this to get going has no use for coarser ones.
+    slow_graph = 8e8
+    # A coarse clock begins with this many ticks to a job, as fewer round too much off, and gets finer by this factor.
+    first_ticks_per_job, finer = 8, 3
+    # It is left once its own gap is below this share of the true one, as the rest comes from rounding.
+    coarse_gap_share = 0.3
+
+
+class LabelParams:
+    # Beyond this many jobs no width comes near a proof, and the tables of prices grow with their square.
+    most_jobs = 350
+    # Each pass is so much wider than the last that the earlier ones cost little. Its work grows by a little less.
+    first_width, widening, growth = 48, 8, 5.5
+    # A pass this narrow finds a schedule that is good enough to prune by.
+    quick_width = 4
+    # Narrower passes than the first tell nothing of the next. Up to the second, one is cheaper than a split.
+    telling_width, cheap_width = 300, 25_000
+    # Often a few layers are far wider than the rest. So a pass keeps every label until it has some multiple of the last
+    # one's, which is larger if it is likely to be the proof. One layer may take a share of those.
+    spare, spare_when_near, layer_share = 2, 10, 0.3
+    # With more passes to go than the first, the proof is not near, and with more than the second, not likely. With
+    # more than the third, the labels face ties that no width exhausts.
+    near_passes, most_passes_to_go, stalled_passes = 2, 4, 50
+    # Each period of a guide takes a sweep over part of the graph. All together take about as long as the labels do.
+    periods_per_label_and_node, least_periods_per_job, most_periods_per_job = 40, 0.6, 2
+    # A guide from prices has at least this many cells of time to a job, as each blurs the bound by a cell's price.
+    cells_per_job = 24
+    # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
+    stretches_per_job, fine_stretches_per_job, labels_worth_fine_prices = 2, 4, 400_000
+    # Beams gain little from each step in width, so they grow slowly from one relaxation to the next.
+    first_beam_per_job, beam_widening = 8, 3
+    # Their share of a proof's work rises with the doubt in it, but a better bound also guides them better.
+    least_beam_share, most_beam_share = 0.05, 0.6
+    # A beam's penalties are cheap to make for many periods. Its partners take jobs^2 x times, up to a limit.
+    path_periods, partner_periods, most_partner_cells = 1024, 64, 300_000_000
+    # A job seldom loses more partners than this. Both jobs of a pair count its loss, so each counts a share.
+    partners, partner_share = 8, 0.7
+
+
+class SublimationParams:
+    # A bound that closes less of the gap in a round is often held down by multipliers, which then get more patience.
+    patience, stuck_share, most_patience = Patience(7, 0.02, 600), 0.01, 60
+    # Prices of precedences make a schedule look cheaper than it is. They go once this many rounds have ended on one.
+    priced_rounds = 3
+    # A repair is due after passes over this many nodes and arcs for each job, which take five times as long.
+    size_per_job_repaired = 100_000
+    # Runs of four jobs pay only where there is much to remove, and few ways to extend a run.
+    large_nodes, sparse_arcs_per_node = 300_000, 12
+    # A round may double the nodes. Small graphs get this many more besides, and more each round, so that none stalls.
+    spare_nodes, spare_growth = 3000.0, 1.25
+    # This much of the new nodes is spread evenly over time, as the incumbent may mislead.
+    even_share = 0.1
+    # A path that skips or repeats a job shows it within about so many mean durations, before and after.
+    durations_before, durations_after = 4, 10
+
+
+class PriceParams:
+    # Each level doubles the stretches. A Newton step takes their cube, and more than two to a job add little.
+    first_stretches, most_stretches, stretches_per_job = 8, 1024, 2
+    # Coarser prices give orders that are not worth polishing.
+    polished_stretches = 128
+    # Smoothing blurs the bound by about temperature x total duration: a share of the cost at first, of the gap at last.
+    first_blur, least_blur, cooling = 0.1, 0.05, 3
+    # A level ends when a step promises less than this share of the blur. Other rules than Newton's need more steps.
+    settled, most_steps, most_first_order_steps = 0.005, 30, 300
+    # A level begins near the last one's prices, so little damping will do.
+    first_damping, least_damping = 0.01, 1e-9
+    # The prices that a Newton step holds at 0 seldom change after this many rounds.
+    active_set_rounds = 3
+    # A few more edges go where the price leaps.
+    stretches_per_extra_edge = 16
+    # To fill idle time, a job may go this many mean durations before its aim, or any time before it.
+    leads = (8, math.inf)
+    # A search of all windows takes about as long as this many redraws.
+    redraws_per_search = 10
+    # A redraw covers about this many jobs, at this multiple of the temperature. The mix serves all sizes.
+    redrawn_jobs, reheating = (20, 60, 200, 600), (1, 3, 10)
+    # `--method heuristic` has time for these stretches and steps, and for fewer where it has too many jobs to search.
+    brief, brief_at_scale = (16, 20), (8, 8)
+
+
+class SearchParams:
+    # Moves seldom gain beyond this many places. Over more jobs than the second, each also takes too long.
+    reach, most_jobs = 80, 2000
+    # A loss is accepted near this share of what it costs to make a typical job wait for another.
+    temperature = 0.3
+    # Rounds of kicks double from the first, which only mends a dispatched order, to where annealing gains no more.
+    first_kicks_per_job, most_kicks_per_job = 0.04, 64
+    # A dispatched order knows nothing of setups, and so needs more.
+    first_kicks_per_job_with_setups, most_first_kicks = 1, 200
+    # `--method heuristic` stays within a second.
+    brief_kicks_per_job, most_brief_kicks = 20, 1000
+    # A new timing seldom opens new moves more often than the first. Ratios are nearly level after the second.
+    most_retimings, levelling_steps = 5, 60
+    # Long schedules are searched in windows of so many jobs with so many kicks, and only polished in longer ones.
+    window_jobs, window_kicks, polished_jobs = (30, 90), 200, 400
+    # With linear costs, each round's (jobs, width) for exact clusters and for exact windows. Windows need less width,
+    # as they only have to find a better order.
+    linear_rounds = (
+        ((16, 200), (16, 10)),
+        ((40, 300), (30, 30)),
+        ((64, 1_000), (60, 100)),
+        ((64, 10_000), (64, 1_000)),
+        ((64, 100_000), (56, 10_000)),
+        ((64, 1_000_000), (62, 100_000)),
+    )
+    # The first opening's (jobs, width), which finds most of what a dispatched order loses.
+    first_opening = (48, 20)
+
+
+class TextbookParams:
+    # Common due date: finer prices settle more jobs' sides, which pays where the graph would have many nodes.
+    nodes_per_stretch, least_stretches, most_stretches = 100_000, 32, 512
+    # Its relaxation is nearly tight, so a long ascent and a few repairs close most nodes without a branch.
+    patience, repair_every = Patience(25, 0.05, 2_000), 5
+    # Total tardiness: this many parts take about as long as finding prices, whose list of times then fits a cache.
+    unpriced_parts, listed_times = 30_000, 1 << 18
+    # Tardy jobs: a narrow selection stays near the relaxation and is quick. A wide one finds what that misses.
+    narrow, wide = 64, 512
+    # A selection takes about as long as this many nodes of the branch and bound.
+    nodes_per_selection = 20
+    # Carlier's search gets a few milliseconds for a conflict, and one this small is branched on at once.
+    carlier_steps, small_conflict = 1 << 17, 6
+
+
+class ProbingEffort(NamedTuple):
+    """A round probes the earliest variables whose mean over the paths lies between `least` and `most`."""
+
+    probes: int
+    least: float
+    most: float
+    patience: Patience
+
+
+class MipParams:
+    # In the loop of 900 iterations, a repair costs about as much as five of them, and a search from it as fifty.
+    repair_every, search_every = 5, 50
+    # Every better incumbent fixes more, so a longer search comes before the last test.
+    last_kicks_per_job = 5
+    # The mean path changes little between separations, and fixing rebuilds the network.
+    separate_every, fix_among_cuts_every, new_cuts_per_job = 10, 50, 2
+    # Smaller values of the mean path, and smaller violations, are noise.
+    least_value, least_violation = 0.002, 0.005
+    # Dominance over ever longer runs of jobs, each followed by a long ascent, as the solver is far slower than those.
+    run_lengths, patience = (3, 4, 6, 8), Patience(20, 0.01, 400)
+    # With so few variables, each with so few possible neighbours, CBC's own cuts close the gap within seconds.
+    easy_variables, easy_arcs_per_variable = 3000, 3.2
+    # Probing looks at the mean of about the last twenty paths of a thorough ascent.
+    ascent_before_probing, mean_path_share = Patience(15, 0.003, 300), 0.05
+    # A round that removes fewer variables than this calls for the next effort.
+    good_probing_yield = 10
+    probing_efforts = (
+        ProbingEffort(100, 0.03, 0.6, Patience(15, 0.05, 300)),
+        ProbingEffort(300, 0.002, 0.9, Patience(15, 0.015, 300)),
+        ProbingEffort(300, -1, 0.9, Patience(15, 0.015, 300)),
+    )
+    # The solver must be left its part of the time limit.
+    neighbours_share_of_time, repricing_share_of_time = 0.5, 0.2

@@ -1,0 +1,95 @@
+"""Makes guides from the shortest paths of a graph that has just been fixed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smsp._engine.params import LabelParams
+from smsp._labels.lagrangian import NeighbourGuide, PathGuide
+from smsp._labels.partners import Partners, partners_in
+from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.precedence_prices import PrecedencePrices
+from smsp._model.types import Floats, Ints
+from smsp._neighbours.graph import NeighbourGraph
+from smsp._problem.problem import Problem
+
+# While a guide is made and used.
+BYTES_PER_HEAD, BYTES_PER_PENALTY, BYTES_PER_PATH_NODE = 48, 40, 64
+
+
+class NeighbourTables(NamedTuple):
+    """A head is a job that may start at a time. Those of time t are `first[t]` up to `first[t + 1]`.
+
+    Taking a period's penalties off the multipliers gives it multipliers of its own, and any give a valid bound. So a
+    label costs, once complete, at least its cost - the multipliers of the jobs left + any of: the `plain` length of
+    its next head; that head's `penalised` length + the penalties of the jobs left; its end's `onward` length + those.
+    """
+
+    penalties: Floats
+    period: int
+    first: NDArray[np.intc]
+    job: NDArray[np.intc]
+    plain: Floats
+    penalised: Floats
+    onward: Floats
+    # The heads that may follow idle time.
+    after_idle: Ints
+
+
+def neighbour_guide(graph: NeighbourGraph, multipliers: Floats, periods: int) -> NeighbourGuide:
+    """`graph` needs fixing again before any other use."""
+    times, period = graph.horizon + 1, graph.horizon // periods + 1
+    first, job, follows_idle = graph.heads()
+    least = graph.least_lengths(period)
+    from_then_on = np.minimum.accumulate(least[::-1])[::-1]
+    can_start = from_then_on < np.inf
+    penalties = np.subtract(from_then_on, from_then_on[0], out=np.zeros_like(least), where=can_start)
+    last_start = period * can_start.sum(axis=0)
+
+    plain, penalised, onward = np.empty(len(job)), np.empty(len(job)), np.empty(times)
+    graph.look_ahead(multipliers, 0, times, times, plain, onward)
+    until = 0
+    for number, row in enumerate(penalties):
+        until = last_start[row > 0].max(initial=until)
+        graph.look_ahead(multipliers - row, number * period, (number + 1) * period, until, penalised, onward)
+    penalties[~can_start] = np.inf
+    tables = NeighbourTables(penalties, period, first, job, plain, penalised, onward, np.flatnonzero(follows_idle))
+    return NeighbourGuide(graph, multipliers, tables)
+
+
+class PathGraph(Protocol):
+    @property
+    def precedence_prices(self) -> PrecedencePrices | None: ...
+    def paths(self) -> tuple[Floats, Floats]: ...
+
+
+def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -> tuple[PathGuide, Partners | None]:
+    """Also returns its partners, which take long to find and can serve the next guide."""
+    problem, prices, (forward, backward) = dual.run.problem, graph.precedence_prices, graph.paths()
+    dual.run.budget.count(40 * forward.size)
+    jobs, times = np.arange(len(problem)), np.arange(forward.shape[1])
+    period = len(times) // LabelParams.path_periods + 1
+    from_then_on = np.minimum.accumulate((forward + backward)[:, ::-1], axis=1)[:, ::-1]
+    least = from_then_on[jobs, np.minimum(times[::period, None] + problem.duration, times[-1])]
+    penalties = np.subtract(least, least[0], out=np.zeros_like(least), where=least[0] < np.inf)
+    if prices is not None:
+        # The way on includes what the jobs left pay for their precedences, and get back.
+        penalties -= prices.at(jobs, times[::period, None], times[::period, None])
+    way_on = _ways_on(problem, dual.multipliers, backward, prices)
+    partners = partners or partners_in(dual.run, forward, backward, way_on)
+    by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
+    return PathGuide(problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, partners), partners
+
+
+def _ways_on(problem: Problem, multipliers: Floats, backward: Floats, prices: PrecedencePrices | None) -> Floats:
+    """By job and start: the shortest path from there on, the job included."""
+    way_on = np.full(backward.shape, np.inf)
+    for job, duration in enumerate(problem.duration.tolist()):
+        starts = np.flatnonzero(backward[job, duration:] < np.inf)
+        way_on[job, starts] = problem.costs(job, starts) + multipliers[job] + backward[job, starts + duration]
+        if prices is not None:
+            way_on[job, starts] += prices.at(np.array(job), starts, starts + duration)
+    return way_on

@@ -1,0 +1,59 @@
+"""With setups: what a partial order gives up by using the jobs that others would best have followed or preceded."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from smsp._engine.params import LabelParams
+from smsp._engine.run import Run
+from smsp._model.types import Floats
+from smsp._problem.shop import Setups
+from smsp._runtime.budget import Budget
+
+
+class Partners(NamedTuple):
+    """By period, job and side: the best jobs to come before it (side 0) or after it (side 1) from then on.
+
+    `loss` is how much longer a path gets with each than with the best. A job that may be last is its own follower.
+    """
+
+    job: NDArray[np.intc]
+    loss: NDArray[np.float32]
+    period: int
+
+
+def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> Partners | None:
+    """`forward` and `backward` are a graph's `paths`, and `way_on` is by job and start."""
+    (jobs, times), setups = forward.shape, run.problem.setups
+    if setups is None or jobs * forward.size > LabelParams.most_partner_cells:
+        return None
+    period = times // LabelParams.partner_periods + 1
+    leading = np.minimum.accumulate(_through_pairs(run.budget, setups, forward, way_on, period)[::-1])[::-1]
+    following = leading.transpose(0, 2, 1).copy()
+    following[:, range(jobs), range(jobs)] = np.where(backward == 0, forward, np.inf).min(axis=1)
+    lengths = np.stack([leading, following], axis=2)
+    best = np.argsort(lengths, axis=3, kind="stable")[..., : LabelParams.partners]
+    lengths = np.take_along_axis(lengths, best, axis=3)
+    loss = np.subtract(lengths, lengths[..., :1], out=np.zeros_like(lengths), where=lengths[..., :1] < np.inf)
+    loss *= LabelParams.partner_share
+    return Partners(best.astype(np.intc, order="C"), loss.astype(np.float32, order="C"), period)
+
+
+def _through_pairs(budget: Budget, setups: Setups, forward: Floats, way_on: Floats, period: int) -> Floats:
+    """By the period in which the setup begins, follower and leader: the shortest path with that pair."""
+    (jobs, times), periods = forward.shape, LabelParams.partner_periods
+    span, lengths = periods * period, np.empty((periods, jobs, jobs))
+    before = np.pad(np.minimum.accumulate(forward, axis=1), ((0, 0), (0, span - times)), mode="edge")
+    for job in range(jobs):
+        lags = np.minimum(setups.time[setups.family, setups.family[job]], span)
+        through = sliding_window_view(np.append(way_on[job], np.full(2 * span - times, np.inf)), span)[lags]
+        through += before
+        lengths[:, job] = through.reshape(jobs, periods, period).min(axis=2).T + setups.rate * lags
+        budget.count(2 * through.size)
+        budget.check()
+    lengths[:, range(jobs), range(jobs)] = np.inf
+    return lengths

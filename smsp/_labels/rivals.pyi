@@ -1,7 +1,0 @@
-from typing import final
-
-from smsp._problem.problem import Problem
-
-@final
-class Rivals:
-    def __init__(self, problem: Problem) -> None: ...

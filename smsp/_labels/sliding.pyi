@@ -1,6 +1,0 @@
-from typing import final
-
-from smsp._labels.expansion import Expansion
-
-@final
-class SlidingExpansion(Expansion): ...

@@ -1,0 +1,85 @@
+"""Relaxations that keep only the setups that no order can avoid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from smsp._bounds.quick import bound_quickly
+from smsp._capacity.pricing import Prices
+from smsp._engine.algorithm import algorithm
+from smsp._engine.run import Run
+from smsp._model.types import Ints
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._problem.traits import SHOP_SUMS, Trait
+
+
+@algorithm(SHOP_SUMS, needs=Trait.SETUPS)
+def bound_by_least_setups(run: Run) -> None:
+    bound_quickly(_relaxed(run))
+
+
+def prices_for(run: Run) -> Prices:
+    """Prices of time for any run that has a schedule. They see only the least setups."""
+    return Prices(run if run.problem.setups is None else _relaxed(run))
+
+
+def _relaxed(run: Run) -> Run:
+    problem = run.problem
+    assert problem.setups is not None
+    assert run.starts is not None
+    setup_cost = problem.setups.rate * least_total_setup(problem)
+    run.raise_bound(setup_cost)
+    relaxed = run.derive(
+        with_least_setups(problem),
+        on_schedule=run.adopt_order,
+        on_bound=lambda lower: run.raise_bound(lower + setup_cost),
+    )
+    relaxed.offer(run.starts + problem.duration - relaxed.problem.duration)
+    return relaxed
+
+
+def with_least_setups(problem: Problem) -> Problem:
+    """The problem with no setups, in which each job begins with its least setup, and ends as it did.
+
+    A break within that setup can only make the job seem earlier, so with breaks earliness costs nothing here.
+    """
+    least = problem.least_setups * (problem.table is None)
+    return replace(
+        problem,
+        duration=problem.duration + least,
+        release=np.maximum(problem.release - least, 0),
+        latest=problem.latest - least,
+        due=problem.due - least,
+        early_rate=problem.early_rate * (problem.breaks is None),
+        breaks=problem.breaks and replace(problem.breaks, whole=np.zeros_like(problem.breaks.whole)),
+        precedences=None,
+        setups=None,
+    )
+
+
+def least_total_setup(problem: Problem) -> int:
+    """Every job has its least setup, and one of each family comes from elsewhere."""
+    assert problem.setups is not None
+    (families, first), least = np.unique(problem.setups.family, return_index=True), problem.least_setups
+    return int(least.sum() + (problem.setups.changes(families).min(axis=0) - least[first]).sum())
+
+
+def tour_of_families(problem: Problem) -> tuple[Problem, Ints]:
+    """A problem with one job for each of the families returned. It costs the setup time beyond the jobs' least.
+
+    Any order first meets the families in some sequence. Between two such jobs it can pass only through families of
+    more than one job, so the shortest ways through those give a relaxation, with no triangle inequality.
+    """
+    assert problem.setups is not None
+    families, first, sizes = np.unique(problem.setups.family, return_index=True, return_counts=True)
+    time = problem.setups.changes(families) - problem.least_setups[first]
+    np.fill_diagonal(time, 0)
+    for bridge in np.flatnonzero(sizes > 1):
+        time = np.minimum(time, time[:, bridge, None] + time[bridge])
+    zeros = np.zeros_like(families)
+    latest = zeros + len(families) + time.max(axis=0).sum()
+    tour = Setups(np.arange(len(families)), time, rate=1)
+    return Problem(zeros + 1, zeros, latest, zeros, zeros, zeros, zeros, setups=tour), families

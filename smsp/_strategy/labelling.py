@@ -1,0 +1,50 @@
+"""The label search with no graph, so that its work does not depend on the clock."""
+
+from __future__ import annotations
+
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import LabelParams, Work
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps, finish
+from smsp._labels.guide import Guide
+from smsp._labels.lagrangian import PriceGuide
+from smsp._labels.search import LabelSearch
+from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._setups.least import prices_for
+
+# Of a guide from prices, for each job, while it is made.
+_BYTES_PER_CELL = 64
+
+
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK, proves=True)
+def label_by_preemption(run: Run) -> Steps:
+    """It needs no schedule."""
+    yield Work.labelled_triple * len(run.problem) ** 3
+    run.enter("dp")
+    yield from LabelSearch(run).passes()
+
+
+@algorithm(SHOP_SUMS, proves=True)
+def label_by_prices(run: Run) -> Steps:
+    """`run` must have a schedule."""
+    problem = run.problem
+    yield Work.any_prices + Work.priced_pair * len(problem) ** 2
+    run.enter("bound")
+    prices = prices_for(run)
+    yield from prices.refine(per_job=LabelParams.stretches_per_job)
+    shift = max((problem.horizon // (LabelParams.cells_per_job * len(problem))).bit_length() - 1, 0)
+    guide: Guide | None = None
+    is_fine = False
+
+    def guide_for(labels: int) -> Guide:
+        nonlocal guide, is_fine
+        if not is_fine and labels > LabelParams.labels_worth_fine_prices and not search.is_near:
+            guide, is_fine = None, True
+            finish(prices.refine(per_job=LabelParams.fine_stretches_per_job))
+        guide = guide or PriceGuide(problem, prices.relaxation.edges, prices.by_edge, shift, run.budget)
+        return guide
+
+    run.enter("dp")
+    search = LabelSearch(run, guide_for)
+    with run.budget.holding(_BYTES_PER_CELL * len(problem) * ((problem.horizon >> shift) + 1)):
+        yield from search.passes()

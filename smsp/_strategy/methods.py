@@ -1,0 +1,139 @@
+"""The methods among which `auto` and `dp` share their work. The tables at the end are those of docs/engine.md."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from smsp._bottleneck.deadlines import meet_deadlines
+from smsp._bottleneck.lateness import close_by_carlier, close_by_targets
+from smsp._engine.algorithm import Algorithm, algorithm
+from smsp._engine.chooser import Competitor, share_work
+from smsp._engine.params import ChooserParams, LabelParams
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps, until
+from smsp._heuristics.improver import search_locally
+from smsp._linear.rounds import improve_linear
+from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
+from smsp._strategy import packing, questions
+from smsp._strategy.coarse import close_on_finer_clocks
+from smsp._strategy.labelling import label_by_preemption, label_by_prices
+from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
+from smsp._strategy.priced_search import bound_by_prices, search_by_prices
+from smsp._textbook.common_due import solve_common_due_date
+from smsp._textbook.tardiness import solve_total_tardiness
+from smsp._textbook.tardy_jobs import solve_tardy_jobs
+
+_ANY_SIZE = range(1, 2**63)
+_FEW, _MANY = range(1, LabelParams.most_jobs + 1), range(LabelParams.most_jobs + 1, 2**63)
+
+
+class Method(NamedTuple):
+    """An algorithm's `share` of the work while it gains, and what the result calls it: its `kind` and `approach`."""
+
+    algorithm: Algorithm[...]
+    approach: str
+    share: float = 1
+    kind: str = "dp"
+    jobs: range = _ANY_SIZE
+    needs_schedule: bool = True
+
+
+_heuristic = partial(Method, kind="heuristic")
+
+
+def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
+    return [
+        Competitor(method.algorithm.steps(run), method.share, method.kind, method.approach)
+        for method in methods
+        if method.algorithm.applies(run.problem)
+        and len(run.problem) in method.jobs
+        and (run.starts is not None or not method.needs_schedule)
+    ]
+
+
+@algorithm(ANY_TRAITS, proves=True)
+def solve_by_choice(run: Run) -> Steps:
+    """`run` must have a schedule, or an `upper` that is not far above the costs."""
+    return share_work(run, _competitors(run, METHODS))
+
+
+@algorithm(ANY_TRAITS)
+def find_schedule(run: Run) -> Steps:
+    """Gives `run` a schedule, or proves that there is none. That can take as long as any proof."""
+    return until(lambda: run.starts is not None, share_work(run, _competitors(run, FOR_A_FIRST_SCHEDULE)))
+
+
+@algorithm(ANY_TRAITS, proves=True)
+def solve_in_parts(run: Run) -> Steps:
+    """Splits at idle time where that is likely to last. `run` must have a schedule."""
+    problem = run.problem
+    may_split = SPLITTING.applies(problem) and len(problem) > ChooserParams.part_jobs
+    if may_split and not problem.is_linear and len(idle_cuts(run)):
+        # Dispatching rules for due dates leave gaps that a better schedule would not.
+        search_locally(run, rounds=1)
+    if run.closed or not may_split or not len(cuts := idle_cuts(run)):
+        return solve_by_choice.steps(run)
+    approach = f"split at idle time into {len(cuts) + 1:,} parts, each solved alone"
+    parts = Competitor(Parts(run, cuts, solve_by_choice.steps).steps(), 1, "dp", approach)
+    return share_work(run, [*_competitors(run, TEXTBOOK), parts])
+
+
+# Each of these poses a sum of costs, and comes back to `solve_by_choice` for it.
+
+
+@algorithm(meet_deadlines.supports, needs=Trait.WHOLE_JOBS | Trait.DEADLINES)
+def pack_deadlines(run: Run) -> Steps:
+    return packing.pack_within_deadlines(run, solve_by_choice.steps)
+
+
+@algorithm(close_by_carlier.supports, needs=Trait.WHOLE_JOBS | Trait.BOTTLENECK, proves=True)
+def pack_targets(run: Run) -> Steps:
+    return close_by_targets(run, partial(packing.pack_within_target, solve=solve_by_choice.steps))
+
+
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+def ask_deadlines(run: Run) -> Steps:
+    return questions.ask(run, None, solve_by_choice.steps)
+
+
+@algorithm(questions.LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK, proves=True)
+def ask_targets(run: Run) -> Steps:
+    return close_by_targets(run, partial(questions.ask, solve=solve_by_choice.steps))
+
+
+@algorithm(questions.LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+def tour_families(run: Run) -> Steps:
+    return questions.tour_families(run, solve_by_choice.steps)
+
+
+# The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
+_LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
+TEXTBOOK = (
+    Method(solve_tardy_jobs, "a choice of the jobs that are on time"),
+    Method(solve_total_tardiness, "decomposition at the longest job", share=16),
+    Method(solve_common_due_date, "a choice of sides around the common due date", share=16),
+)
+METHODS = (
+    *TEXTBOOK,
+    Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
+    Method(pack_targets, "the least total tardiness beyond a target"),
+    Method(tour_families, "the shortest tour of the families"),
+    Method(close_on_finer_clocks, "time-indexed relaxation, fixing, labels and sublimation", needs_schedule=False),
+    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
+    _LABELS,
+    Method(ask_targets, "the least setup time within a target"),
+    _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
+    _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
+    _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY),
+    _heuristic(search_locally, "local search"),
+    _heuristic(questions.search_within_targets, "local search within a target"),
+)
+FOR_A_FIRST_SCHEDULE = (
+    Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),
+    Method(pack_deadlines, "the least total tardiness beyond the deadlines", needs_schedule=False),
+    _heuristic(questions.search_within_deadlines, "local search within the deadlines", needs_schedule=False),
+    Method(ask_deadlines, "the least setup time within the deadlines", needs_schedule=False),
+    _LABELS,
+)

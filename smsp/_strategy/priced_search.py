@@ -1,0 +1,47 @@
+"""Prices of time for long problems: a bound, and a search for schedules among their roundings."""
+
+from __future__ import annotations
+
+from itertools import count
+
+import numpy as np
+
+from smsp._capacity.pricing import Prices
+from smsp._capacity.rounding import offer_redrawn
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import PriceParams, SearchParams, Work
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps
+from smsp._heuristics.windows import search_windows
+from smsp._lagrangian.warm import PREEMPTIVE_PRICES
+from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._setups.least import prices_for
+
+
+@algorithm(SHOP_SUMS, needs=Trait.SETUPS)
+def bound_by_prices(run: Run) -> Steps:
+    """`run` must have a schedule. Orders that ignore setups are not worth redrawing."""
+    yield Work.any_prices + Work.python_step * len(run.problem)
+    run.enter("bound")
+    yield from prices_for(run).refine()
+
+
+@algorithm(SHOP_SUMS & ~Trait.SETUPS & ~Trait.TIES)
+def search_by_prices(run: Run) -> Steps:
+    """`run` must have a schedule."""
+    # Those are as good as any.
+    if PREEMPTIVE_PRICES.applies(run.problem):
+        return
+    yield Work.any_prices + Work.python_step * len(run.problem)
+    run.enter("bound")
+    prices, rng = Prices(run), np.random.default_rng(run.seed)
+    yield from prices.refine()
+    run.enter("windows")
+    for attempt in count(1):
+        searches, redraws = divmod(attempt, PriceParams.redraws_per_search)
+        if redraws:
+            offer_redrawn(run, prices.relaxation, rng)
+        else:
+            kicks = min(10 * searches, SearchParams.window_kicks)
+            search_windows(run, int(rng.integers(*SearchParams.window_jobs)), kicks, seed=attempt)
+        yield None

@@ -1,0 +1,120 @@
+"""The chooser, on made-up methods and on whole solves."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from cases import problem_of
+
+import smsp
+from smsp._engine.chooser import Competitor, share_work
+from smsp._engine.run import Run
+from smsp._engine.steps import finish, within
+from smsp._model.options import Options
+from smsp._runtime.budget import Budget
+
+STEP = 1_000_000
+
+
+def open_run(**options):
+    """Its gap is too narrow to favour any method."""
+    run = Run(problem_of(smsp.Instance([1, 2])), Budget(math.inf), options=Options(**options))
+    run.starts, run.lower, run.upper = np.array([0, 1]), 10**15 - 10**11, 10**15
+    return run
+
+
+def method(run, *, gains=False, entry=STEP, steps=None, error=None, **fields):
+    def work():
+        yield entry
+        for step in itertools.islice(itertools.count(1), steps):
+            run.budget.count(STEP)
+            if gains and step & (step - 1) == 0:
+                run.raise_bound(run.lower + (run.upper - run.lower) // 10)
+            yield None
+        if error:
+            raise error
+
+    return Competitor(work(), **fields)
+
+
+def race(run, *competitors, steps=2_000):
+    finish(within(run.budget, steps * STEP, share_work(run, competitors)))
+    return [each.work / run.budget.work for each in competitors]
+
+
+@pytest.mark.parametrize(("winner", "least_share"), [(0, 0.95), (1, 0.7)])
+def test_the_method_that_gains_gets_most_of_the_work_and_the_other_is_not_shut_out(winner, least_share):
+    run = open_run()
+    shares = race(run, *(method(run, gains=number == winner) for number in range(2)))
+    assert shares[winner] > least_share
+    assert shares[1 - winner] > 0.01
+
+
+def test_a_method_that_is_slow_to_get_going_waits_until_the_others_have_worked_as_long():
+    for steps, has_begun in ((500, False), (5_000, True)):
+        run = open_run()
+        slow, _ = race(run, method(run, entry=500 * STEP), method(run, gains=True), steps=steps)
+        assert (slow > 0) == has_begun
+
+
+def test_heuristics_get_more_of_the_work_at_a_wide_gap():
+    narrow, wide = open_run(), open_run()
+    wide.lower = 0
+    little, much = (race(run, method(run), method(run, kind="heuristic"))[1] for run in (narrow, wide))
+    assert 0 < 5 * little < much
+
+
+def test_with_no_time_limit_a_heuristic_that_gains_nothing_ends():
+    run = open_run()
+    finish(share_work(run, [heuristic := method(run, kind="heuristic")]))
+    assert heuristic.work > 100 * STEP
+
+
+def test_a_method_that_runs_out_of_memory_leaves_the_field_to_the_others():
+    run = open_run()
+    other = method(run, steps=50)
+    with pytest.raises(MemoryError):
+        race(run, method(run, steps=1, error=MemoryError), other)
+    assert other.work >= 50 * STEP
+
+
+@pytest.mark.parametrize(("name", "tries"), [("auto", False), ("dp", True)])
+def test_only_dp_tries_a_method_that_is_out_of_reach(name, tries):
+    run = open_run(method=name)
+    finish(share_work(run, [huge := method(run, entry=1e15, steps=1)]))
+    assert (huge.work > 0) == tries
+
+
+def test_the_result_names_only_the_methods_that_gained():
+    run = open_run()
+    race(run, method(run, approach="idle"), method(run, gains=True, approach="busy"))
+    assert list(run.approaches) == ["busy"]
+
+
+def with_due_dates(jobs, longest, **columns):
+    base = smsp.generate(jobs, longest, seed=1)
+    due_dates = base.release_dates + np.random.default_rng(0).integers(0, jobs * longest // 6, jobs)
+    return smsp.Instance(base.processing_times, base.release_dates, base.weights, due_dates=due_dates, **columns)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        smsp.generate(150, 30),
+        smsp.generate(300, 30, spread=1.3),
+        with_due_dates(40, 3600),
+        with_due_dates(30, 3600, earliness_weights=[3] * 30),
+        with_due_dates(30, 50, families=list("abc") * 10, setup_times=20),
+    ],
+    ids=["linear", "parts", "tardiness", "earliness", "setups"],
+)
+def test_neither_the_time_limit_nor_the_threads_change_a_run_that_reaches_no_limit(instance, monkeypatch):
+    def trace(time_limit, threads):
+        budget = Budget(time_limit, 1e9, threads)
+        monkeypatch.setattr("smsp._solve.budget_for", lambda *_: budget)
+        before = budget.work
+        result = smsp.solve(instance)
+        return result.status, result.schedule, result.stats["approach"], budget.work - before
+
+    assert trace(100, 1) == trace(10**6, 2) == trace(100, 3)

@@ -1,0 +1,66 @@
+import pytest
+from cases import KINDS, cases, problem_of
+from trait_cases import COMBINATIONS, cases_with
+
+import smsp
+from smsp._core import TimeGraph
+from smsp._dominance.rules import NEIGHBOURS
+from smsp._engine.params import GraphParams, Patience
+from smsp._engine.run import Run
+from smsp._engine.steps import finish
+from smsp._heuristics.construct import offer_dispatched
+from smsp._labels.search import LabelSearch
+from smsp._lagrangian.loop import Dual
+from smsp._problem.traits import Trait
+from smsp._runtime.budget import Budget
+from smsp._strategy.branching import branch_on_windows
+from smsp._strategy.exact import close_over_time
+from smsp._strategy.relaxing import neighbours_among
+
+
+@pytest.fixture
+def bare_branches(monkeypatch):
+    """With no labels and hardly any steps, only branching can close the gap."""
+    monkeypatch.setattr(LabelSearch, "is_promising", False)
+    monkeypatch.setattr(GraphParams, "in_a_branch", Patience(10, 0.03, 2))
+
+
+def assert_closes(case):
+    run = case.poor_run()
+    dual = Dual(run, case.any_multipliers())
+    dual.fix(times := TimeGraph(case.problem, run.budget))
+    if not dual.run.closed:
+        finish(branch_on_windows(dual, neighbours_among(dual, times)))
+    assert run.lower == run.upper == case.best
+
+
+@pytest.mark.usefixtures("bare_branches")
+@pytest.mark.parametrize(("objective", "deadlines"), KINDS)
+def test_branching_alone_reaches_the_optimum(objective, deadlines):
+    for case in cases(8, objective, deadlines, jobs=(3, 4 if objective == "table" else 5), zero_durations=False):
+        assert_closes(case)
+
+
+@pytest.mark.usefixtures("bare_branches")
+def test_branching_keeps_precedences():
+    for traits in filter(NEIGHBOURS.admits, COMBINATIONS):
+        if Trait.PRECEDENCES in traits:
+            assert_closes(cases_with(traits)[0])
+
+
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_a_solve_goes_on_when_labels_outgrow_the_memory(monkeypatch, in_parts):
+    instance, branches = smsp.generate(70, 30, seed=3), []
+    solved = Run(problem_of(instance))
+    offer_dispatched(solved)
+    close_over_time(solved)
+    monkeypatch.setattr("smsp._labels.search._BYTES_PER_WIDTH", 5 * 10**7)
+    monkeypatch.setattr("smsp._labels.search.LabelSearch.is_near", in_parts)
+    monkeypatch.setattr(
+        "smsp._strategy.branching._narrowed_by_precedences", lambda _, *each: branches.append(0) or each
+    )
+    run = Run(problem_of(instance), Budget(memory_limit=1e9))
+    offer_dispatched(run)
+    close_over_time(run)
+    assert run.lower == run.upper == solved.upper
+    assert not branches if in_parts else len(branches) > 2
