@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from smsp._engine.params import LabelParams
 from smsp._engine.run import Run
+from smsp._model.numbers import distinct
 from smsp._model.types import Floats
 from smsp._problem.shop import Setups
 from smsp._runtime.budget import Budget
@@ -30,6 +31,9 @@ def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> 
     """`forward` and `backward` are a graph's `paths`, and `way_on` is by job and start."""
     (jobs, times), setups = forward.shape, run.problem.setups
     if setups is None or jobs * forward.size > LabelParams.most_partner_cells:
+        return None
+    # In large families, one partner is as good as the next, and the losses only mislead.
+    if 2 * len(distinct(setups.family)) < jobs:
         return None
     period = times // LabelParams.partner_periods + 1
     leading = np.minimum.accumulate(_through_pairs(run.budget, setups, forward, way_on, period)[::-1])[::-1]

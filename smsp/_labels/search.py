@@ -83,9 +83,13 @@ class LabelSearch:
     @property
     def is_promising(self) -> bool:
         """Whether the next pass is likely to gain more than any other way on."""
-        most = LabelParams.stalled_passes if self.width <= LabelParams.cheap_width else LabelParams.most_passes_to_go
-        is_untold = self.width <= LabelParams.widening * LabelParams.telling_width
-        return not self.is_exhausted and (is_untold or self.passes_to_go <= most)
+        is_worth_it = self.width <= LabelParams.cheap_width or self.passes_to_go <= LabelParams.most_passes_to_go
+        return is_worth_it and not (self.is_exhausted or self.is_stalled)
+
+    @property
+    def is_stalled(self) -> bool:
+        has_told = self.width > LabelParams.widening * LabelParams.telling_width
+        return has_told and self.passes_to_go > LabelParams.stalled_passes
 
     @property
     def is_near(self) -> bool:

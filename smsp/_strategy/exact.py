@@ -87,8 +87,9 @@ def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
             yield from labels.widen()
             yield labels.next_work
         if not WSPT.applies(run.problem):
-            going_on = Competitor(labels.passes(), work=labels.work)
-            yield from share_work(run, [Competitor(_split(dual, nodes, guides)), going_on])
+            # Each counts as begun, so that neither waits for the other.
+            both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes, guides), work=1)]
+            yield from share_work(run, both[::-1] if labels.is_stalled else both)
         elif labels.is_near and not run.closed:
             yield from labels.search_in_parts()
 
