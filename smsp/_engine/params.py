@@ -93,7 +93,9 @@ class GraphParams:
     # The graph of neighbours takes over once fixing has left no more nodes than this for each iteration so far.
     nodes_per_iteration = 6000
     # With setups, a beam follows each ascent. The first is short, as a poor incumbent misleads its steps.
-    with_setups = (Patience(15, 0.03, 30), Patience(20, 0.02))
+    with_setups = (Patience(15, 0.03, 30), Patience(20, 0.02), Patience(25, 0.01))
+    # The last pays only above this gap, where the explicit graph would be large.
+    wide_gap = 0.035
     # Hubs save links only for families of this size. The shortest ways between more families take too long to find.
     least_jobs_for_hubs, most_bridged_families = 3, 200
     # A branch begins from its parent's multipliers, which are nearly right.
@@ -138,6 +140,8 @@ class LabelParams:
 
 
 class SublimationParams:
+    # Above this gap many rounds lie ahead, and better multipliers keep all their graphs smaller.
+    wide_gap, with_wide_gap = 0.015, Patience(12, 0.02, 600)
     # A bound that closes less of the gap in a round is often held down by multipliers, which then get more patience.
     patience, stuck_share, most_patience = Patience(7, 0.02, 600), 0.01, 60
     # Prices of precedences make a schedule look cheaper than it is. They go once this many rounds have ended on one.

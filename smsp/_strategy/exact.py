@@ -67,6 +67,8 @@ def _relax_with_setups(dual: Dual, beams: Beams) -> StepsTo[Graph]:
     run, rows = dual.run, SetupGraph(dual.run.problem, dual.run.budget)
     try:
         for stage, patience in enumerate(GraphParams.with_setups):
+            if stage > 1 and run.open_share < GraphParams.wide_gap:
+                break
             is_priced = stage > 0 and run.problem.precedences is not None
             patience = AscentParams.with_precedences if is_priced else patience
             yield from ascend_pairs(dual, rows, patience, prices_precedences=is_priced)

@@ -7,8 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from smsp._dominance.rules import LOCAL_MOVES
+from smsp._engine.params import Patience
 from smsp._engine.params import SublimationParams as Params
-from smsp._engine.run import NO_SCHEDULE
+from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps
 from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual, offer_path
@@ -29,7 +30,7 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
     violations, spare = np.zeros(len(problem)), Params.spare_nodes
     dual.fix(graph)
     priced_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem)
-    patience, bound = Params.patience, dual.bound
+    patience, bound = _usual_patience(run), dual.bound
     while not run.closed:
         if LOCAL_MOVES.applies(problem):
             drop_dominated_runs(graph, _run_length(graph), dual.limit())
@@ -37,12 +38,7 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
         repair_every = max(Params.size_per_job_repaired * len(problem) // (graph.size + 1), 3)
         ascent = ascend_pairs(dual, graph, patience, repair_every, prices_precedences=priced_rounds > 0)
         violations = violations / 2 + (yield from ascent)
-        is_stuck = dual.bound - bound < Params.stuck_share * (run.ceiling - bound)
-        longer = patience._replace(iterations=3 * patience.iterations, share=Params.stuck_share)
-        patience, bound = (
-            longer if is_stuck and patience.iterations < Params.most_patience else Params.patience,
-            dual.bound,
-        )
+        patience, bound = _next_patience(dual, patience, bound), dual.bound
         upper = run.upper
         if search is not None and not run.closed:
             yield from search(graph)
@@ -62,6 +58,17 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
             graph = track(graph, jobs, dual.limit(), extra_nodes, shares_by_gap(dual, graph))
             dual.fix(graph)
         spare *= Params.spare_growth
+
+
+def _usual_patience(run: Run) -> Patience:
+    return Params.with_wide_gap if run.open_share > Params.wide_gap else Params.patience
+
+
+def _next_patience(dual: Dual, last: Patience, last_bound: float) -> Patience:
+    is_stuck = dual.bound - last_bound < Params.stuck_share * (dual.run.ceiling - last_bound)
+    if is_stuck and last.iterations < Params.most_patience:
+        return last._replace(iterations=3 * last.iterations, share=Params.stuck_share)
+    return _usual_patience(dual.run)
 
 
 def _run_length(graph: Graph) -> int:
