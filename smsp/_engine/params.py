@@ -209,7 +209,7 @@ class SearchParams:
         ((64, 1_000_000), (62, 100_000)),
     )
     # The first opening's (jobs, width), which finds most of what a dispatched order loses.
-    first_opening = (48, 20)
+    first_opening = (48, 10)
 
 
 class TextbookParams:

@@ -19,7 +19,8 @@ from smsp._runtime.budget import Budget, Stop
 
 # Above the cost of any schedule, so an `upper` of NO_SCHEDULE needs no special case in comparisons.
 NO_SCHEDULE = 2**62
-_SECONDS_BETWEEN_REPORTS = 0.1
+# Early on, reports come at each twentieth of the time so far.
+_LEAST_SECONDS_BETWEEN_REPORTS, _MOST_SECONDS_BETWEEN_REPORTS = 0.002, 0.1
 
 
 class Phases:
@@ -169,7 +170,8 @@ class Run:
             return
         self.budget.count(Work.checkpoint)
         elapsed = self.budget.elapsed
-        if not self.history or elapsed - self.history[-1].elapsed >= min(_SECONDS_BETWEEN_REPORTS, elapsed / 20):
+        pause = min(max(elapsed / 20, _LEAST_SECONDS_BETWEEN_REPORTS), _MOST_SECONDS_BETWEEN_REPORTS)
+        if not self.history or elapsed - self.history[-1].elapsed >= pause:
             self.report()
         if self.closed:
             return
