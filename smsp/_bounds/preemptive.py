@@ -20,7 +20,7 @@ class PreemptiveSchedule:
     """Lets a job of higher weight / duration interrupt a lower one, and charges each unit of work when it runs.
 
     A real schedule costs the same under that rule, and no schedule costs less than this one. Deadlines are ignored.
-    The arrays list the jobs in `problem.wspt_order` order; `_dispatch.preempt` describes them.
+    The arrays list the jobs by `problem.wspt_order`; `preempt` describes them.
     """
 
     def __init__(self, problem: Problem) -> None:

@@ -128,7 +128,7 @@ class LabelParams:
     # A guide from prices has at least this many cells of time to a job, as each blurs the bound by a cell's price.
     cells_per_job = 24
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
-    stretches_per_job, fine_stretches_per_job, labels_worth_fine_prices = 2, 4, 400_000
+    fine_stretches_per_job, labels_worth_fine_prices = 4, 400_000
     # Beams gain little from each step in width, so they grow slowly from one relaxation to the next.
     first_beam_per_job, beam_widening = 8, 3
     # Their share of a proof's work rises with the doubt in it, but a better bound also guides them better.

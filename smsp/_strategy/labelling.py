@@ -31,7 +31,7 @@ def label_by_prices(run: Run) -> Steps:
     yield Work.any_prices + Work.priced_pair * len(problem) ** 2
     run.enter("bound")
     prices = prices_for(run)
-    yield from prices.refine(per_job=LabelParams.stretches_per_job)
+    yield from prices.refine()
     shift = max((problem.horizon // (LabelParams.cells_per_job * len(problem))).bit_length() - 1, 0)
     guide: Guide | None = None
     is_fine = False
