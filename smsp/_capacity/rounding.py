@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+from itertools import product
+from random import Random
+
 import numpy as np
 
 from smsp._capacity.relaxation import PricedTime
-from smsp._engine.params import PriceParams, SearchParams, Work
+from smsp._engine.params import PriceParams, Work
 from smsp._engine.run import Run
 from smsp._heuristics.construct import dispatch_order, order_around
+from smsp._heuristics.improver import Improver
 from smsp._heuristics.priorities import levelled
-from smsp._heuristics.windows import search_windows
 from smsp._model.types import Floats, Ints
-
-_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def offer_rounded(run: Run, relaxation: PricedTime, *, polish: bool) -> None:
-    """Aims each job at the middle of its spread. Scattered quantiles do better where many jobs are alike."""
-    count = len(run.problem)
-    quantiles = (np.full(count, 0.25), np.arange(count) * _GOLDEN_RATIO % 1 / 2)
+    """Aims each job at the middle of its spread. Random quantiles do better where many jobs are alike."""
+    # NumPy's generators take longer to import than a small table takes to solve.
+    drawn = np.frombuffer(Random(run.seed).randbytes(2 * len(run.problem)), dtype="<u2") / 2**17
+    quantiles = (np.full(len(drawn), 0.25), drawn)
     aims = [relaxation.mean_starts(each, relaxation.temperature) for each in quantiles]
-    _offer_best(run, [_dispatched(run, aim, lead) for aim in aims for lead in PriceParams.leads], polish)
+    best = run.derive(run.problem, on_schedule=run.adopt)
+    for aim, lead in product(aims, PriceParams.leads):
+        best.offer_order(_dispatched(run, aim, lead))
+    if polish:
+        Improver(best).iterate(0)
 
 
-def offer_redrawn(run: Run, relaxation: PricedTime, rng: np.random.Generator) -> None:
+def offer_redrawn(run: Run, relaxation: PricedTime, improver: Improver, rng: np.random.Generator) -> None:
     """Keeps the incumbent, but for the jobs that it or a random rounding puts near one time.
 
     Those can travel any distance and the load stays nearly balanced, which no short series of local moves achieves.
@@ -35,7 +41,7 @@ def offer_redrawn(run: Run, relaxation: PricedTime, rng: np.random.Generator) ->
     )
     centre, reach = rng.choice(starts), problem.duration.mean() * rng.choice(PriceParams.redrawn_jobs) / 2
     is_near = (np.abs(starts - centre) <= reach) | (np.abs(drawn - centre) <= reach)
-    _offer_best(run, [_dispatched(run, np.where(is_near, drawn, starts), rng.choice(PriceParams.leads))], polish=True)
+    improver.polish(_dispatched(run, np.where(is_near, drawn, starts), rng.choice(PriceParams.leads)), 0, is_near)
 
 
 def _dispatched(run: Run, aims: Floats, lead: float) -> Ints:
@@ -52,12 +58,3 @@ def _dispatched(run: Run, aims: Floats, lead: float) -> Ints:
     run.budget.count(2 * Work.python_step + 4 * Work.numpy_job * len(order))
     run.budget.check()
     return order
-
-
-def _offer_best(run: Run, orders: list[Ints], polish: bool) -> None:
-    trial = run.derive(run.problem, on_schedule=run.adopt)
-    for order in orders:
-        trial.offer_order(order)
-    if polish and trial.starts is not None:
-        search_windows(trial, SearchParams.polished_jobs, 0)
-    run.checkpoint()

@@ -175,8 +175,6 @@ class PriceParams:
     stretches_per_extra_edge = 16
     # To fill idle time, a job may go this many mean durations before its aim, or any time before it.
     leads = (8, math.inf)
-    # A search of all windows takes about as long as this many redraws.
-    redraws_per_search = 10
     # A redraw covers about this many jobs, at this multiple of the temperature. The mix serves all sizes.
     redrawn_jobs, reheating = (20, 60, 200, 600), (1, 3, 10)
     # `--method heuristic` has time for these stretches and steps, and for fewer where it has too many jobs to search.
@@ -184,10 +182,10 @@ class PriceParams:
 
 
 class SearchParams:
-    # Moves seldom gain beyond this many places. Over more jobs than the second, each also takes too long.
-    reach, most_jobs = 80, 2000
+    # With more jobs and no setups, redrawing from prices gains more than kicks do.
+    most_jobs = 2000
     # A loss is accepted near this share of what it costs to make a typical job wait for another.
-    temperature = 0.3
+    heat = 0.15
     # Rounds of kicks double from the first, which only mends a dispatched order, to where annealing gains no more.
     first_kicks_per_job, most_kicks_per_job = 0.04, 64
     # A dispatched order knows nothing of setups, and so needs more.
@@ -196,8 +194,6 @@ class SearchParams:
     brief_kicks_per_job, most_brief_kicks = 20, 1000
     # A new timing seldom opens new moves more often than the first. Ratios are nearly level after the second.
     most_retimings, levelling_steps = 5, 60
-    # Long schedules are searched in windows of so many jobs with so many kicks, and only polished in longer ones.
-    window_jobs, window_kicks, polished_jobs = (30, 90), 200, 400
     # With linear costs, each round's (jobs, width) for exact clusters and for exact windows. Windows need less width,
     # as they only have to find a better order.
     linear_rounds = (

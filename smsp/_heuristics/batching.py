@@ -8,8 +8,8 @@ import numpy as np
 
 from smsp._engine.algorithm import algorithm
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.dispatch import dispatch
+from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
@@ -66,10 +66,10 @@ def _nearest_tour(setups: Setups) -> Ints:
 
 def reduce_overruns(run: Run, problem: Problem, order: Ints, kicks: int, attempt: int = 0) -> Ints:
     """Searches from an order that may miss the deadlines of `problem`, and offers `run` what comes of it."""
-    search = BatchSearch(problem, run.budget, (run.seed + attempt) % 2**64)
+    search = LocalSearch(problem, run.budget, (run.seed + attempt) % 2**64)
     search.load(problem.keeping_precedences(order), problem.release)
     try:
-        search.iterate(kicks, 0)
+        search.iterate(kicks)
     finally:
         run.offer_order(search.order())
     return search.order()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -12,9 +11,8 @@ from smsp._engine.algorithm import algorithm
 from smsp._engine.params import ChooserParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
-from smsp._heuristics.batches import BatchSearch
 from smsp._heuristics.search import LocalSearch
-from smsp._model.types import Ints
+from smsp._model.types import Flags, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
 from smsp._problem.traits import SHOP_SUMS
@@ -46,68 +44,56 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
 class Improver:
     """Every outcome is offered to the run, also when a limit interrupts the search."""
 
-    def __init__(self, run: Run, seed: int | None = None) -> None:
+    def __init__(self, run: Run) -> None:
         self._run, self._problem = run, run.problem
-        seed = run.seed if seed is None else seed
-        self._search = (
-            LocalSearch(run.problem, run.budget, seed, SearchParams.reach)
-            if run.problem.setups is None
-            else BatchSearch(run.problem, run.budget, seed)
-        )
+        self._search = LocalSearch(run.problem, run.budget, run.seed)
         rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
-        self._temperature = SearchParams.temperature * float(rates.mean())
-
-    def polish(self, order: Ints) -> None:
-        """Descends from an order that keeps the precedences."""
-        self._load_timed(order)
-        self._improve(self._search.descend)
-
-    def repair(self, counts: Ints, starts: Ints, kicks: int = 0) -> None:
-        """Makes a schedule of a relaxed path, given each job's count and first start on it, and searches from there."""
-        incumbent = self._run.starts
-        if incumbent is not None:
-            self._load(incumbent, self._run.order)
-            self._search.repair(counts, starts)
-            if not self._problem.is_regular or self._problem.precedences is not None:
-                self._load_timed(self._problem.keeping_precedences(self._search.order()))
-            self._improve(lambda: self._search.iterate(kicks, self._temperature))
+        self._heat = SearchParams.heat * float(rates.mean())
 
     def iterate(self, kicks: int) -> None:
         """Iterated local search from the incumbent."""
         if self._run.starts is not None and not self._run.closed:
-            self._load(self._run.starts, self._run.order)
-            self._improve(lambda: self._search.iterate(kicks, self._temperature))
+            self._search_from(self._run.order, kicks, starts=self._run.starts)
 
-    def _load_timed(self, order: Ints) -> None:
-        starts = good_starts(self._problem, order, self._run.budget)
-        self._load(starts, self._problem.order(starts, order))
+    def polish(self, order: Ints, kicks: int = 0, unsettled: Flags | None = None) -> None:
+        """Searches from any order, even one that misses deadlines. It begins with the `unsettled` jobs, or with all."""
+        self._search_from(self._problem.keeping_precedences(order), kicks, unsettled)
 
-    def _load(self, starts: Ints, order: Ints) -> None:
-        problem, floors = self._problem, self._problem.release
-        if problem.table is None and not problem.is_regular:
-            floors = np.where(problem.early_rate > 0, np.clip(problem.last_starts(), floors, starts), floors)
-        elif not problem.is_regular:
-            floors, waits = floors.copy(), order[np.append(True, np.diff(starts[order]) > problem.duration[order[:-1]])]
-            floors[waits] = starts[waits]
-        self._search.load(order, floors)
-        self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
+    def repair(self, counts: Ints, starts: Ints, kicks: int = 0) -> None:
+        """Makes a schedule of a relaxed path (Avella, Boccia and D'Auria, 2005), and searches from there.
 
-    def _improve(self, step: Callable[[], None]) -> None:
+        A job that the path repeats keeps its first start, and one that it skips its start in the incumbent.
+        """
+        if self._run.starts is not None:
+            order, times = self._run.order, np.where(counts > 0, starts, self._run.starts)
+            self.polish(order[np.argsort(times[order], kind="stable")], kicks)
+
+    def _search_from(self, order: Ints, kicks: int, unsettled: Flags | None = None, starts: Ints | None = None) -> None:
+        search, is_regular = self._search, self._problem.is_regular
+        self._load(order, unsettled, starts)
         try:
-            step()
-            if not self._problem.is_regular:
-                self._alternate_with_timing()
+            search.iterate(kicks, self._heat)
+            # The search holds the floors still, so a new timing can open new moves.
+            for _ in range(0 if is_regular else SearchParams.most_retimings):
+                self._load(search.order(), unsettled)
+                before = search.total
+                search.iterate(0)
+                if search.total >= before:
+                    break
         finally:
-            if self._search.total < (self._run.upper if self._problem.is_regular else math.inf):
-                self._run.offer_order(self._search.order())
+            if search.total < self._run.upper or not is_regular:
+                self._run.offer_order(search.order())
 
-    def _alternate_with_timing(self) -> None:
-        """The search holds the floors still, so a new timing can open new moves."""
-        for _ in range(SearchParams.most_retimings):
-            if self._search.total == math.inf:
-                return
-            self._load_timed(self._search.order())
-            before = self._search.total
-            self._search.descend()
-            if self._search.total >= before:
-                return
+    def _load(self, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
+        """Where waiting pays, the floors keep the waits of `starts`, or of a good timing."""
+        problem, floors = self._problem, self._problem.release
+        if not problem.is_regular:
+            starts = good_starts(problem, order, self._run.budget) if starts is None else starts
+            if problem.table is None:
+                floors = np.where(problem.early_rate > 0, np.clip(problem.last_starts(), floors, starts), floors)
+            else:
+                waits = order[np.append(True, np.diff(starts[order]) > problem.duration[order[:-1]])]
+                floors = floors.copy()
+                floors[waits] = starts[waits]
+        self._search.load(order, floors, unsettled)
+        self._run.budget.count(Work.python_step + Work.numpy_job * len(order))

@@ -51,7 +51,7 @@ def _solve_on_clock(run: Run, tick: int) -> Steps:
         for work_ahead in steps:
             if coarse.upper < polished:
                 polished = coarse.upper
-                improver.polish(run.problem.keeping_precedences(coarse.order))
+                improver.polish(coarse.order)
             if coarse.upper - coarse.lower < GraphParams.coarse_gap_share * (run.upper - coarse.lower):
                 break
             yield work_ahead

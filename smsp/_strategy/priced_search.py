@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import count
-
 import numpy as np
 
 from smsp._capacity.pricing import Prices
 from smsp._capacity.rounding import offer_redrawn
 from smsp._engine.algorithm import algorithm
-from smsp._engine.params import PriceParams, SearchParams, Work
+from smsp._engine.params import Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
-from smsp._heuristics.windows import search_windows
+from smsp._heuristics.improver import Improver
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
 from smsp._problem.traits import SHOP_SUMS, Trait
 from smsp._setups.least import prices_for
@@ -37,11 +35,7 @@ def search_by_prices(run: Run) -> Steps:
     prices, rng = Prices(run), np.random.default_rng(run.seed)
     yield from prices.refine()
     run.enter("windows")
-    for attempt in count(1):
-        searches, redraws = divmod(attempt, PriceParams.redraws_per_search)
-        if redraws:
-            offer_redrawn(run, prices.relaxation, rng)
-        else:
-            kicks = min(10 * searches, SearchParams.window_kicks)
-            search_windows(run, int(rng.integers(*SearchParams.window_jobs)), kicks, seed=attempt)
+    improver = Improver(run)
+    while True:
+        offer_redrawn(run, prices.relaxation, improver, rng)
         yield None

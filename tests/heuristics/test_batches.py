@@ -8,7 +8,7 @@ import pytest
 from cases import shop_cases
 from setup_cases import SHOPS, drawn, feasible
 
-from smsp._heuristics.batches import BatchSearch
+from smsp._heuristics.search import LocalSearch
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
 from smsp._runtime.budget import Budget, Stop
@@ -25,7 +25,7 @@ def fits(problem, order):
 
 
 def loaded(problem, order, budget=None):
-    search = BatchSearch(problem, budget or Budget())
+    search = LocalSearch(problem, budget or Budget())
     search.load(problem.keeping_precedences(order), problem.release)
     return search
 
@@ -46,7 +46,7 @@ def test_the_guesses_hide_no_improving_move_of_a_few_jobs(seed):
     search, before = loaded(problem, np.arange(len(problem))), None
     while search.total != before:
         before = search.total
-        search.descend()
+        search.iterate(0)
     order = search.order().tolist()
     for a, b, c in itertools.combinations(range(len(order) + 1), 3):
         if min(b - a, c - b) <= 3 and problem.release[order[b]] <= problem.release[order[a]]:
@@ -58,7 +58,7 @@ def test_a_long_batch_moves_whole():
     setups = Setups(family, np.array([[0, 10_000], [10_000, 0], [0, 0]]))
     problem = Problem(ones, 0 * ones, 10**6 * ones, 0 * ones, 1 + family, 0 * ones, 0 * ones, setups=setups)
     search = loaded(problem, np.arange(60))
-    search.descend()
+    search.iterate(0)
     assert family[search.order()].tolist() == [1] * 30 + [0] * 30
 
 

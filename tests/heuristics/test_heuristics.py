@@ -10,7 +10,6 @@ from smsp._heuristics.construct import greedy_order, offer_classic, order_around
 from smsp._heuristics.dispatch import dispatch, preempt
 from smsp._heuristics.improver import Improver
 from smsp._heuristics.search import LocalSearch
-from smsp._heuristics.windows import search_windows
 from smsp._problem.timing import best_starts
 from smsp._runtime.budget import Budget
 
@@ -74,7 +73,7 @@ def test_incremental_costs_stay_true_and_no_later_move_is_missed(objective):
         while search.total != before:
             before = search.total
             search.load(search.order(), problem.release)
-            search.descend()
+            search.iterate(0)
         assert all(cost(problem, move) >= search.total for move in later_moves(search.order().tolist()))
 
 
@@ -86,12 +85,20 @@ def test_the_best_timing_of_the_best_order_is_the_optimum(objective, deadlines):
         assert min(problem.value(starts) for starts in timed if problem.is_feasible(starts)) == case.best
 
 
-def test_repair_keeps_first_visits_and_inserts_missing_jobs():
-    problem = problem_of(smsp.Instance([2, 2, 2, 3]))
+def test_repair_keeps_first_visits_and_inserts_missing_jobs(monkeypatch):
+    run, polished = Run(problem_of(smsp.Instance([2, 2, 2, 3]))), []
+    run.offer_order(np.arange(4))
+    monkeypatch.setattr(Improver, "polish", lambda _, order, kicks: polished.append(order.tolist()))
+    Improver(run).repair(np.array([1, 0, 2, 1]), np.array([7, 0, 0, 4]))
+    assert polished == [[2, 1, 3, 0]]
+
+
+def test_a_descent_begins_with_the_unsettled_jobs_alone():
+    problem = problem_of(smsp.Instance([2, 1, 2, 1], [0, 0, 50, 50]))
     search = LocalSearch(problem, Budget())
-    search.load(np.arange(4), problem.release)
-    search.repair(np.array([1, 0, 2, 1]), np.array([7, 0, 0, 4]))
-    assert search.order().tolist() == [2, 1, 3, 0]
+    search.load(np.arange(4), problem.release, np.array([False, False, False, True]))
+    search.iterate(0)
+    assert search.order().tolist() == [0, 1, 3, 2]
 
 
 def test_iterated_search_mostly_reaches_the_optimum():
@@ -124,12 +131,12 @@ def test_one_deadline_hardly_spoils_a_long_schedule():
 
 
 @pytest.mark.parametrize(("objective", "deadlines"), KINDS)
-def test_local_search_in_windows_improves_and_stays_feasible(objective, deadlines):
+def test_local_search_improves_and_stays_feasible(objective, deadlines):
     saved = 0
     for case in cases(20, objective, deadlines, jobs=(5, 7)):
         run = case.poor_run()
         before = run.upper
-        search_windows(run, 4, 3)
+        Improver(run).iterate(3)
         assert run.problem.is_feasible(run.starts)
         assert case.best <= run.upper <= before
         saved += before - run.upper

@@ -1,0 +1,104 @@
+# Moves and swaps blocks of jobs while that lowers the cost.
+#
+# A batch is a longest run of jobs of one family, and with no setups a single job. A block is a few jobs, or it ends
+# with one of the first few batches.
+
+from smsp._heuristics.order cimport Order, note_places, predecessor_before, successor_after
+from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, keeps_precedences
+from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
+
+cdef enum:
+    FEW_JOBS = 3
+    # Only setups hold long blocks together.
+    FEW_BATCHES = 8
+    FEW_BATCHES_WITHOUT_SETUPS = 2
+
+
+cdef inline double least_gain(const Order* order) noexcept nogil:
+    """Less may be rounding."""
+    return 1e-13 * order.total + 1e-9
+
+
+cdef inline int descend(Order* order, Budget budget) except -1 nogil:
+    """Makes the best trade of a block that begins with a job that is awake, until none is."""
+    cdef Trade best
+    cdef int at
+    cdef bint improved = True
+    while improved:
+        improved = False
+        for at in range(1, order.count + 1):
+            if order.awake[order.place[at].job]:
+                order.awake[order.place[at].job], best.a, best.change = 0, 0, -least_gain(order)
+                try_blocks(order, at, &best)
+                if best.a:
+                    apply(order, best.a, best.b, best.c, best.d)
+                    improved = True
+                budget.spend(order.work)
+                order.work = 0
+    return 0
+
+
+cdef inline int descend_as_printed(Order* order, Budget budget) except -1 nogil:
+    """Gomes (2008): takes the first improving move of a job to a later place, and starts over."""
+    cdef int at = 1, to
+    note_places(order, True)
+    while at < order.count:
+        at += 1
+        for to in range(at + 1, successor_after(order, at - 1, at) + 1):
+            # No mere estimate may hide a move.
+            if cost_of_trade(order, at - 1, at, at, to, INFINITY if order.stride else 0) < -least_gain(order):
+                apply(order, at - 1, at, at, to)
+                at = 1
+                break
+        budget.spend(order.work)
+        order.work = 0
+    note_places(order, False)
+    return 0
+
+
+cdef inline bint begins_batch(const Order* order, int at) noexcept nogil:
+    return order.setup == NULL or at > order.count or order.place[at - 1].family != order.place[at].family
+
+
+cdef inline void try_blocks(Order* order, int begin, Trade* best) noexcept nogil:
+    cdef int end, batches = 0
+    cdef bint ends_batch
+    for end in range(begin + 1, order.count + 2):
+        ends_batch = begins_batch(order, end)
+        batches += ends_batch
+        if ends_batch or end - begin <= FEW_JOBS:
+            try_moves(order, begin, end, best)
+        if end == begin + 1 or ends_batch and batches == 1:
+            try_swaps(order, begin, end, best)
+        if batches == (FEW_BATCHES_WITHOUT_SETUPS if order.setup == NULL else FEW_BATCHES):
+            return
+
+
+cdef inline void try_moves(Order* order, int begin, int end, Trade* best) noexcept nogil:
+    cdef int at
+    for at in range(end + 1, successor_after(order, begin, end) + 1):
+        consider(order, begin, end, end, at, best)
+    for at in range(begin - 1, predecessor_before(order, begin, end), -1):
+        consider(order, at, begin, begin, end, best)
+        if order.place[begin].floor >= order.place[at].end:
+            break
+
+
+cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexcept nogil:
+    """Of a job with each other job, or of a longer block with each other batch."""
+    cdef int edge = predecessor_before(order, begin, end) + 1, at
+    for at in range(edge + 1, successor_after(order, begin, end) + 1):
+        if end > begin + 1 and not begins_batch(order, at):
+            continue
+        if at < begin and order.place[begin].floor < order.place[at].end:
+            consider(order, edge, at, begin, end, best)
+        elif edge > end and order.place[edge].floor < order.place[end].end:
+            consider(order, begin, end, edge, at, best)
+        edge = at
+
+
+cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
+    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
+    if change < best.change and keeps_precedences(order, a, b, c, d):
+        best[0] = Trade(a, b, c, d, change)
