@@ -43,10 +43,8 @@ def shrink_conflict(run: Run, problem: Problem, fit: Callable[[Run, Problem], St
     """
     assert run.conflict is not None
     budget, size = run.budget, len(run.conflict)
-    last_work, work_per_test = (
-        budget.work + ChooserParams.conflict_work,
-        ChooserParams.conflict_work / ChooserParams.conflict_tests,
-    )
+    last_work = budget.work + ChooserParams.conflict_work
+    work_per_test = ChooserParams.conflict_work / ChooserParams.conflict_tests
     while size > 1:
         size, first = (min(size, len(run.conflict)) + 1) // 2, 0
         while first < len(run.conflict):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from smsp._bottleneck.conflict import find_overload
-from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows, fit_windows
 from smsp._engine.algorithm import algorithm
 from smsp._engine.run import NO_SCHEDULE, Run
@@ -24,7 +23,7 @@ def meet_deadlines(run: Run) -> Steps:
     yield None
     problem = run.problem
     windows = Windows.of(problem)
-    if run.offer(problem.earliest_starts(schrage_order(*windows))):
+    if run.offer(problem.earliest_starts(windows.schrage_order())):
         return
     conflict = find_overload(windows, run.budget)
     if conflict is None and needs_filling(problem):

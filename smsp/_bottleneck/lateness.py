@@ -9,7 +9,6 @@ from itertools import chain, cycle
 import numpy as np
 
 from smsp._bottleneck.edges import preemptive_ends
-from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows, fit_windows
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import ChooserParams
@@ -86,16 +85,19 @@ def _due_windows(problem: Problem) -> Windows:
     )
 
 
+def latest_within(problem: Problem, target: int) -> Ints:
+    """The last starts that allow no more lateness than this."""
+    return np.where(problem.late_rate > 0, np.minimum(problem.latest, problem.last_starts(target)), problem.latest)
+
+
 def within_target(problem: Problem, target: int) -> Problem:
-    """The same jobs, with deadlines that allow no more lateness than this."""
-    latest = np.where(problem.late_rate > 0, np.minimum(problem.latest, problem.last_starts(target)), problem.latest)
-    return narrow_windows(replace(problem, latest=latest, has_deadlines=True))
+    return narrow_windows(replace(problem, latest=latest_within(problem, target), has_deadlines=True))
 
 
 def _urgent_first(problem: Problem, windows: Windows) -> Ints:
     if needs_filling(problem):
         return dispatch_order(problem, _by_urgency(windows), problem.release)
-    return schrage_order(*windows)
+    return windows.schrage_order()
 
 
 def _by_urgency(windows: Windows) -> Ints:

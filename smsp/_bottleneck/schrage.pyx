@@ -9,15 +9,6 @@ import numpy as np
 cdef Py_ssize_t ABSENT = -1
 
 
-def schrage_order(duration, release, deadline):
-    """The jobs in the order of the heuristic, whether or not that meets the deadlines. O(n log n), and never stops."""
-    cdef Dispatcher dispatcher = Dispatcher(duration, release, deadline, Budget())
-    with nogil:
-        while dispatcher.placed < dispatcher.jobs:
-            dispatcher.place_next()
-    return np.asarray(dispatcher.order)
-
-
 @cython.final
 cdef class Dispatcher:
     """Runs the heuristic one job at a time, and redoes only the part that a changed window can affect.

@@ -10,6 +10,7 @@ from smsp._bottleneck.carlier import Search
 from smsp._engine.params import ChooserParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import StepsTo
+from smsp._heuristics.dispatch import dispatch
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 
@@ -27,6 +28,11 @@ class Windows(NamedTuple):
 
     def select(self, jobs: Ints) -> Windows:
         return Windows(self.duration[jobs], self.release[jobs], self.deadline[jobs])
+
+    def schrage_order(self) -> Ints:
+        """Whenever the machine is free, the released job whose deadline is nearest, whether or not it meets that."""
+        by_deadline = np.argsort(self.deadline, kind="stable")
+        return by_deadline[dispatch(self.duration[by_deadline], self.release[by_deadline])]
 
     def inside(self, since: int, until: int) -> Ints:
         return np.flatnonzero((self.release >= since) & (self.deadline <= until)).astype(np.int64)

@@ -14,6 +14,7 @@ import numpy as np
 from smsp._cuts.graph import CutGraph
 from smsp._cuts.network import Network
 from smsp._engine.params import AscentParams, MipParams, Patience, ProbingEffort
+from smsp._lagrangian.ascent import while_it_pays
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual, ascend
 from smsp._model.types import Floats
@@ -65,9 +66,5 @@ def _probe_fractional(
 
 
 def _ascend(dual: Dual, graph: CutGraph, patience: Patience) -> Iterator[int]:
-    rule, bounds = Bundle(np.ones(len(dual.multipliers)), AscentParams.first_step_with_pairs), []
-    for iteration in ascend(dual, graph, rule, patience.most, fix_every=None):
-        bounds.append(dual.bound)
-        if patience.is_spent(bounds, dual.run.upper):
-            return
-        yield iteration
+    rule = Bundle(np.ones(len(dual.multipliers)), AscentParams.first_step_with_pairs)
+    return while_it_pays(dual, ascend(dual, graph, rule, patience.most, fix_every=None), patience)

@@ -138,9 +138,10 @@ def _credit(run: Run, chosen: Competitor, active: list[Competitor], lower: int, 
     if (run.lower, run.upper) == (lower, upper):
         return
     chosen.closed_since += (run.lower - lower) / (upper - lower)
-    if chosen.closed_since >= ChooserParams.least_gain or run.upper < upper:
+    has_raised_bound = chosen.closed_since >= ChooserParams.least_gain
+    if has_raised_bound or run.upper < upper:
         chosen.last_gain = max(chosen.last_gain, chosen.work)
-    if chosen.closed_since >= ChooserParams.least_gain:
+    if has_raised_bound:
         chosen.closed_since = 0
         for each in active:
             each.leads = each is chosen

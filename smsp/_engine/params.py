@@ -115,6 +115,8 @@ class LabelParams:
     first_width, widening, growth = 48, 8, 5.5
     # A pass this narrow finds a schedule that is good enough to prune by.
     quick_width = 4
+    # Parts at idle time that these passes leave open get a run of their own.
+    part_widths = (12, 300)
     # Narrower passes than the first tell nothing of the next. Up to the second, one is cheaper than a split.
     telling_width, cheap_width = 300, 25_000
     # Often a few layers are far wider than the rest. So a pass keeps every label until it has some multiple of the last

@@ -65,6 +65,7 @@ class Run:
         self.phases = Phases()
         self.history: list[Progress] = []
         self._parent: Run | None = None
+        self._is_branch = False
         self._on_schedule: Callable[[Run], object] | None = None
         self._on_bound: Callable[[int], object] | None = None
 
@@ -89,6 +90,7 @@ class Run:
         """A run on some of this one's schedules, which cost at least `lower`. It begins with the same incumbent."""
         branch = self.derive(self.problem, on_schedule=self.adopt, on_bound=on_bound)
         branch.starts, branch._order, branch.upper, branch.lower = self.starts, self._order, self.upper, lower
+        branch._is_branch = True
         return branch
 
     @property
@@ -129,7 +131,7 @@ class Run:
         if value >= self.upper:
             return False
         # The bound of a branch says nothing of the schedules outside it.
-        if value < self.lower and not (self._parent and self._parent.problem is self.problem):
+        if value < self.lower and not self._is_branch:
             raise AssertionError(f"a schedule costs {value}, below the bound {self.lower}")
         self.starts, self.upper = starts.copy(), value
         self._order = order.copy() if order is not None and self.problem.has_ties else None

@@ -52,6 +52,7 @@ cdef class Guide:
     cdef readonly int64_t listing_work, bounding_work
     cdef Jobs jobs
     cdef int words
+    cdef bint waiting_pays
     cdef const double[::1] multipliers
 
     cdef void prefetch_for(self, const Label* label) noexcept nogil

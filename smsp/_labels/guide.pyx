@@ -14,6 +14,7 @@ import sys
 import numpy as np
 
 from smsp._problem.problem import wspt_order
+from smsp._problem.timing import NO_WAITING
 
 
 cdef class Guide:
@@ -25,6 +26,7 @@ cdef class Guide:
 
     def __init__(self, problem, multipliers=None):
         self.jobs, self.words, self.proves = Jobs(problem), words_for(len(problem)), True
+        self.waiting_pays = not NO_WAITING.applies(problem)
         self.multipliers = np.zeros(len(problem)) if multipliers is None else multipliers
         self.magnitude, self.listing_work = np.abs(self.multipliers).sum(), 2 * len(problem)
 

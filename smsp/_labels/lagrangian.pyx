@@ -21,7 +21,6 @@ from smsp._runtime.wide cimport lowest_bit
 import numpy as np
 
 from smsp._dominance.order import job_sets
-from smsp._problem.timing import NO_WAITING
 
 cdef enum:
     DOUBLES_PER_LINE = 8
@@ -162,7 +161,6 @@ cdef class PriceGuide(LagrangianGuide):
     """
 
     cdef int shift
-    cdef bint waiting_pays
     cdef const int64_t[::1] least_setup
     # By cell: the price of a unit, and the worth of the time left at its beginning, as a negative number.
     cdef const double[::1] price, worth
@@ -173,7 +171,7 @@ cdef class PriceGuide(LagrangianGuide):
         """`prices` holds the price of a unit of time at each edge, and a cell is 2**`shift` units long."""
         super().__init__(problem)
         cells = (problem.horizon >> shift) + 1
-        self.shift, self.least_setup, self.waiting_pays = shift, problem.least_setups, not NO_WAITING.applies(problem)
+        self.shift, self.least_setup = shift, problem.least_setups
         self.price = np.interp((np.arange(cells) + 0.5) * 2.0**shift, edges, prices.clip(0))
         self.worth = paid = np.append(0, np.cumsum(self.price)) * 2.0**shift
         paid -= self.potential(problem.horizon)
@@ -287,7 +285,6 @@ cdef class PathGuide(LagrangianGuide):
 
     cdef unsigned int period, partner_period
     cdef double ceiling
-    cdef bint waiting_pays
     # By start and job: the shortest way on through that node, and through that or any later one.
     cdef const float[:, ::1] way_on, way_on_later
     cdef const int[:, :, :, ::1] partner
@@ -296,7 +293,7 @@ cdef class PathGuide(LagrangianGuide):
     def __init__(self, problem, multipliers, ceiling, way_on, penalties, period, partners):
         super().__init__(problem, multipliers)
         self.set_penalties(penalties)
-        self.proves, self.waiting_pays = False, not NO_WAITING.applies(problem)
+        self.proves = False
         self.ceiling = ceiling + 0.5 + float(np.finfo(np.float32).eps) * (self.magnitude + ceiling)
         self.period, self.way_on = period, way_on
         self.way_on_later = np.minimum.accumulate(way_on[::-1])[::-1].copy() if self.waiting_pays else way_on

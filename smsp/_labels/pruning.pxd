@@ -28,6 +28,7 @@ cdef class Pruning:
     cdef uint64_t[:, ::1] released
     cdef int shift
 
+    cdef int index_jobs(self) except -1
     cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1
     cdef int64_t last_ready(self, const Label* label, const uint64_t* done) noexcept nogil
     cdef bint holds_back(self, const Label* label, const uint64_t* done, int number, int64_t start) noexcept nogil

@@ -45,19 +45,27 @@ cdef class Pruning:
         self.predecessors, self.equal, self.shorter = np.zeros((3, count, self.words), dtype=np.uint64)
         self.shift = (int(self.last_release) // (2 * count)).bit_length()
         self.released = np.zeros(((self.last_release >> self.shift) + 1, self.words), dtype=np.uint64)
+        self.index_jobs()
         self.find_partners(EQUAL_JOBS.applies(problem), SHORTER_JOBS.applies(problem))
 
-    cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1:
-        """For each job: its predecessors, and the jobs at least as urgent that could trade places with it."""
+    cdef int index_jobs(self) except -1:
         cdef const Job* job
-        cdef const Job* other
-        cdef int number, partner
+        cdef int number
         cdef int64_t period
         for number in range(self.jobs.count):
             job = &self.jobs.job[number]
             self.heaviest[job.duration % BUCKETS] = max(self.heaviest[job.duration % BUCKETS], job.late_rate)
             for period in range(job.release >> self.shift, self.released.shape[0]):
                 add_to(&self.released[period, 0], number)
+        return 0
+
+    cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1:
+        """For each job: its predecessors, and the jobs at least as urgent that could trade places with it."""
+        cdef const Job* job
+        cdef const Job* other
+        cdef int number, partner
+        for number in range(self.jobs.count):
+            job = &self.jobs.job[number]
             for partner in range(self.jobs.count):
                 other = &self.jobs.job[partner]
                 if self.precedes is not None and self.precedes[partner, number]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from smsp._engine.params import LabelParams, Work
-from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.guide import Guide, PreemptiveGuide
 from smsp._labels.layers import Layers
@@ -30,27 +30,24 @@ class Found(NamedTuple):
     bound: float
 
 
-def search_once(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, width: int) -> StepsTo[Found]:
-    """One pass over a small problem that has no run of its own."""
-    layers, margin = Layers(pruning, guide, budget), guide.margin(ceiling)
-    budget.count(8 * Work.python_step)
-    for _ in range(len(pruning.problem)):
-        layers.advance(ceiling + margin, width)
-        if not layers.count:
+def search_alone(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, *widths: int) -> StepsTo[Found]:
+    """For a small problem that has no run of its own. Each pass prunes by the best order of those before it."""
+    order, cost, bound = None, ceiling + 1, -math.inf
+    for width in widths:
+        layers, margin = Layers(pruning, guide, budget), guide.margin(cost)
+        budget.count(4 * Work.python_step)
+        for _ in range(len(pruning.problem)):
+            layers.advance(cost - 1 + margin, width)
+            if not layers.count:
+                break
+            if layers.count > LabelParams.telling_width:
+                yield None
+        if layers.count and (cheapest := layers.cheapest())[1] < cost:
+            order, cost = cheapest
+        bound = max(bound, min(cost, layers.dropped - guide.margin(cost)))
+        if bound >= cost:
             break
-        if layers.count > LabelParams.telling_width:
-            yield None
-    order, cost = layers.cheapest() if layers.count else (None, ceiling + 1)
-    return Found(order, cost, min(cost, layers.dropped - guide.margin(cost)))
-
-
-def search_narrow_then_wide(pruning: Pruning, guide: Guide, budget: Budget, width: int) -> StepsTo[Found]:
-    """For jobs that fit in any order. A quick first schedule prunes the real search."""
-    first = yield from search_once(pruning, guide, budget, NO_SCHEDULE, LabelParams.quick_width)
-    if first.bound >= first.cost:
-        return first
-    order, cost, bound = yield from search_once(pruning, guide, budget, first.cost - 1, width)
-    return Found(first.order if order is None else order, cost, max(bound, first.bound))
+    return Found(order, cost, bound)
 
 
 class LabelSearch:

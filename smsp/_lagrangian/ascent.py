@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from smsp._engine.params import AscentParams, Patience
@@ -13,6 +15,15 @@ from smsp._lagrangian.steps import StepRule, step_rule
 from smsp._model.types import Floats
 
 
+def while_it_pays(dual: Dual, iterations: Iterator[int], patience: Patience) -> Iterator[int]:
+    bounds = []
+    for iteration in iterations:
+        yield iteration
+        bounds.append(dual.bound)
+        if patience.is_spent(bounds, dual.run.upper):
+            return
+
+
 def ascend_while_it_pays(
     dual: Dual, graph: Relaxation, rule: StepRule, patience: Patience, repair_every: int | None = None
 ) -> StepsTo[Floats]:
@@ -20,17 +31,14 @@ def ascend_while_it_pays(
 
     Steps aim at the incumbent's cost, and a poor one misleads them. So paths can be repaired into schedules.
     """
-    run, violations, bounds = dual.run, np.zeros(len(dual.multipliers)), list[float]()
+    run, violations = dual.run, np.zeros(len(dual.multipliers))
     improver = Improver(run) if repair_every else None
     most = patience.most if run.options.iterations is None else run.options.iterations
-    side_rows = isinstance(rule, PrecedenceSteps)
-    for iteration in ascend(dual, graph, rule, most, AscentParams.fix_every, side_rows=side_rows):
+    iterations = ascend(dual, graph, rule, most, AscentParams.fix_every, side_rows=isinstance(rule, PrecedenceSteps))
+    for iteration in while_it_pays(dual, iterations, patience):
         if improver and repair_every and iteration % repair_every == 0:
             improver.repair(graph.counts, graph.starts)
         violations += np.abs(graph.counts - 1)
-        bounds.append(dual.bound)
-        if patience.is_spent(bounds, run.upper):
-            break
         yield None
     if not run.closed:
         if isinstance(rule, PrecedenceSteps):

@@ -14,11 +14,12 @@ import math
 import numpy as np
 
 from smsp._bounds.preemptive import ROUNDING, PreemptiveSchedule
+from smsp._engine.params import LabelParams
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.guide import PreemptiveGuide
 from smsp._labels.pruning import Pruning
-from smsp._labels.search import search_narrow_then_wide
+from smsp._labels.search import search_alone
 from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
@@ -67,8 +68,8 @@ class ClusterBound:
         # The rest of each weight, times the parent's duration to keep it whole.
         rest = schedule.weight[members] * duration - weight * durations
         cluster = Problem.linear(durations, self._release[members] - first, rest)
-        pruning, guide = Pruning(cluster), PreemptiveGuide(cluster)
-        _, upper, lower = yield from search_narrow_then_wide(pruning, guide, self._run.budget, width)
+        pruning, guide, widths = Pruning(cluster), PreemptiveGuide(cluster), (LabelParams.quick_width, width)
+        _, upper, lower = yield from search_alone(pruning, guide, self._run.budget, NO_SCHEDULE, *widths)
         self._solved[top] = lower == upper
         whole, interrupted = int(rest @ (schedule.first[members] - first)), float(rest @ schedule.delay[members])
         return float(((math.ceil(lower) - whole) * (1 - ROUNDING) - interrupted * (1 + ROUNDING)) / duration)

@@ -16,12 +16,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from smsp._bounds.preemptive import ROUNDING, PreemptiveSchedule
-from smsp._engine.run import Run
+from smsp._engine.params import LabelParams
+from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import StepsTo
 from smsp._heuristics.construct import dispatch_order
 from smsp._labels.guide import PreemptiveGuide
 from smsp._labels.pruning import Pruning
-from smsp._labels.search import search_narrow_then_wide
+from smsp._labels.search import search_alone
 from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
@@ -49,9 +50,8 @@ def solve_opening(run: Run, schedule: PreemptiveSchedule, jobs: int, width: int)
     opening = Problem.linear(duration, release[members], weight)
     guide = PreemptiveGuide(opening)
     guide.cut_off(cutoff, prices)
-    order, _, lower = yield from search_narrow_then_wide(
-        Pruning(opening, reorders_past=False), guide, run.budget, width
-    )
+    pruning = Pruning(opening, reorders_past=False)
+    order, _, lower = yield from search_alone(pruning, guide, run.budget, NO_SCHEDULE, LabelParams.quick_width, width)
     _offer_with_opening(run, schedule.jobs[members[order]], cutoff)
     # The search takes costs to be whole, which these are not.
     return Opening(cutoff, lower - guide.root_bound() - 1 - ROUNDING * size)

@@ -8,7 +8,7 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._labels.guide import PreemptiveGuide
 from smsp._labels.pruning import Pruning
-from smsp._labels.search import search_once
+from smsp._labels.search import search_alone
 
 
 def solve_windows(run: Run, size: int, width: int) -> Steps:
@@ -26,7 +26,7 @@ def solve_windows(run: Run, size: int, width: int) -> Steps:
             end = starts[order[first + size]] if first + size < len(order) else problem.horizon
             window = problem.select(jobs).between(begin, end)
             ceiling = int(problem.costs(jobs, starts[jobs]).sum()) - 1
-            better, _, _ = yield from search_once(Pruning(window), PreemptiveGuide(window), run.budget, ceiling, width)
+            better, _, _ = yield from search_alone(Pruning(window), PreemptiveGuide(window), run.budget, ceiling, width)
             if better is not None:
                 starts[jobs] = window.earliest_starts(better)
                 jobs[:] = jobs[np.lexsort((window.duration, starts[jobs]))]

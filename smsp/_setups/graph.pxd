@@ -16,7 +16,7 @@ cdef enum Test:
     BEFORE_IDLE = 3
 
 
-# The tail's value at the head's time t is at index `offset` + t. `setup_cost` is the cost of the setup.
+# The tail's value at the head's time t is at index `offset` + t.
 cdef struct Link:
     int64_t offset
     double setup_cost

@@ -19,7 +19,7 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.guide import PreemptiveGuide
 from smsp._labels.pruning import Pruning
-from smsp._labels.search import search_once
+from smsp._labels.search import search_alone
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import best_starts
@@ -144,10 +144,10 @@ class Parts:
             part.fixed = run.problem.select(part.jobs).variables - (problem.variables - own.fixed)
 
     def _try_labels(self, part: _Part, problem: Problem, origin: int) -> Steps:
-        """One pass settles most small parts, in less time than it takes to set up a run."""
+        """They settle most small parts, in less time than it takes to set up a run."""
         budget, guide = self._run.budget, PreemptiveGuide(problem)
-        order, cost, bound = yield from search_once(
-            Pruning(problem), guide, budget, part.upper - 1, LabelParams.first_width
+        order, cost, bound = yield from search_alone(
+            Pruning(problem), guide, budget, part.upper - 1, *LabelParams.part_widths
         )
         if order is not None:
             part.found = best_starts(problem, order) + origin

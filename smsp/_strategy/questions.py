@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from smsp._bottleneck.conflict import find_overload
+from smsp._bottleneck.lateness import latest_within
 from smsp._bottleneck.windows import Windows
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import GraphParams, SearchParams
@@ -30,9 +31,7 @@ def question_of(problem: Problem, target: int | None = None) -> Problem:
     A `target` for the largest lateness turns every due date into a deadline.
     """
     assert problem.setups is not None
-    latest, zeros = problem.latest, np.zeros_like(problem.latest)
-    if target is not None:
-        latest = np.where(problem.late_rate > 0, np.minimum(latest, problem.last_starts(target)), latest)
+    latest, zeros = problem.latest if target is None else latest_within(problem, target), np.zeros_like(problem.latest)
     return Problem(
         problem.duration, problem.release, latest, zeros, zeros, zeros, zeros, has_deadlines=True,
         breaks=problem.breaks, precedences=problem.precedences, setups=replace(problem.setups, rate=1),

@@ -3,7 +3,6 @@ import pytest
 
 from smsp._bottleneck.carlier import Search
 from smsp._bottleneck.edges import preemptive_ends
-from smsp._bottleneck.schrage import schrage_order
 from smsp._bottleneck.windows import Windows
 from smsp._runtime.budget import Budget
 
@@ -50,7 +49,7 @@ def test_schrage_starts_the_most_urgent_released_job():
     for _ in range(100):
         duration, release, deadline = random_windows(rng, 20)
         left, now = set(range(20)), 0
-        for job in schrage_order(duration, release, deadline):
+        for job in Windows(duration, release, deadline).schrage_order():
             now = max(now, min(release[other] for other in left))
             assert job == min((deadline[other], other) for other in left if release[other] <= now)[1]
             left.remove(job)
