@@ -133,6 +133,8 @@ class LabelParams:
     fine_stretches_per_job, labels_worth_fine_prices = 4, 400_000
     # Beams gain little from each step in width, so they grow slowly from one relaxation to the next.
     first_beam_per_job, beam_widening = 8, 3
+    # A search from a beam's order takes a small part of the beam's time.
+    width_per_kick = 20
     # Their share of a proof's work rises with the doubt in it, but a better bound also guides them better.
     least_beam_share, most_beam_share = 0.05, 0.6
     # A beam's penalties are cheap to make for many periods. Its partners take jobs^2 x times, up to a limit.

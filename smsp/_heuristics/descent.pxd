@@ -3,10 +3,9 @@
 # A batch is a longest run of jobs of one family, and with no setups a single job. A block is a few jobs, or it ends
 # with one of the first few batches.
 
-from smsp._heuristics.order cimport Order, note_places, predecessor_before, successor_after
+from smsp._heuristics.order cimport Order, predecessor_before, successor_after
 from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, keeps_precedences
 from smsp._runtime.budget cimport Budget
-from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     FEW_JOBS = 3
@@ -39,24 +38,6 @@ cdef inline int descend(Order* order, Budget budget) except -1 nogil:
     return 0
 
 
-cdef inline int descend_as_printed(Order* order, Budget budget) except -1 nogil:
-    """Gomes (2008): takes the first improving move of a job to a later place, and starts over."""
-    cdef int at = 1, to
-    note_places(order, True)
-    while at < order.count:
-        at += 1
-        for to in range(at + 1, successor_after(order, at - 1, at) + 1):
-            # No mere estimate may hide a move.
-            if cost_of_trade(order, at - 1, at, at, to, INFINITY if order.stride else 0) < -least_gain(order):
-                apply(order, at - 1, at, at, to)
-                at = 1
-                break
-        budget.spend(order.work)
-        order.work = 0
-    note_places(order, False)
-    return 0
-
-
 cdef inline bint begins_batch(const Order* order, int at) noexcept nogil:
     return order.setup == NULL or at > order.count or order.place[at - 1].family != order.place[at].family
 
@@ -75,11 +56,20 @@ cdef inline void try_blocks(Order* order, int begin, Trade* best) noexcept nogil
             return
 
 
+cdef inline int first_place(const Order* order, int begin, int end) noexcept nogil:
+    return <int>max(predecessor_before(order, begin, end) + 1, begin - order.reach)
+
+
+cdef inline int last_place(const Order* order, int begin, int end) noexcept nogil:
+    """The block can go before this one."""
+    return min(successor_after(order, begin, end), end + order.reach)
+
+
 cdef inline void try_moves(Order* order, int begin, int end, Trade* best) noexcept nogil:
     cdef int at
-    for at in range(end + 1, successor_after(order, begin, end) + 1):
+    for at in range(end + 1, last_place(order, begin, end) + 1):
         consider(order, begin, end, end, at, best)
-    for at in range(begin - 1, predecessor_before(order, begin, end), -1):
+    for at in range(begin - 1, first_place(order, begin, end) - 1, -1):
         consider(order, at, begin, begin, end, best)
         if order.place[begin].floor >= order.place[at].end:
             break
@@ -87,8 +77,8 @@ cdef inline void try_moves(Order* order, int begin, int end, Trade* best) noexce
 
 cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexcept nogil:
     """Of a job with each other job, or of a longer block with each other batch."""
-    cdef int edge = predecessor_before(order, begin, end) + 1, at
-    for at in range(edge + 1, successor_after(order, begin, end) + 1):
+    cdef int edge = first_place(order, begin, end), at
+    for at in range(edge + 1, last_place(order, begin, end) + 1):
         if end > begin + 1 and not begins_batch(order, at):
             continue
         if at < begin and order.place[begin].floor < order.place[at].end:

@@ -57,6 +57,8 @@ cdef struct Order:
     double fine
     # With breaks or custom costs, the slopes are only estimates, also taken over this long. Otherwise it is 0.
     int64_t stride
+    # No block moves further.
+    int reach
     # Since it was last reported.
     int64_t work
 

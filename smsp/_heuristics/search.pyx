@@ -8,7 +8,8 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from smsp._heuristics.descent cimport descend, descend_as_printed
+from smsp._heuristics.classic cimport descend_as_printed
+from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport kick, uniform
 from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, note_places, retime
 from smsp._problem.jobs cimport Job, Jobs
@@ -19,9 +20,11 @@ import numpy as np
 
 from smsp._model.precedence import successor_lists
 
-# Moves seldom gain beyond this many places, and each takes longer in a longer window.
 cdef enum:
+    # Moves seldom gain beyond this many places, and each takes longer in a longer window.
     WINDOW = 160
+    # With linear costs, a good order stays near WSPT.
+    LINEAR_REACH = 40
 
 
 @cython.final
@@ -54,6 +57,7 @@ cdef class LocalSearch:
         whole.place[0].family, whole.place[count + 1].job = self.jobs.families, count
         whole.setup, whole.families, whole.rate = self.jobs.setup, self.jobs.families, <double>self.jobs.setup_rate
         whole.fine = _fine(problem)
+        whole.reach = LINEAR_REACH if problem.is_linear and problem.setups is None else WINDOW
         whole.stride = 0 if problem.table is None and problem.breaks is None else int(problem.duration.mean()) + 1
         if problem.precedences is not None:
             whole.successors = self.listed(problem.precedences)

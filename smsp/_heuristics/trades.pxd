@@ -41,10 +41,10 @@ cdef inline double guess(const Order* order, int begin, int end, Machine* machin
     cdef int64_t setup = setup_time(order, machine.family, first.family)
     cdef int64_t shift = max(machine.free + setup, first.floor) - first.start
     cdef double change = order.rate * <double>(setup - first.setup)
-    if shift >= 0:
+    if shift > 0:
         change += <double>shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
         shift = max(shift - (order.place[end].idle - first[1].idle), 0)
-    else:
+    elif shift < 0:
         change += <double>shift * (order.place[min(end, first.next_floor)].advance_slopes - first.advance_slopes)
         shift = shift if end <= first.next_floor else 0
     machine.family, machine.free = order.place[end - 1].family, order.place[end - 1].end + shift

@@ -28,7 +28,7 @@ class Beams:
 
     def follow(self, graph: PathGraph, *, is_new_relaxation: bool = False) -> Steps:
         """`graph` must have just been fixed. A new relaxation always gets a beam, and new partners."""
-        run, budget, upper = self._run, self._run.budget, self._run.upper
+        run, budget = self._run, self._run.budget
         work_before, allowance = budget.own_work, self._allowance
         if run.closed or (allowance < 0 and not is_new_relaxation):
             return
@@ -41,8 +41,8 @@ class Beams:
             guide, self._partners = path_guide(self._dual, graph, None if is_new_relaxation else self._partners)
             self._was_too_narrow = (yield from self._labels.search(guide, width)) < run.upper
             self._work_per_width = (self._labels.work + 1) / width if self._was_too_narrow else math.inf
-        if run.upper < upper:
-            self._improver.iterate(0)
+            if self._labels.order is not None:
+                self._improver.polish(self._labels.order, width // LabelParams.width_per_kick)
         self._work += budget.own_work - work_before
 
     @property

@@ -59,6 +59,7 @@ class LabelSearch:
         self.width, self._spare_labels = LabelParams.first_width, 0
         # Of the last pass.
         self.count, self.work = 0, 0
+        self.order: Ints | None = None
         # The best bound from labels alone, and what the last pass added to it.
         self._bound, self._gain = float(run.lower), 0.0
         self.is_exhausted = False
@@ -180,6 +181,7 @@ class LabelSearch:
         return Layers(self._pruning, guide, run.budget, run.lower if run.problem.bottleneck else 0)
 
     def _offer_cheapest(self, layers: Layers) -> None:
+        self.order = None
         if layers.count:
-            run, (order, cost) = self._run, layers.cheapest()
-            run.offer_found(cost, best_starts(run.problem, order, run.budget), order)
+            run, (self.order, cost) = self._run, layers.cheapest()
+            run.offer_found(cost, best_starts(run.problem, self.order, run.budget), self.order)
