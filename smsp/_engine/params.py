@@ -20,6 +20,8 @@ class Work:
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups for each arc.
     any_graph, graph_variable, graph_arc = 5e6, 100, 6
+    # The first few passes around a common due date, for each node.
+    side_node = 30
     # The first round of sublimation, for each node of the graph of neighbours.
     split_node = 1_000
     # Prices of time as far as they guide labels: at any size, and for each pair of jobs.
@@ -111,6 +113,8 @@ class GraphParams:
 class LabelParams:
     # Beyond this many jobs no width comes near a proof, and the tables of prices grow with their square.
     most_jobs = 350
+    # So few jobs have so few sets that the labels soon run through all of them, whatever the bound.
+    enumerable_jobs = 15
     # Each pass is so much wider than the last that the earlier ones cost little. Its work grows by a little less.
     first_width, widening, growth = 48, 8, 5.5
     # A pass this narrow finds a schedule that is good enough to prune by.

@@ -28,9 +28,16 @@ def record_survivors(run: Run, graph: Reduced) -> None:
     run.survivors = SurvivorMap(alive, (run.scale.origin + run.scale.step * edges) / run.scale.ticks)
 
 
-def allowed_starts(alive: Flags, keep: Ints | None = None) -> list[Ints]:
-    """Each job's surviving starts. Fixing looks only for better schedules, so `keep` can put the incumbent back."""
-    allowed = [np.flatnonzero(row).astype(np.int64) for row in alive]
+def allowed_starts(alive: Flags, keep: Ints | None = None, *, ends_only: bool = False) -> list[Ints]:
+    """Each job's surviving starts, or only its first and last.
+
+    Fixing looks only for better schedules, so `keep` can put the incumbent back.
+    """
+    allowed = [_ends(row) if ends_only else np.flatnonzero(row).astype(np.int64, copy=False) for row in alive]
     return (
         allowed if keep is None else [np.union1d(starts, [start]) for starts, start in zip(allowed, keep, strict=True)]
     )
+
+
+def _ends(row: Flags) -> Ints:
+    return np.array([row.argmax(), len(row) - 1 - row[::-1].argmax()] if row.any() else [], dtype=np.int64)

@@ -48,10 +48,14 @@ class Fixing:
     def cuts(self) -> Cuts:
         return self._graph.cuts if isinstance(self._graph, CutGraph) else Cuts.none()
 
-    def allowed(self, keep: Ints | None = None) -> list[Ints]:
+    def allowed(self, keep: Ints | None = None, *, ends_only: bool = False) -> list[Ints]:
         problem = self._run.problem
-        with self._run.budget.holding(len(problem) * problem.horizon + 8 * self._graph.size):
-            return allowed_starts(self._graph.survivors(), keep)
+        with self._run.budget.holding(len(problem) * problem.horizon + (0 if ends_only else 8 * self._graph.size)):
+            return allowed_starts(self._graph.survivors(), keep, ends_only=ends_only)
+
+    def for_model(self, keep: Ints | None = None) -> list[Ints]:
+        """The disjunctive model needs only windows, and suits clocks so fine that listing all starts takes seconds."""
+        return self.allowed(keep, ends_only=self._run.options.formulation == "disjunctive")
 
     def by_assignment(self) -> None:
         """The loop of the dissertation."""

@@ -27,6 +27,7 @@ from smsp._textbook.tardy_jobs import solve_tardy_jobs
 
 _ANY_SIZE = range(1, 2**63)
 _FEW, _MANY = range(1, LabelParams.most_jobs + 1), range(LabelParams.most_jobs + 1, 2**63)
+_ENUMERABLE = _FEW[: LabelParams.enumerable_jobs]
 
 
 class Method(NamedTuple):
@@ -120,9 +121,10 @@ METHODS = (
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
     Method(pack_targets, "the least total tardiness beyond a target"),
     Method(tour_families, "the shortest tour of the families"),
+    _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, "time-indexed relaxation, fixing, labels and sublimation", needs_schedule=False),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
-    _LABELS,
+    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(ask_targets, "the least setup time within a target"),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),

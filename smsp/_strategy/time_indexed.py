@@ -85,7 +85,7 @@ def _fix_for_export(run: Run) -> Reduction:
     with _unless_within_gap(), run.budget.share_of_time(0.5):
         fixing.by_assignment()
         fixing.by_cuts()
-    return Reduction(fixing.allowed(keep=run.starts), fixing.cuts)
+    return Reduction(fixing.for_model(keep=run.starts), fixing.cuts)
 
 
 @contextmanager
@@ -124,7 +124,7 @@ def _fix_for_mip(run: Run) -> Reduction:
         fixing.by_neighbours()
         fixing.reprice()
     fixing.by_cuts()
-    return Reduction(fixing.allowed(), fixing.cuts, fixing.multipliers if strengthens else None)
+    return Reduction(fixing.for_model(), fixing.cuts, fixing.multipliers if strengthens else None)
 
 
 def _check_model_size(run: Run, *, export: bool) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from smsp._capacity.pricing import Prices
 from smsp._engine.algorithm import algorithm
-from smsp._engine.params import TextbookParams
+from smsp._engine.params import TextbookParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._lagrangian.ascent import ascend_while_it_pays
@@ -69,6 +69,8 @@ def search_sides(run: Run, sides: Sides, roles: Roles) -> Steps:
 def _expand(run: Run, sides: Sides, node: _Node, others_bound: int) -> StepsTo[list[_Node]]:
     """Bounds a node, and branches on the job that its paths get wrong most often."""
     problem = run.problem
+    # On a fine clock, a single pass can take longer than a proof by labels.
+    yield Work.side_node * float(np.diff(node.spans).clip(0).sum(dtype=float))
     graph = VShape(problem, sides.order, node.spans, node.roles, node.has_crossing, run.budget)
     branch = run.branch(node.bound, on_bound=lambda lower: run.raise_bound(min(lower, others_bound)))
     dual, rule = Dual(branch, node.multipliers), Bundle(problem.duration / problem.duration.mean())

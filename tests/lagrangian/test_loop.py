@@ -7,6 +7,7 @@ from smsp._bounds.preemptive import PreemptiveSchedule
 from smsp._core import TimeGraph
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.steps import Avella, Subgradient, Volume
+from smsp._lagrangian.survivors import allowed_starts
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._runtime.budget import Budget
 
@@ -76,3 +77,10 @@ def test_each_rule_comes_close_to_the_lp_bound(dual):
     assert result.gap < 0.02
     if dual == "volume":
         assert result.stats["lp_bound"] - 3 < result.lower_bound < result.stats["lp_bound"] + 1
+
+
+def test_the_ends_of_the_allowed_starts_span_them_and_the_start_that_is_kept():
+    alive = np.array([[0, 1, 1, 1, 0], [0, 0, 1, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
+    assert [ends.tolist() for ends in allowed_starts(alive, ends_only=True)] == [[1, 3], [2, 2], []]
+    kept = allowed_starts(alive, np.array([4, 2, 0]), ends_only=True)
+    assert [(ends[0], ends[-1]) for ends in kept] == [(1, 4), (2, 2), (0, 0)]

@@ -83,3 +83,10 @@ def test_auto_proves_hundreds_of_jobs():
     result = smsp.solve(with_common_due_date(random.Random(0), 300, 20, 0.3))
     assert result.status == "optimal"
     assert "a choice of sides around the common due date" in result.stats["approach"]
+
+
+def test_on_a_fine_clock_labels_prove_a_few_jobs_before_any_pass_over_the_sides(monkeypatch):
+    durations = [27_337_763, 26_379_768, 8_614_225, 22_833_451, 8_838_902, 9_181_696, 16_453_576, 2_702_438, 9_946_327]
+    instance = smsp.Instance(durations, None, [56, 52, 18, 46, 19, 18, 34, 6, 18], due_dates=[50_052_894] * 9)
+    monkeypatch.setattr("smsp._textbook.common_due.VShape", lambda *_: pytest.fail("the graph was built"))
+    assert smsp.solve(instance).status == "optimal"
