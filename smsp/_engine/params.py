@@ -16,6 +16,8 @@ class Work:
 
     # A few calls of NumPy on small arrays, a look at the limits, and what a job adds to such calls.
     python_step, checkpoint, numpy_job = 30_000, 3_000, 100
+    # A first descent of the local search under linear costs, for each job.
+    descent_job = 10_000
     # A step of `PrecedenceSteps`, for each slope.
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups for each arc.

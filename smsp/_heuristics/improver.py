@@ -15,7 +15,7 @@ from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Flags, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
-from smsp._problem.traits import SHOP_SUMS
+from smsp._problem.traits import SHOP_SUMS, Trait
 
 
 def suits_local_search(problem: Problem) -> bool:
@@ -28,7 +28,8 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     """A round that gains little is followed by one with twice the kicks. `run` must have a schedule."""
     if not suits_local_search(run.problem):
         return
-    yield None
+    # On the core problem, the opening and the labels find good schedules sooner, so it waits until they have worked.
+    yield Work.descent_job * len(run.problem) if run.problem.traits in Trait.RELEASES else None
     run.enter("heuristic")
     improver, jobs = Improver(run), len(run.problem)
     per_job = SearchParams.first_kicks_per_job_with_setups if run.problem.setups else SearchParams.first_kicks_per_job
