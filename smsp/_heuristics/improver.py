@@ -19,7 +19,7 @@ from smsp._problem.traits import SHOP_SUMS, Trait
 
 
 def suits_local_search(problem: Problem) -> bool:
-    """With setups the search keeps to windows by itself."""
+    """Redrawing from prices gains more on long problems, but it cannot see setups."""
     return len(problem) <= SearchParams.most_jobs or problem.setups is not None
 
 
