@@ -126,7 +126,7 @@ class Parts:
     def _solve_part(self, part: _Part) -> Steps:
         run = self._run
         problem, origin = run.problem.part(part.jobs)
-        if len(problem) <= 2 * ChooserParams.part_jobs:
+        if len(problem) <= 2 * ChooserParams.part_jobs and problem.is_regular:
             yield from self._try_labels(part, problem, origin)
         if not part.is_open:
             return
@@ -144,7 +144,7 @@ class Parts:
             part.fixed = run.problem.select(part.jobs).variables - (problem.variables - own.fixed)
 
     def _try_labels(self, part: _Part, problem: Problem, origin: int) -> Steps:
-        """They settle most small parts, in less time than it takes to set up a run."""
+        """Unless waiting pays, they settle most small parts in less time than it takes to set up a run."""
         budget, guide = self._run.budget, PreemptiveGuide(problem)
         order, cost, bound = yield from search_alone(
             Pruning(problem), guide, budget, part.upper - 1, *LabelParams.part_widths

@@ -72,7 +72,7 @@ def search_within_deadlines(run: Run) -> Steps:
 
 @algorithm(LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
 def search_within_targets(run: Run, rounds: int | None = None) -> Steps:
-    """Each round lowers the overruns of a target, and takes a nearer one whenever that gains nothing."""
+    """Lowers the overruns of a target. The next is further off if it was met, and nearer if nothing was gained."""
     yield None
     for attempt in range(rounds) if rounds else count():
         step = run.upper - run.lower
@@ -80,12 +80,16 @@ def search_within_targets(run: Run, rounds: int | None = None) -> Steps:
             upper = run.upper
             question = question_of(run.problem, max(upper - step, run.lower))
             reduce_overruns(run, question, run.order, _kicks(run, attempt), attempt)
-            step = step if run.upper < upper else step // 4
+            if run.upper == upper:
+                step //= 4
+            elif run.upper <= upper - step:
+                step = min(2 * (upper - run.upper), run.upper - run.lower)
             yield None
 
 
 def _kicks(run: Run, attempt: int) -> int:
-    return min(2 ** min(attempt, 30), SearchParams.most_kicks_per_job) * len(run.problem)
+    """None at first, as a descent gains the most for its work."""
+    return min(2 ** min(attempt, 30) - 1, SearchParams.most_kicks_per_job) * len(run.problem)
 
 
 @algorithm(LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)

@@ -43,7 +43,7 @@ def search_briefly(run: Run) -> None:
     if run.closed or run.starts is None:
         return
     if problem.bottleneck:
-        search_within_targets(run, rounds=1)
+        search_within_targets(run, rounds=2)
         return
     if not PREEMPTIVE_PRICES.applies(problem):
         run.enter("bound")
