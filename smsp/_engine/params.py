@@ -205,10 +205,10 @@ class SearchParams:
     # A new timing seldom opens new moves more often than the first. Ratios are nearly level after the second.
     most_retimings, levelling_steps = 5, 60
     # With linear costs, each round's (jobs, width) for exact clusters and for exact windows. Windows need less width,
-    # as they only have to find a better order.
+    # as they only have to find a better order. Smaller ones take longer to set up than to search.
     linear_rounds = (
-        ((16, 200), (16, 10)),
-        ((40, 300), (30, 30)),
+        ((16, 200), (32, 6)),
+        ((40, 300), (48, 30)),
         ((64, 1_000), (60, 100)),
         ((64, 10_000), (64, 1_000)),
         ((64, 100_000), (56, 10_000)),

@@ -13,6 +13,9 @@ from smsp._engine.run import Run
 from smsp._engine.steps import finish, within
 from smsp._model.options import Options
 from smsp._runtime.budget import Budget
+from smsp._strategy.coarse import close_on_finer_clocks
+from smsp._strategy.first import first_bounds
+from smsp._strategy.methods import solve_by_choice
 
 STEP = 1_000_000
 
@@ -118,3 +121,19 @@ def test_neither_the_time_limit_nor_the_threads_change_a_run_that_reaches_no_lim
         return result.status, result.schedule, result.stats["approach"], budget.work - before
 
     assert trace(100, 1) == trace(10**6, 2) == trace(100, 3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_choice_of_tardy_jobs_does_not_starve_a_graph_that_would_prove(seed):
+    base = smsp.generate(40, 30, seed=seed)
+    due_dates = base.release_dates + base.processing_times + np.random.default_rng(seed).integers(0, 80, 40)
+    instance = smsp.Instance(base.processing_times, base.release_dates, base.weights, due_dates=due_dates)
+
+    def work_to_prove(algorithm):
+        run = Run(problem_of(instance, "weighted-tardy-jobs"), Budget(math.inf))
+        first_bounds(run)
+        algorithm(run)
+        assert run.closed
+        return run.budget.work
+
+    assert work_to_prove(solve_by_choice) < 4 * work_to_prove(close_on_finer_clocks)
