@@ -19,6 +19,7 @@ from smsp._model.types import Flags
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
 from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._runtime.budget import Budget
 from smsp._strategy.exact import close_over_time, graph_work
 
 
@@ -44,7 +45,7 @@ def _first_tick(problem: Problem) -> int:
 
 def _solve_on_clock(run: Run, tick: int) -> Steps:
     assert run.starts is not None
-    coarse = run.derive(coarsened(run.problem, tick), on_schedule=run.adopt_order, on_bound=run.raise_bound)
+    coarse = run.derive(coarsened(run.problem, tick, run.budget), on_schedule=run.adopt_order, on_bound=run.raise_bound)
     coarse.offer(run.starts // tick, run.order)
     coarse.multipliers, improver, polished = run.multipliers, Improver(run), coarse.upper
     with closing(close_over_time.steps(coarse)) as steps:
@@ -58,7 +59,7 @@ def _solve_on_clock(run: Run, tick: int) -> Steps:
     run.multipliers = coarse.multipliers
 
 
-def coarsened(problem: Problem, tick: int) -> Problem:
+def coarsened(problem: Problem, tick: int, budget: Budget) -> Problem:
     """Needs costs without a table, which never fall away from the due date. Whole jobs may then span a break."""
     duration, release, latest = problem.duration // tick, problem.release // tick, problem.latest // tick
     table, due = np.zeros((len(problem), int((latest + duration).max()) + 1), dtype=np.int64), problem.last_starts()
@@ -68,6 +69,7 @@ def coarsened(problem: Problem, tick: int) -> Problem:
         last = np.minimum(ticks * tick + tick - 1, problem.latest[job])
         on_time, late = (problem.costs(job, np.clip(due[job] + step, first, last)) for step in (0, 1))
         table[job, ticks] = np.minimum(on_time, late)
+        budget.check()
     if (setups := problem.setups) is not None:
         setups = _as_one_family(Setups(setups.family, setups.time // tick, setups.rate * tick), duration == 0)
     # With a table, the due dates and rates only guide the heuristics.

@@ -2,12 +2,13 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from cases import KINDS, cases
+from cases import KINDS, cases, problem_of
 from trait_cases import COMBINATIONS, cases_with
 
 import smsp
 from smsp._engine.params import ChooserParams
 from smsp._engine.steps import finish
+from smsp._runtime.budget import Budget, Stop
 from smsp._strategy.coarse import close_on_finer_clocks, coarsened
 from smsp._strategy.exact import close_over_time
 from smsp._strategy.parts import Parts
@@ -28,9 +29,17 @@ def test_any_split_into_parts_ends_at_the_optimum(objective, deadlines, monkeypa
 @pytest.mark.parametrize(("objective", "deadlines"), PIECEWISE)
 def test_rounding_to_a_coarser_clock_keeps_a_schedule_and_costs_no_more(objective, deadlines):
     for case in cases(60, objective, deadlines):
-        coarse, starts = coarsened(case.problem, tick := case.rng.randint(2, 5)), case.poor_run().starts
+        run, tick = case.poor_run(), case.rng.randint(2, 5)
+        coarse, starts = coarsened(case.problem, tick, run.budget), run.starts
         assert coarse.is_feasible(starts // tick)
         assert coarse.value(starts // tick) <= case.problem.value(starts)
+
+
+def test_a_limit_stops_the_rounding_midway():
+    budget = Budget(60)
+    budget.fail_after(10)
+    with pytest.raises(Stop):
+        coarsened(problem_of(smsp.generate(20, 100)), 5, budget)
 
 
 def only_on_coarse_clocks(run):
