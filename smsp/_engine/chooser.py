@@ -30,8 +30,13 @@ class Competitor:
     # Its own work when it last gained, or else what it needed to get going; and the share of the gap closed since.
     last_gain: float = 0
     closed_since: float = 0
-    # Whether the last gain on the bound was its own.
+    # Whether it has gained at all, and whether the last gain on the bound was its own.
+    has_gained: bool = False
     leads: bool = False
+    # The best bound that it has found itself, which may lie below the run's. The others are as of its last great rise.
+    bound: float = 0
+    marked_bound: float = 0
+    last_own_gain: float = 0
 
     @property
     def is_heuristic(self) -> bool:
@@ -41,7 +46,12 @@ class Competitor:
     def success(self) -> float:
         """From 1 down. It falls to a quarter whenever the method's own work doubles without a gain."""
         grace = ChooserParams.leader_grace if self.leads or self.is_heuristic else 1
-        return min(grace * self.last_gain / self.work, 1) ** 2 if self.work else 1
+        allowed = max(grace * self.last_gain, ChooserParams.own_grace * self.last_own_gain)
+        return min(allowed / self.work, 1) ** 2 if self.work else 1
+
+    def due_at(self, weight: float) -> float:
+        """The next turn goes to the method that will then have done the least work for its share."""
+        return (self.work + self.work_ahead) / (self.share * weight)
 
 
 def share_work(run: Run, competitors: Sequence[Competitor]) -> Steps:
@@ -54,11 +64,11 @@ def share_work(run: Run, competitors: Sequence[Competitor]) -> Steps:
     try:
         for each in competitors:
             each.phase, each.work_ahead = run.phases.current, next(each.steps, math.inf) or 0
-            each.last_gain = each.work_ahead
+            each.last_gain, each.bound, each.marked_bound = each.work_ahead, run.lower, run.lower
             if each.work_ahead > (sys.float_info.max if must_prove else ChooserParams.out_of_reach):
                 active.remove(each)
         while not run.closed and any(not (must_prove and each.is_heuristic) for each in active):
-            chosen = min(active, key=lambda each: (each.work + each.work_ahead) / _share(run, each, active))
+            chosen = _next_up(run, active)
             yield chosen.work_ahead
             lower, upper = run.lower, run.upper
             try:
@@ -77,28 +87,37 @@ def share_work(run: Run, competitors: Sequence[Competitor]) -> Steps:
         raise MemoryError
 
 
-def _share(run: Run, method: Competitor, active: list[Competitor]) -> float:
+def _next_up(run: Run, active: list[Competitor]) -> Competitor:
+    """The exact methods compete among themselves, and then all together against each heuristic."""
     exact = [each for each in active if not each.is_heuristic]
-    return method.share * (_heuristic_weight if method.is_heuristic else _exact_weight)(run, method, exact)
+    due = {each: each.due_at(max(each.success, ChooserParams.favoured_weight)) for each in active if each.is_heuristic}
+    if exact:
+        prover = min(exact, key=lambda each: each.due_at(_exact_weight(run, each, exact)))
+        due = {prover: _proof_due_at(run, prover, exact), **due}
+    return min(due, key=due.__getitem__)
 
 
 def _exact_weight(run: Run, method: Competitor, exact: list[Competitor]) -> float:
-    """Behind a stronger method it must gain to count. The strongest counts for more, the wider the gap is."""
-    if any(each.work for each in exact[: exact.index(method)]):
-        return max(method.success if method.work else 0, ChooserParams.least_weight)
-    by_gap = max(run.open_share / ChooserParams.narrow_gap, ChooserParams.least_favoured_weight)
-    if method.work:
-        return min(max(method.success, by_gap), 1)
-    return min(by_gap, ChooserParams.most_challenger_weight) if any(each.work for each in exact) else 1
+    """Behind a stronger method, one counts as far as it gains itself, or as none of the others does."""
+    begun = [each for each in exact if each.work]
+    if begun and exact.index(begun[0]) < exact.index(method):
+        earned = method.success if method.work else ChooserParams.trial_weight
+        unclaimed = ChooserParams.favoured_weight * (1 - max(each.success for each in begun))
+        return max(earned, unclaimed, ChooserParams.least_weight)
+    if begun and not method.work:
+        by_gap = max(run.open_share / ChooserParams.narrow_gap, ChooserParams.favoured_weight)
+        return min(by_gap, ChooserParams.most_challenger_weight)
+    return max(method.success, ChooserParams.favoured_weight)
 
 
-def _heuristic_weight(run: Run, method: Competitor, exact: list[Competitor]) -> float:
-    if work := max((each.work for each in exact), default=0):
-        need = doubt(run, work)
-    else:
-        wait = min((each.work_ahead for each in exact), default=math.inf)
-        need = max(doubt(run, wait), min(wait / ChooserParams.long_wait, 1))
-    return need * max(method.success, ChooserParams.least_favoured_weight)
+def _proof_due_at(run: Run, prover: Competitor, exact: list[Competitor]) -> float:
+    """The more a proof is in doubt, the longer it waits for the heuristics, and longest if no exact method gains."""
+    done = sum(each.work for each in exact)
+    work = done + prover.work_ahead
+    need = max(doubt(run, work), 0 if done else min(work / ChooserParams.long_wait, 1))
+    least = max(1 - doubt(run, work), ChooserParams.favoured_weight)
+    at_work = (each for each in exact if each.work or each is prover)
+    return need * work / max(each.share * max(each.success * each.has_gained, least) for each in at_work)
 
 
 def doubt(run: Run, work: float) -> float:
@@ -113,6 +132,7 @@ def _take_turn(run: Run, chosen: Competitor) -> bool:
     """Takes steps until the turn is over or a long one comes next. Tells whether any are left."""
     budget, outer_others = run.budget, run.budget.work_of_others
     budget.work_of_others = budget.work - chosen.work
+    outer_claim, run.claim = run.claim, chosen.bound
     end = chosen.work + max(ChooserParams.shortest_turn, ChooserParams.turn_share * chosen.work)
     run.enter(chosen.phase)
     try:
@@ -125,6 +145,7 @@ def _take_turn(run: Run, chosen: Competitor) -> bool:
     finally:
         chosen.phase, chosen.work = run.phases.current, budget.own_work
         budget.work_of_others = outer_others
+        chosen.bound, run.claim = run.claim, max(run.claim, outer_claim)
 
 
 def _has_given_up(run: Run, chosen: Competitor) -> bool:
@@ -135,12 +156,14 @@ def _has_given_up(run: Run, chosen: Competitor) -> bool:
 
 def _credit(run: Run, chosen: Competitor, active: list[Competitor], lower: int, upper: int) -> None:
     """For a turn that began at these bounds. Any better schedule is a gain, but a bound must close some of the gap."""
+    if chosen.bound - chosen.marked_bound > ChooserParams.least_own_gain * (upper - chosen.marked_bound):
+        chosen.marked_bound, chosen.last_own_gain = chosen.bound, chosen.work
     if (run.lower, run.upper) == (lower, upper):
         return
     chosen.closed_since += (run.lower - lower) / (upper - lower)
     has_raised_bound = chosen.closed_since >= ChooserParams.least_gain
     if has_raised_bound or run.upper < upper:
-        chosen.last_gain = max(chosen.last_gain, chosen.work)
+        chosen.last_gain, chosen.has_gained = max(chosen.last_gain, chosen.work), True
     if has_raised_bound:
         chosen.closed_since = 0
         for each in active:

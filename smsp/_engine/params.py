@@ -22,6 +22,8 @@ class Work:
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups for each arc.
     any_graph, graph_variable, graph_arc = 5e6, 100, 6
+    # A test of dominance between two neighbours.
+    compared_pair = 8
     # The first few passes around a common due date, for each node.
     side_node = 30
     # The first round of sublimation, for each node of the graph of neighbours.
@@ -36,11 +38,16 @@ class ChooserParams:
     # No method is ever shut out, as a long stretch without a gain can still end in a proof.
     least_weight = 1 / 32
     # The strongest method at work keeps more, as its bound may be about to pass the others, and so do heuristics.
-    least_favoured_weight = 1 / 4
+    # While no method gains, all get as much.
+    favoured_weight = 1 / 4
+    # A weaker method gets a first try once the stronger ones have done several times the work that it needs.
+    trial_weight = 1 / 8
     # A bound gains once it has closed this share of the gap. The leader's next gain may take this many times the work,
     # as a pass of labels shows its worth only near its end.
     least_gain, leader_grace = 0.05, 8
-    # The wider the gap, the less a weaker method can hope for. At this gap the strongest has its whole share.
+    # A bound below the best can still be the first to reach a proof, if it closes its own gap this fast.
+    least_own_gain, own_grace = 0.25, 4
+    # The wider the gap, the less weak methods can hope for, and the sooner a stronger one begins beside them.
     narrow_gap, most_challenger_weight = 0.02, 4
     # Heuristics get their whole share at a wide gap that some work has not narrowed, or after much work.
     wide_gap, telling_work, doubtful_work, least_doubt = 0.25, 1e9, 6e10, 1 / 128

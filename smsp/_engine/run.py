@@ -54,6 +54,8 @@ class Run:
         # The least cost that a search has reached, whatever became of its schedule. No bound may pass it.
         self._reached = NO_SCHEDULE
         self.lower = -NO_SCHEDULE if problem.bottleneck else 0
+        # The best bound of the method whose turn it is, even if others have done better. The chooser resets it.
+        self.claim: float = self.lower
         # The jobs' multipliers that one relaxation leaves for a stronger one to begin from.
         self.multipliers: Floats | None = None
         self.conflict: Ints | None = None
@@ -160,6 +162,7 @@ class Run:
         """Records that no schedule better than the incumbent costs less than `bound`."""
         # A NumPy float would round the whole numbers that it is compared with.
         bound = min(float(bound) if isinstance(bound, float) else bound, self._reached)
+        self.claim = max(self.claim, float(bound))
         if bound > self.lower:
             self.lower = self.upper if bound >= self.upper else math.ceil(bound)
             if self._on_bound is not None:

@@ -258,7 +258,7 @@ cdef class SetupGraph:
             for index in range(self.grid.span_count):
                 if span[index].first < span[index].end:
                     forward_span(&self.grid, index)
-                    self.budget.spend(2 * entries_of(&self.grid, index))
+                    self.budget.spend(2 * work_of(&self.grid, index))
         return self.trace_path()
 
     cdef double trace_path(self) except? -1:
@@ -339,7 +339,7 @@ cdef class SetupGraph:
         for span in range(grid.span_count - 1, -1, -1):
             if grid.span[span].first < grid.span[span].end:
                 backward_span(grid, span)
-                self.budget.spend(3 * entries_of(grid, span))
+                self.budget.spend(3 * work_of(grid, span))
         return 0
 
     cdef int keep_within(self, double limit) except -1 nogil:
@@ -377,8 +377,10 @@ cdef class SetupGraph:
         return 0
 
 
-cdef inline int64_t entries_of(const Grid* grid, int span) noexcept nogil:
-    return grid.cell[grid.span[span].end - 1].end - grid.cell[grid.span[span].first].first
+cdef inline int64_t work_of(const Grid* grid, int span) noexcept nogil:
+    """Its links, and for each cell the miss of the cache that its row takes."""
+    cdef int64_t first = grid.span[span].first, end = grid.span[span].end
+    return grid.cell[end - 1].end - grid.cell[first].first + 2 * LANES * (end - first)
 
 
 cdef inline double node_cost(Jobs jobs, int row, int64_t end) noexcept nogil:

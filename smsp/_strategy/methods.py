@@ -39,9 +39,11 @@ class Method(NamedTuple):
     kind: str = "dp"
     jobs: range = _ANY_SIZE
     needs_schedule: bool = True
+    # Those are quick at any length, so they also run beside the parts of a problem that has been split.
+    is_textbook: bool = False
 
 
-_heuristic = partial(Method, kind="heuristic")
+_heuristic, _textbook = partial(Method, kind="heuristic"), partial(Method, is_textbook=True)
 
 
 def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
@@ -78,7 +80,7 @@ def solve_in_parts(run: Run) -> Steps:
         return solve_by_choice.steps(run)
     approach = f"split at idle time into {len(cuts) + 1:,} parts, each solved alone"
     parts = Competitor(Parts(run, cuts, solve_by_choice.steps).steps(), 1, "dp", approach)
-    return share_work(run, [*_competitors(run, (_TARDY_JOBS, *TEXTBOOK)), parts])
+    return share_work(run, [*_competitors(run, [method for method in METHODS if method.is_textbook]), parts])
 
 
 # Each of these poses a sum of costs, and comes back to `solve_by_choice` for it.
@@ -111,20 +113,15 @@ def tour_families(run: Run) -> Steps:
 
 # The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
 _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
-# With releases its bound is preemptive, so it stands behind the graphs, which it would otherwise starve.
-_TARDY_JOBS = Method(solve_tardy_jobs, "a choice of the jobs that are on time")
-TEXTBOOK = (
-    Method(solve_total_tardiness, "decomposition at the longest job", share=16),
-    Method(solve_common_due_date, "a choice of sides around the common due date", share=16),
-)
 METHODS = (
-    *TEXTBOOK,
+    _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
+    _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
     Method(pack_targets, "the least total tardiness beyond a target"),
     Method(tour_families, "the shortest tour of the families"),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, "time-indexed relaxation, fixing, labels and sublimation", needs_schedule=False),
-    _TARDY_JOBS,
+    _textbook(solve_tardy_jobs, "a choice of the jobs that are on time"),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(ask_targets, "the least setup time within a target"),

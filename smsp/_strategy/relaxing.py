@@ -6,8 +6,8 @@ import numpy as np
 
 from smsp._core import TimeGraph
 from smsp._dominance.order import tie_order
-from smsp._dominance.rules import NEIGHBOURS, WSPT
-from smsp._engine.params import AscentParams, GraphParams
+from smsp._dominance.rules import NEIGHBOURS, URGENCY, WSPT
+from smsp._engine.params import AscentParams, GraphParams, Work
 from smsp._engine.steps import Steps, StepsTo
 from smsp._lagrangian.ascent import ascend_pairs, ascend_while_it_pays
 from smsp._lagrangian.loop import Dual
@@ -15,6 +15,7 @@ from smsp._lagrangian.steps import step_rule
 from smsp._lagrangian.survivors import record_survivors
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._neighbours.pairing import pair_up
+from smsp._problem.problem import Problem
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.link import link
 
@@ -31,11 +32,17 @@ def relax(dual: Dual, graph: TimeGraph) -> StepsTo[TimeGraph | NeighbourGraph]:
         if not WSPT.applies(problem):
             yield from _ascend_times(dual, graph)
         if NEIGHBOURS.applies(problem) and not run.closed:
+            yield _pairing_work(problem, graph.size)
             nodes = neighbours_among(dual, graph)
             yield from ascend_neighbours(dual, nodes)
     finally:
         record_survivors(run, nodes)
     return nodes
+
+
+def _pairing_work(problem: Problem, nodes: int) -> float:
+    """Where urgency cannot order them, each node is compared with all that end as it starts."""
+    return 0 if URGENCY.applies(problem) else Work.compared_pair * nodes**2 / (problem.horizon + 1)
 
 
 def _ascend_times(dual: Dual, graph: TimeGraph) -> Steps:

@@ -68,6 +68,48 @@ def test_heuristics_get_more_of_the_work_at_a_wide_gap():
     assert 0 < 5 * little < much
 
 
+def test_while_no_method_gains_a_weaker_one_is_not_starved():
+    run = open_run()
+    assert min(race(run, method(run), method(run))) > 0.4
+
+
+@pytest.mark.parametrize(("rise", "is_followed"), [(0.5, True), (0.01, False)])
+def test_a_weaker_method_keeps_its_share_while_its_own_bound_rises_fast(rise, is_followed):
+    run = open_run()
+    run.lower = 0
+
+    def far_ahead():
+        yield STEP
+        run.raise_bound(run.upper - 10**9)
+        yield from method(run, gains=True).steps
+
+    def catching_up():
+        bound = 0
+        for step in itertools.count(1):
+            yield STEP
+            run.budget.count(STEP)
+            if step & (step - 1) == 0:
+                run.raise_bound(bound := bound + rise * (run.upper - bound))
+
+    _, share = race(run, Competitor(far_ahead()), Competitor(catching_up()))
+    assert (share > 0.4) if is_followed else (share < 0.05)
+
+
+@pytest.mark.parametrize(("gains", "least", "most"), [(True, 0.4, 0.6), (False, 0.7, 0.9)])
+def test_at_a_wide_gap_a_heuristic_that_gains_gets_most_of_the_work_unless_a_bound_gains_too(gains, least, most):
+    run = open_run()
+    run.lower = 0
+
+    def improving():
+        while True:
+            yield None
+            run.budget.count(STEP)
+            run.upper -= 1
+
+    _, share = race(run, method(run, gains=gains), Competitor(improving(), kind="heuristic"), steps=10_000)
+    assert least < share < most
+
+
 def test_with_no_time_limit_a_heuristic_that_gains_nothing_ends():
     run = open_run()
     finish(share_work(run, [heuristic := method(run, kind="heuristic")]))
