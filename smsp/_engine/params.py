@@ -169,10 +169,6 @@ class SublimationParams:
     large_nodes, sparse_arcs_per_node = 300_000, 12
     # A round may double the nodes. Small graphs get this many more besides, and more each round, so that none stalls.
     spare_nodes, spare_growth = 3000.0, 1.25
-    # This much of the new nodes is spread evenly over time, as the incumbent may mislead.
-    even_share = 0.1
-    # A path that skips or repeats a job shows it within about so many mean durations, before and after.
-    durations_before, durations_after = 4, 10
 
 
 class PriceParams:

@@ -22,7 +22,7 @@ class Chargeable(Relaxation, Protocol):
     @property
     def precedence_prices(self) -> PrecedencePrices | None: ...
     def charge(self, prices: PrecedencePrices) -> None: ...
-    def path(self) -> list[tuple[int, int]]: ...
+    def path(self) -> Ints: ...
 
 
 class PrecedenceSteps:
@@ -76,7 +76,7 @@ class PrecedenceSteps:
         return PrecedencePrices(len(self._jobs), self._pairs, slopes, self._shift)
 
     def _slopes_subgradient(self, excess: Floats) -> Floats:
-        jobs, starts = np.array(self._graph.path(), dtype=np.int64).reshape(-1, 2).T
+        jobs, starts = self._graph.path().T
         sides = []
         for times, usual, side in zip((starts + self._duration[jobs], starts), self._ramps, self._pairs.T, strict=True):
             passed = -excess[:, None] * usual

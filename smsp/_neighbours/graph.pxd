@@ -1,9 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._lagrangian.path cimport Route
-from smsp._problem.jobs cimport Jobs
-from smsp._runtime.budget cimport Block, Budget
+from smsp._lagrangian.job_graph cimport JobGraph
+from smsp._runtime.budget cimport Block
 
 cdef enum:
     # In place of a tail: idle time, or the very beginning.
@@ -21,20 +20,13 @@ cdef struct Node:
 
 
 @cython.final
-cdef class NeighbourGraph:
-    cdef readonly object problem, counts, starts
+cdef class NeighbourGraph(JobGraph):
     cdef readonly int64_t size
     cdef readonly int horizon
-    cdef readonly object precedence_prices
-    cdef Budget budget
-    cdef Route route
-    cdef Jobs jobs
     cdef list blocks
     cdef int earliest_end
     # Whether any job may precede idle time.
     cdef bint is_regular
-    cdef double[::1] price
-    cdef int64_t[::1] count_of, start_of
     cdef Node* node
     cdef Block extra_block
     cdef int* extra

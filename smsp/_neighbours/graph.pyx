@@ -8,9 +8,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
-from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
-from smsp._lagrangian.path cimport listed_runs, note_run
-from smsp._problem.jobs cimport Job, Jobs, cost_at
+from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
 
@@ -20,16 +19,14 @@ from smsp._problem.timing import NO_WAITING
 
 
 @cython.final
-cdef class NeighbourGraph:
+cdef class NeighbourGraph(JobGraph):
     def __init__(self, problem, Budget budget, int64_t size, int horizon):
         """Room for `size` nodes that end by `horizon`."""
         if size >= 2**31 - 2:
             raise MemoryError
-        self.problem, self.budget, self.jobs, self.blocks = problem, budget, Jobs(problem), []
+        super().__init__(problem, budget, Jobs(problem), len(problem))
         self.size, self.horizon, self.earliest_end = size, horizon, problem.earliest_end
-        self.price, self.is_regular = np.zeros(len(problem)), NO_WAITING.applies(problem)
-        self.count_of = self.counts = np.zeros(len(problem), dtype=np.int64)
-        self.start_of = self.starts = np.zeros(len(problem), dtype=np.int64)
+        self.blocks, self.is_regular = [], NO_WAITING.applies(problem)
         self.node, self.extra_block = <Node*>self.allocate(size, sizeof(Node)), Block(budget)
         self.job_at, self.may_idle = <int*>self.allocate(size, sizeof(int)), <uint8_t*>self.allocate(size, 1)
         self.forward = <double*>self.allocate(size, sizeof(double))
@@ -56,24 +53,17 @@ cdef class NeighbourGraph:
             self.trace_path(shortest)
         return shortest
 
-    def path(self):
-        return listed_runs(&self.route)
-
     def charge(self, prices):
-        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
-        cdef Curves curves = curves_of(prices)
-        cdef const Job* job
         cdef Node* node
         cdef int time, index
-        self.precedence_prices = prices
+        self.adopt_prices(prices)
         self.budget.count(8 * self.size)
         with nogil:
             for time in range(self.horizon + 1):
                 for index in range(self.first_starting[time], self.first_starting[time + 1]):
-                    node, job = &self.node[index], &self.jobs.job[self.node[index].job]
+                    node = &self.node[index]
                     if node.cost < INFINITY:
-                        node.cost = <double>cost_at(job, time)
-                        node.cost += precedence_price(&curves, node.job, time, time + job.duration)
+                        node.cost = charged_cost(self, &self.jobs.job[node.job], node.job, time)
 
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
@@ -149,8 +139,7 @@ cdef class NeighbourGraph:
     cdef void trace_path(self, double shortest) noexcept nogil:
         """Walks back. After idle time, and at the end, `shortest` is the length of the path to look for."""
         cdef int job, time = self.horizon, slot = IDLE
-        self.count_of[:] = 0
-        self.route.count = 0
+        self.forget_path()
         while shortest < INFINITY:
             if slot == IDLE:
                 slot = self.first_ending[time + 1] - 1
@@ -162,9 +151,7 @@ cdef class NeighbourGraph:
                     time -= 1
             job = self.job_at[slot]
             time -= <int>self.jobs.job[job].duration
-            self.count_of[job] += 1
-            self.start_of[job] = time
-            note_run(&self.route, job, time)
+            self.visit(job, time)
             slot = self.best_tail(slot, time)
             if slot == IDLE:
                 shortest = self.idle_until[time]
@@ -224,7 +211,7 @@ cdef class NeighbourGraph:
         cdef NeighbourGraph copy = NeighbourGraph(self.problem, self.budget, self.size, self.horizon)
         cdef size_t extras = self.node[self.size].first_extra * sizeof(int)
         cdef int time, index
-        copy.precedence_prices = self.precedence_prices
+        copy.adopt_prices(self.precedence_prices)
         with nogil:
             copy.extra = <int*>memcpy(copy.extra_block.reserve(extras + sizeof(int)), self.extra, extras)
             memcpy(copy.node, self.node, (self.size + 1) * sizeof(Node))

@@ -1,9 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._lagrangian.path cimport Route
-from smsp._problem.jobs cimport Jobs
-from smsp._runtime.budget cimport Block, Budget
+from smsp._lagrangian.job_graph cimport JobGraph
+from smsp._runtime.budget cimport Block
 
 cdef enum:
     LANES = 8
@@ -56,18 +55,12 @@ cdef struct Grid:
 
 
 @cython.final
-cdef class SetupGraph:
-    cdef readonly object problem, counts, starts
-    cdef readonly object precedence_prices
-    cdef Budget budget
-    cdef Route route
-    # By row, as is `job_of`. A job of no duration can have several.
-    cdef Jobs jobs
+cdef class SetupGraph(JobGraph):
+    # By row, as are `jobs` and `price`. A job of no duration can have several.
     cdef const int[::1] job_of
     cdef Grid grid
     cdef int source, row_count
     cdef int64_t earliest_end
-    cdef double[::1] price
     cdef const int64_t[::1] rank
     cdef const uint8_t[::1] may_be_last
     cdef Block link_block, entry_block, cell_block, span_block, value_block, pending_block

@@ -8,9 +8,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, swap_wins
-from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
-from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
-from smsp._problem.jobs cimport Job, cost_at, may_start
+from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
+from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport wide_void
 
@@ -115,19 +115,18 @@ cdef inline bint is_within(const double* before, double setup_cost, const double
 
 
 @cython.final
-cdef class SetupGraph:
+cdef class SetupGraph(JobGraph):
     """Has the interface of `TimeGraph`. Precedences are kept between direct neighbours only."""
 
     def __init__(self, problem, Budget budget):
         if not SetupGraph.bytes_needed(problem) < budget.memory_left:
             raise MemoryError
         network = network_of(problem)
-        self.problem, self.budget, self.job_of = problem, budget, network.job.astype(np.intc)
-        self.jobs = Jobs(problem.select(network.job) if problem.has_ties else problem)
         self.source, self.row_count = network.source, <int>len(network.rows)
-        self.counts, self.starts = np.zeros(len(problem), dtype=np.int64), np.zeros(len(problem), dtype=np.int64)
+        by_row = problem.select(network.job) if problem.has_ties else problem
+        super().__init__(problem, budget, Jobs(by_row), self.row_count)
         self.rank, self.may_be_last = np.argsort(problem.by_rank)[network.job], network.may_be_last.view(np.uint8)
-        self.price, self.earliest_end = np.zeros(self.row_count), problem.earliest_end
+        self.job_of, self.earliest_end = network.job.astype(np.intc), problem.earliest_end
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
         self.grid.price, self.grid.span_count = &self.price[0], problem.horizon // LANES + 1
@@ -262,28 +261,23 @@ cdef class SetupGraph:
         return self.trace_path()
 
     cdef double trace_path(self) except? -1:
-        cdef int64_t[::1] counts = self.counts, starts = self.starts
         cdef const Grid* grid = &self.grid
         cdef const Cell* cell
         cdef const Link* link
         cdef const Link* best = NULL
         cdef double value, least, shortest = INFINITY
         cdef int64_t index, entry, end, time = 0
-        cdef int span, job, row = self.source
+        cdef int span, row = self.source
         for span in range(<int>self.earliest_end // LANES, grid.span_count):
             for index in range(grid.span[span].first, grid.span[span].end):
                 for end in range(span * LANES, (span + 1) * LANES):
                     value = grid.forward[grid.cell[index].row * grid.width + end]
                     if value < shortest and self.ends_paths(grid.cell[index].row, end):
                         shortest, row, time = value, grid.cell[index].row, end
-        counts[:] = 0
-        self.route.count = 0
+        self.forget_path()
         while row != self.source:
             if row < self.jobs.count:
-                job = self.job_of[row]
-                counts[job] += 1
-                starts[job] = time - self.jobs.job[row].duration
-                note_run(&self.route, job, starts[job])
+                self.visit(self.job_of[row], time - self.jobs.job[row].duration)
             cell, least = &grid.cell[grid.span[time // LANES].first], INFINITY
             while cell.row != row:
                 cell += 1
@@ -294,20 +288,12 @@ cdef class SetupGraph:
             row, time = best.tail, time - best.lag
         return shortest
 
-    def path(self):
-        return listed_runs(&self.route)
-
-    def order(self):
-        return np.array(jobs_in_order(&self.route), dtype=np.int64)
-
     def charge(self, prices):
-        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
-        cdef Curves curves = curves_of(prices)
         cdef const Job* job
         cdef Cell* cell
         cdef int64_t index, start
         cdef int span, lane
-        self.precedence_prices = prices
+        self.adopt_prices(prices)
         with nogil:
             for span in range(self.grid.span_count):
                 for index in range(self.grid.span[span].first, self.grid.span[span].end):
@@ -316,9 +302,7 @@ cdef class SetupGraph:
                         if cell.cost[lane] < INFINITY:
                             job = &self.jobs.job[cell.row]
                             start = span * LANES + lane - job.duration
-                            cell.cost[lane] = <double>cost_at(job, start) + precedence_price(
-                                &curves, self.job_of[cell.row], start, start + job.duration
-                            )
+                            cell.cost[lane] = charged_cost(self, job, self.job_of[cell.row], start)
 
     def fix(self, double limit):
         """Removes what is on no path within `limit`, under the last multipliers."""

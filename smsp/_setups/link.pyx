@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
 from smsp._setups.graph cimport LANES, Cell, Grid, Link, SetupGraph
-from smsp._sublimation.graph cimport Graph, close_node
+from smsp._sublimation.graph cimport Graph, close_node, connect
 
 
 def link(SetupGraph rows, double limit):
@@ -42,7 +42,7 @@ cdef class Linker:
         cdef int64_t index, count = rows.row_count * rows.grid.width + LANES
         self.rows, self.graph, self.limit = rows, Graph(rows.problem, rows.budget), limit
         self.graph.price[:self.graph.idle] = rows.price[:self.graph.idle]
-        self.graph.precedence_prices = rows.precedence_prices
+        self.graph.adopt_prices(rows.precedence_prices)
         self.node_block, self.tail_block = Block(rows.budget), Block(rows.budget)
         self.node_at = <int*>self.node_block.reserve(count * sizeof(int)) + LANES
         for index in range(-LANES, count - LANES):
@@ -51,11 +51,6 @@ cdef class Linker:
         self.graph.make_room(1, 0)
         close_node(self.graph, self.graph.idle, 0, 0, 0)
         self.node_at[rows.source * rows.grid.width] = 0
-
-    cdef inline double connect(self, int tail, double shortest) noexcept nogil:
-        self.graph.tail[self.graph.arc_count] = tail
-        self.graph.arc_count += 1
-        return min(shortest, self.graph.forward[tail])
 
     cdef int add_node(self, const Cell* cell, int time) except -1 nogil:
         cdef const Grid* grid = &self.rows.grid
@@ -73,13 +68,13 @@ cdef class Linker:
             if not self.rows.has_arc(link, cell.row, time):
                 continue
             if link.setup_cost:
-                set_up = self.connect(tail, INFINITY) + link.setup_cost
+                set_up = connect(self.graph, tail, INFINITY) + link.setup_cost
                 close_node(self.graph, self.graph.idle, time, link.setup_cost, set_up)
                 tail = self.graph.node_count - 1
             self.tails[count] = tail
             count += 1
         for index in range(count):
-            shortest = self.connect(self.tails[index], shortest)
+            shortest = connect(self.graph, self.tails[index], shortest)
         if count:
             self.node_at[here] = self.graph.node_count
             job = self.rows.job_of[cell.row] if cell.row < self.rows.jobs.count else self.graph.idle
@@ -95,7 +90,7 @@ cdef class Linker:
                 continue
             if self.rows.ends_paths(job, self.graph.end[tail]):
                 self.graph.make_room(0, 1)
-                shortest = self.connect(tail, shortest)
+                shortest = connect(self.graph, tail, shortest)
         self.graph.make_room(1, 0)
         close_node(self.graph, self.graph.idle, self.graph.end[count - 1], 0, shortest)
         return 0

@@ -2,9 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._dominance.moves cimport Ordering
-from smsp._lagrangian.path cimport Route
-from smsp._problem.jobs cimport Jobs
-from smsp._runtime.budget cimport Block, Budget
+from smsp._lagrangian.job_graph cimport JobGraph
+from smsp._runtime.budget cimport Block
 
 
 # A job, or a unit of idle time, that ends at `end`. Its predecessors are `tail[first_arc:next node's first_arc]`.
@@ -15,19 +14,12 @@ cdef struct Node:
 
 
 @cython.final
-cdef class Graph:
-    cdef readonly object problem, counts, starts
+cdef class Graph(JobGraph):
     cdef readonly int node_count, arc_count
-    cdef readonly object precedence_prices
-    cdef Budget budget
-    cdef Route route
-    cdef Jobs jobs
     cdef int idle
     cdef const int[::1] rank
     cdef const uint8_t[:, ::1] precedes
     cdef Ordering ordering
-    cdef double[::1] price
-    cdef int64_t[::1] count_of, start_of
     cdef Block node_block, end_block, tail_block, forward_block, backward_block
     cdef int node_room, arc_room
     cdef Node* node
@@ -43,7 +35,7 @@ cdef class Graph:
     cdef int sweep_backward(self) except -1 nogil
     cdef int keep_within(self, double limit, int* renamed) except -1 nogil
     cdef void trace_path(self) noexcept nogil
-    cdef void visit(self, int node) noexcept nogil
+    cdef void visit_node(self, int node) noexcept nogil
 
 
 cdef inline double length(Graph graph, int node) noexcept nogil:
@@ -53,6 +45,13 @@ cdef inline double length(Graph graph, int node) noexcept nogil:
 cdef inline int start_of(Graph graph, int node) noexcept nogil:
     """Of a node that is a job."""
     return graph.end[node] - <int>graph.jobs.job[graph.node[node].job].duration
+
+
+cdef inline double connect(Graph graph, int tail, double shortest) noexcept nogil:
+    """Adds an arc into the next node. Returns the shortest path up to any of its tails so far."""
+    graph.tail[graph.arc_count] = tail
+    graph.arc_count += 1
+    return min(shortest, graph.forward[tail])
 
 
 cdef inline void close_node(Graph graph, int job, int end, double cost, double forward) noexcept nogil:

@@ -8,9 +8,9 @@ after it, under the multipliers in `price`.
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
-from smsp._lagrangian.path cimport jobs_in_order, listed_runs, note_run
-from smsp._problem.jobs cimport cost_at
+from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._problem.jobs cimport Jobs, cost_at
+from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
@@ -19,17 +19,14 @@ from smsp._dominance.order import precedence_table, ranks
 
 
 @cython.final
-cdef class Graph:
+cdef class Graph(JobGraph):
     def __init__(self, problem, Budget budget, Jobs jobs=None):
-        self.problem, self.budget, self.jobs = problem, budget, jobs or Jobs(problem)
+        super().__init__(problem, budget, jobs or Jobs(problem), len(problem) + 1)
         self.idle = self.jobs.count
         self.rank, self.precedes = ranks(problem), precedence_table(problem)
         self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.idle)
         if self.precedes is not None:
             self.ordering.precedes = &self.precedes[0, 0]
-        self.price = np.zeros(self.idle + 1)
-        self.count_of = self.counts = np.zeros(self.idle, dtype=np.int64)
-        self.start_of = self.starts = np.zeros(self.idle, dtype=np.int64)
         self.node_block, self.end_block, self.tail_block = Block(budget), Block(budget), Block(budget)
         self.forward_block, self.backward_block = Block(budget), Block(budget)
         self.resize(0, 0)
@@ -41,7 +38,8 @@ cdef class Graph:
 
     cdef Graph empty_like(self):
         cdef Graph graph = Graph(self.problem, self.budget, self.jobs)
-        graph.price[:], graph.precedence_prices = self.price, self.precedence_prices
+        graph.price[:] = self.price
+        graph.adopt_prices(self.precedence_prices)
         return graph
 
     cdef int make_room(self, int64_t nodes, int64_t arcs) except -1 nogil:
@@ -73,24 +71,14 @@ cdef class Graph:
             self.trace_path()
         return self.forward[self.node_count - 1]
 
-    def path(self):
-        return listed_runs(&self.route)
-
-    def order(self):
-        return np.array(jobs_in_order(&self.route), dtype=np.int64)
-
     def charge(self, prices):
-        """Puts these `PrecedencePrices` on the nodes, in place of any others."""
-        cdef Curves curves = curves_of(prices)
-        cdef int node, job, start
-        self.precedence_prices = prices
+        cdef int node, job
+        self.adopt_prices(prices)
         with nogil:
             for node in range(self.node_count):
                 job = self.node[node].job
                 if job != self.idle:
-                    start = start_of(self, node)
-                    self.node[node].cost = <double>cost_at(&self.jobs.job[job], start)
-                    self.node[node].cost += precedence_price(&curves, job, start, self.end[node])
+                    self.node[node].cost = charged_cost(self, &self.jobs.job[job], job, start_of(self, node))
 
     def fix(self, double limit):
         """Removes each node and arc on no path within `limit`, under the last multipliers."""
@@ -118,12 +106,11 @@ cdef class Graph:
                 # The node holds the cost of a setup, rounded. The setup's length is far too short to have lost a digit.
                 shortest[node] += int(self.jobs.setup_rate) * round(self.node[node].cost / <double>self.jobs.setup_rate)
             self.budget.spend(256)
-        self.count_of[:] = 0
-        self.route.count = 0
+        self.forget_path()
         node = self.node_count - 1
         while node:
             node = parent[node]
-            self.visit(node)
+            self.visit_node(node)
         return shortest[self.node_count - 1] - sum(np.asarray(multipliers).tolist())
 
     def windows(self):
@@ -138,20 +125,6 @@ cdef class Graph:
                 first[job], last[job] = min(first[job], self.end[node]), self.end[node]
                 ending[self.end[node] + 1] += 1
         return np.asarray(first)[:self.idle], np.asarray(last)[:self.idle], np.cumsum(ending)
-
-    @property
-    def last_end(self):
-        return self.end[self.node_count - 1]
-
-    def onward(self):
-        """After `fix`, by time: the shortest path on from a job that ends then."""
-        cdef double[::1] shortest = np.full(self.problem.horizon + 1, np.inf)
-        cdef int node
-        with nogil:
-            for node in range(self.node_count):
-                if self.node[node].job != self.idle:
-                    shortest[self.end[node]] = min(shortest[self.end[node]], self.backward[node])
-        return np.asarray(shortest)
 
     def paths(self):
         """After `fix`, by job and end: as `SetupGraph.paths`, for the copy of each node on the shortest path."""
@@ -242,18 +215,15 @@ cdef class Graph:
 
     cdef void trace_path(self) noexcept nogil:
         cdef int arc, best, node = self.node_count - 1
-        self.count_of[:] = 0
-        self.route.count = 0
+        self.forget_path()
         while node and self.forward[node] < INFINITY:
             best = self.tail[self.node[node].first_arc]
             for arc in range(self.node[node].first_arc + 1, self.node[node + 1].first_arc):
                 if self.forward[self.tail[arc]] < self.forward[best]:
                     best = self.tail[arc]
             node = best
-            self.visit(node)
+            self.visit_node(node)
 
-    cdef void visit(self, int node) noexcept nogil:
+    cdef void visit_node(self, int node) noexcept nogil:
         if self.node[node].job != self.idle:
-            self.count_of[self.node[node].job] += 1
-            self.start_of[self.node[node].job] = start_of(self, node)
-            note_run(&self.route, self.node[node].job, start_of(self, node))
+            self.visit(self.node[node].job, start_of(self, node))

@@ -4,11 +4,11 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, run_is_dominated
-from smsp._lagrangian.curves cimport Curves, curves_of, precedence_price
+from smsp._lagrangian.job_graph cimport charged_cost
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
-from smsp._sublimation.graph cimport Graph, close_node, start_of
+from smsp._sublimation.graph cimport Graph, close_node, connect, start_of
 
 import numpy as np
 
@@ -31,7 +31,8 @@ def link(
     precedences.
     """
     cdef Graph graph = Graph(problem, budget)
-    graph.price[:graph.idle], graph.precedence_prices = multipliers, precedence_prices
+    graph.price[:graph.idle] = multipliers
+    graph.adopt_prices(precedence_prices)
     cdef Linker linker = Linker(graph, len(after_idle), limit)
     cdef int64_t index = 0, earliest_end = problem.earliest_end
     cdef int time
@@ -54,16 +55,10 @@ cdef class Linker:
     cdef Graph graph
     cdef int[::1] first_ending
     cdef double limit
-    cdef Curves curves
 
     def __init__(self, Graph graph, int times, double limit):
-        self.graph, self.limit, self.curves = graph, limit, curves_of(graph.precedence_prices)
+        self.graph, self.limit = graph, limit
         self.first_ending = np.zeros(times, dtype=np.intc)
-
-    cdef inline double connect(self, int tail, double shortest) noexcept nogil:
-        self.graph.tail[self.graph.arc_count] = tail
-        self.graph.arc_count += 1
-        return min(shortest, self.graph.forward[tail])
 
     cdef inline bint may_idle_after(self, int node) noexcept nogil:
         cdef int job = self.graph.node[node].job
@@ -75,7 +70,7 @@ cdef class Linker:
         self.graph.make_room(1, self.graph.idle + 1)
         for tail in range(self.first_ending[end - 1], self.first_ending[end]):
             if self.graph.forward[tail] + after <= self.limit and self.may_idle_after(tail):
-                shortest = self.connect(tail, shortest)
+                shortest = connect(self.graph, tail, shortest)
         if shortest < INFINITY:
             close_node(self.graph, self.graph.idle, end, 0, shortest)
         return self.graph.budget.spend(1)
@@ -85,7 +80,7 @@ cdef class Linker:
         cdef int start = end - <int>jobs[job].duration, tail
         cdef int tails_end = self.first_ending[start + 1] if start < end else self.graph.node_count
         cdef int64_t cost = cost_at(&jobs[job], start), tail_start
-        cdef double charged = <double>cost + precedence_price(&self.curves, job, start, end)
+        cdef double charged = charged_cost(self.graph, &jobs[job], job, start)
         cdef double length = charged + self.graph.price[job], shortest = INFINITY
         cdef int pair[2]
         pair[1] = job
@@ -103,7 +98,7 @@ cdef class Linker:
                     &self.graph.ordering, pair, 2, tail_start, cost_at(&jobs[pair[0]], tail_start) + cost
                 ):
                     continue
-            shortest = self.connect(tail, shortest)
+            shortest = connect(self.graph, tail, shortest)
         if shortest < INFINITY:
             close_node(self.graph, job, end, charged, shortest + length)
         return self.graph.budget.spend(4 * (tails_end - self.first_ending[start]))
@@ -119,7 +114,7 @@ cdef class Linker:
                 and self.may_idle_after(tail)
             ):
                 self.graph.make_room(0, 1)
-                shortest = self.connect(tail, shortest)
+                shortest = connect(self.graph, tail, shortest)
         self.graph.make_room(1, 0)
         close_node(self.graph, self.graph.idle, self.graph.end[count - 1], 0, shortest)
         return 0

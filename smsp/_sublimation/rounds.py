@@ -15,7 +15,6 @@ from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual, offer_path
 from smsp._lagrangian.precedence_steps import PRECEDENCE_PRICES, drop_precedence_prices
 from smsp._model.types import Floats, Ints
-from smsp._sublimation.focus import shares_by_gap
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.runs import drop_dominated_runs
 from smsp._sublimation.splitting import MAX_TRACKED, track
@@ -54,8 +53,7 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
                 drop_precedence_prices(dual, graph)
         if not run.closed:
             extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
-            jobs = _jobs_to_track(graph, violations)
-            graph = track(graph, jobs, dual.limit(), extra_nodes, shares_by_gap(dual, graph))
+            graph = track(graph, _jobs_to_track(graph, violations), dual.limit(), extra_nodes)
             dual.fix(graph)
         spare *= Params.spare_growth
 

@@ -1,6 +1,6 @@
-from smsp._model.types import Floats, Ints
+from smsp._model.types import Ints
 from smsp._sublimation.graph import Graph
 
 MAX_TRACKED: int
 
-def track(graph: Graph, jobs: Ints, limit: float, extra_nodes: float, shares: Floats | None = None) -> Graph: ...
+def track(graph: Graph, jobs: Ints, limit: float, extra_nodes: float) -> Graph: ...

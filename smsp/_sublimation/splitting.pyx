@@ -12,16 +12,11 @@ from libc.string cimport memmove, memset
 
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
-from smsp._sublimation.exchange cimport Demands, Exchanges
 from smsp._sublimation.graph cimport Graph, close_node, length
 from smsp._sublimation.jobset cimport (
     CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
 )
 from smsp._sublimation.threshold cimport BINS, Threshold, advance, record
-
-import numpy as np
-
-from smsp._sublimation.focus import even_shares
 
 MAX_TRACKED = CAPACITY
 
@@ -30,6 +25,12 @@ MAX_TRACKED = CAPACITY
 cdef struct Seen:
     JobSet by_all
     JobSet by_some
+
+
+# Tracked jobs that a schedule must have run by the end of some job, and ones that it must not have.
+cdef struct Demands:
+    JobSet done
+    JobSet not_done
 
 
 cdef struct Copy:
@@ -45,13 +46,12 @@ cdef struct Arc:
     int copy
 
 
-def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, shares=None):
-    """The refined graph within `limit`, with about `extra_nodes` more nodes, spread over time in these `shares`.
+def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes):
+    """The refined graph within `limit`, with about `extra_nodes` more nodes, spread evenly over time.
 
     `graph` must have just been fixed.
     """
-    per_time = extra_nodes * (even_shares(graph) if shares is None else shares)
-    cdef Splitter splitter = Splitter(graph, jobs, limit, per_time)
+    cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes / (graph.end[graph.node_count - 1] + 1))
     cdef int node
     with nogil:
         splitter.find_futures()
@@ -64,16 +64,16 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes
 
 @cython.final
 cdef class Splitter:
-    cdef Exchanges exchanges
     cdef Graph old, new
     cdef Threshold threshold
-    cdef const double[::1] per_time
     cdef int most_per_node
     cdef double limit
     cdef JobSet tracked
-    # By job: the set of it alone if it is tracked, or else the empty set.
+    # By job: the set of it alone if it is tracked, or else the empty set; and its predecessors and successors.
     cdef JobSet* own
-    cdef Block own_block, future_block, tail_block, first_block, past_block, copy_block, arc_block, cell_block
+    cdef Demands* by_precedence
+    cdef Block own_block, precedence_block, future_block, tail_block, first_block
+    cdef Block past_block, copy_block, arc_block, cell_block
     # By old node, last first, so that the block can shrink as the new graph grows.
     cdef Seen* future
     cdef int shrink_every
@@ -91,20 +91,12 @@ cdef class Splitter:
     cdef int* cell
     cdef size_t cell_count
 
-    def __init__(self, Graph graph, const int64_t[::1] jobs, double limit, per_time):
-        cdef int index
+    def __init__(self, Graph graph, const int64_t[::1] jobs, double limit, double per_time):
         if len(jobs) > MAX_TRACKED:
             raise ValueError("too many jobs to track at once")
         self.old, self.new, self.limit = graph, graph.empty_like(), limit
         self.share_out(per_time)
-        self.exchanges = Exchanges(graph, jobs)
-        self.own_block = Block(graph.budget)
-        self.own = <JobSet*>self.own_block.reserve((graph.idle + 1) * sizeof(JobSet))
-        for index in range(graph.idle + 1):
-            self.own[index] = nobody()
-        for index in range(len(jobs)):
-            put(&self.own[jobs[index]], index, True)
-            put(&self.tracked, index, True)
+        self.list_sets(jobs)
         self.future_block, self.tail_block, self.first_block = [Block(graph.budget) for _ in range(3)]
         self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
         self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
@@ -117,14 +109,29 @@ cdef class Splitter:
         self.first_copy[0], self.first_copy[1] = 0, 1
         self.past[0] = seen(nobody(), nobody())
 
-    cdef int share_out(self, per_time) except -1:
+    cdef int list_sets(self, const int64_t[::1] jobs) except -1:
+        cdef int job, bit, count = self.old.idle + 1
+        self.own_block, self.precedence_block = Block(self.old.budget), Block(self.old.budget)
+        self.own = <JobSet*>self.own_block.reserve(count * sizeof(JobSet))
+        self.by_precedence = <Demands*>self.precedence_block.reserve(count * sizeof(Demands))
+        for job in range(count):
+            self.own[job] = self.by_precedence[job].done = self.by_precedence[job].not_done = nobody()
+        for bit in range(len(jobs)):
+            put(&self.own[jobs[bit]], bit, True)
+            put(&self.tracked, bit, True)
+            for job in range(0 if self.old.precedes is None else self.old.idle):
+                put(&self.by_precedence[job].done, bit, self.old.precedes[jobs[bit], job] > 0)
+                put(&self.by_precedence[job].not_done, bit, self.old.precedes[job, jobs[bit]] > 0)
+        return 0
+
+    cdef int share_out(self, double per_time) except -1:
         cdef Threshold* threshold = &self.threshold
-        self.per_time, threshold.shortest = per_time, self.old.forward[self.old.node_count - 1]
-        threshold.per_time, threshold.length = &self.per_time[0], INFINITY
+        threshold.shortest, threshold.length = self.old.forward[self.old.node_count - 1], INFINITY
         threshold.bin_width = max(self.limit - threshold.shortest, 1e-9) / BINS
         threshold.memory = self.old.problem.duration.mean() + 1
+        threshold.room = per_time * threshold.memory
         # Ties at the threshold could otherwise overrun the share without end.
-        self.most_per_node = <int>min(32 * np.max(per_time) + 16, 1e6)
+        self.most_per_node = <int>min(32 * per_time + 16, 1e6)
         return 0
 
     cdef int find_futures(self) except -1 nogil:
@@ -156,7 +163,7 @@ cdef class Splitter:
 
     cdef int find_copies(self, int node, double rest) except -1 nogil:
         cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
-        cdef int arc, tail, copy, copy_count = 0, arc_count = 0, leader = -1
+        cdef int arc, tail, copy, copy_count = 0, arc_count = 0
         cdef size_t most = 0
         for arc in range(first_arc, end_arc):
             most += self.first_copy[self.old.tail[arc] + 1] - self.first_copy[self.old.tail[arc]]
@@ -164,16 +171,12 @@ cdef class Splitter:
         cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
         cdef JobSet own = self.own[self.old.node[node].job]
-        cdef int job = self.old.node[node].job, end = self.old.end[node]
         cdef Seen past, future = self.future[self.old.node_count - 1 - node]
-        cdef Demands on_node, on_arc
+        cdef Demands demands = self.by_precedence[self.old.node[node].job]
         # A schedule through here has run each job that no future runs, and none that every future runs.
-        on_node.done, on_node.not_done = without(self.tracked, future.by_some), future.by_all
-        self.exchanges.add_for_job(&on_node, job, end)
+        demands.done = either(demands.done, without(self.tracked, future.by_some))
+        demands.not_done = either(demands.not_done, future.by_all)
         for arc in range(first_arc, end_arc):
-            if leader != self.old.node[self.old.tail[arc]].job:
-                leader, on_arc = self.old.node[self.old.tail[arc]].job, on_node
-                self.exchanges.add_for_pair(&on_arc, leader, job, end)
             for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
                 if self.new.forward[tail] + rest > self.limit:
                     continue
@@ -181,7 +184,7 @@ cdef class Splitter:
                 if not is_empty(both(past.by_all, own)):
                     continue
                 past = adding(past, own)
-                past = seen(either(past.by_all, on_arc.done), without(past.by_some, on_arc.not_done))
+                past = seen(either(past.by_all, demands.done), without(past.by_some, demands.not_done))
                 if not is_empty(without(past.by_all, past.by_some)):
                     continue
                 cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask

@@ -7,13 +7,13 @@ cdef enum:
 
 
 # A copy stays apart if the shortest path through it is at most `length`. That comes from a histogram of the paths
-# recorded lately, which fades over about `memory` units of time. `per_time` holds the copies allowed for each unit.
+# recorded lately, which fades over about `memory` units of time. That span has `room` for so many copies.
 cdef struct Threshold:
     double length
     double shortest
     double bin_width
     double memory
-    const double* per_time
+    double room
     int time
     double recent[BINS]
 
@@ -26,7 +26,7 @@ cdef inline void advance(Threshold* threshold, int time) noexcept nogil:
     if time == threshold.time:
         return
     cdef double* recent = threshold.recent
-    cdef double room = threshold.per_time[time] * threshold.memory
+    cdef double room = threshold.room
     cdef double fade = threshold.memory / (threshold.memory + time - threshold.time)
     cdef int index
     threshold.time, threshold.length = time, INFINITY

@@ -1,0 +1,28 @@
+from libc.stdint cimport int64_t
+
+from smsp._lagrangian.curves cimport Curves, precedence_price
+from smsp._problem.jobs cimport Job, Jobs, cost_at
+from smsp._runtime.budget cimport Budget
+
+cdef enum:
+    # Any more of a path are left out. That only spoils a step's direction, or costs the run a schedule with ties.
+    MOST_RUNS = 2048
+
+
+cdef class JobGraph:
+    cdef readonly object problem, counts, starts, precedence_prices
+    cdef Budget budget
+    cdef Jobs jobs
+    cdef Curves curves
+    cdef double[::1] price
+    cdef int64_t[::1] count_of, start_of
+    cdef int64_t run[MOST_RUNS][2]
+    cdef int run_count
+
+    cdef int adopt_prices(self, prices) except -1
+    cdef void forget_path(self) noexcept nogil
+    cdef void visit(self, int job, int64_t start) noexcept nogil
+
+
+cdef inline double charged_cost(JobGraph graph, const Job* job, int number, int64_t start) noexcept nogil:
+    return <double>cost_at(job, start) + precedence_price(&graph.curves, number, start, start + job.duration)
