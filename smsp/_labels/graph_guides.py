@@ -7,8 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._engine.params import GraphParams, LabelParams
-from smsp._engine.run import Run
+from smsp._engine.params import LabelParams
 from smsp._labels.lagrangian import NeighbourGuide, PathGuide
 from smsp._labels.partners import Partners, partners_in
 from smsp._lagrangian.loop import Dual
@@ -81,13 +80,8 @@ def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -
         penalties -= prices.at(jobs, times[::period, None], times[::period, None])
     way_on = _ways_on(problem, dual.multipliers, backward, prices)
     partners = partners or partners_in(dual.run, forward, backward, way_on)
-    by_start, ceiling = np.ascontiguousarray(way_on.T, dtype=np.float32), _beam_ceiling(dual.run)
-    return PathGuide(problem, dual.multipliers, ceiling, by_start, penalties, period, partners), partners
-
-
-def _beam_ceiling(run: Run) -> int:
-    """At a wide gap, even a dearer order is worth having, as a search from it can pass the incumbent."""
-    return run.ceiling + (run.upper - run.lower) // 2 * (run.open_share > GraphParams.wide_gap)
+    by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
+    return PathGuide(problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, partners), partners
 
 
 def _ways_on(problem: Problem, multipliers: Floats, backward: Floats, prices: PrecedencePrices | None) -> Floats:

@@ -90,16 +90,16 @@ def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
             yield labels.next_work
         if not WSPT.applies(run.problem):
             # Each counts as begun, so that neither waits for the other.
-            both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes, guides), work=1)]
+            both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes), work=1)]
             yield from share_work(run, both[::-1] if labels.is_stalled else both)
         elif labels.is_near and not run.closed:
             yield from labels.search_in_parts()
 
 
-def _split(dual: Dual, nodes: NeighbourGraph, guides: NeighbourGuides) -> Steps:
+def _split(dual: Dual, nodes: NeighbourGraph) -> Steps:
     """On multipliers of its own, as the labels go on with those that suit `nodes`."""
     yield Work.split_node * nodes.size
-    guides.tune()
+    dual.fix(nodes)
     if not dual.run.closed:
         own = copy.copy(dual)
         yield from sublimate(own, link_survivors(dual, nodes), Beams(own).follow)

@@ -34,7 +34,7 @@ def relax(dual: Dual, graph: TimeGraph) -> StepsTo[TimeGraph | NeighbourGraph]:
         if NEIGHBOURS.applies(problem) and not run.closed:
             yield _pairing_work(problem, graph.size)
             nodes = neighbours_among(dual, graph)
-            yield from ascend_neighbours(dual, nodes)
+            yield from _ascend_neighbours(dual, nodes)
     finally:
         record_survivors(run, nodes)
     return nodes
@@ -56,7 +56,7 @@ def _ascend_times(dual: Dual, graph: TimeGraph) -> Steps:
         yield None
 
 
-def ascend_neighbours(dual: Dual, graph: NeighbourGraph) -> StepsTo[object]:
+def _ascend_neighbours(dual: Dual, graph: NeighbourGraph) -> StepsTo[object]:
     if WSPT.applies(graph.problem):
         return ascend_pairs(dual, graph, AscentParams.linear)
     patience = AscentParams.usual if graph.problem.precedences is None else AscentParams.with_precedences
