@@ -20,7 +20,7 @@ class Work:
     descent_job = 10_000
     # A step of `PrecedenceSteps`, for each slope.
     priced_slope = 150
-    # A graph over time until its bound is of use: at any size, for each variable, and with setups for each arc.
+    # A graph over time until its bound is of use: at any size, for each variable, and with setups also for each arc.
     any_graph, graph_variable, graph_arc = 5e6, 100, 6
     # A test of dominance between two neighbours.
     compared_pair = 8
@@ -112,7 +112,7 @@ class GraphParams:
     # A branch begins from its parent's multipliers, which are nearly right.
     in_a_branch = Patience(10, 0.03, 200)
     # A graph that needs less work than this to get going has no use for coarser ones.
-    slow_graph = 8e8
+    slow_graph = 5e8
     # A coarse clock begins with this many ticks to a job, as fewer round too much off, and gets finer by this factor.
     first_ticks_per_job, finer = 8, 3
     # It is left once its own gap is below this share of the true one, as the rest comes from rounding.

@@ -34,9 +34,10 @@ from smsp._sublimation.rounds import sublimate
 
 def graph_work(problem: Problem, tick: int = 1) -> float:
     """Until the first graph has a bound of use, on a clock that is `tick` times coarser."""
-    if problem.setups is None:
-        return Work.any_graph + Work.graph_variable * (problem.variables + 4 * problem.horizon) / tick
-    return Work.any_graph + Work.graph_arc * count_links(problem) * problem.horizon / tick
+    work = Work.graph_variable * (problem.variables + 4 * problem.horizon)
+    if problem.setups is not None:
+        work += Work.graph_arc * count_links(problem) * problem.horizon
+    return Work.any_graph + work / tick
 
 
 @algorithm(SHOP_SUMS, proves=True)
