@@ -33,8 +33,9 @@ class Competitor:
     # Whether it has gained at all, and whether the last gain on the bound was its own.
     has_gained: bool = False
     leads: bool = False
-    # The best bound that it has found itself, which may lie below the run's. The others are as of its last great rise.
+    # The best bound that it has found itself, which may lie below the run's.
     bound: float = 0
+    # That bound and its work when it last closed much of its own gap.
     marked_bound: float = 0
     last_own_gain: float = 0
 
