@@ -115,8 +115,9 @@ def _proof_due_at(run: Run, prover: Competitor, exact: list[Competitor]) -> floa
     """The more a proof is in doubt, the longer it waits for the heuristics, and longest if no exact method gains."""
     done = sum(each.work for each in exact)
     work = done + prover.work_ahead
-    need = max(doubt(run, work), 0 if done else min(work / ChooserParams.long_wait, 1))
-    least = max(1 - doubt(run, work), ChooserParams.favoured_weight)
+    in_doubt = doubt(run, work)
+    need = max(in_doubt, 0 if done else min(work / ChooserParams.long_wait, 1))
+    least = max(1 - in_doubt, ChooserParams.favoured_weight)
     at_work = (each for each in exact if each.work or each is prover)
     return need * work / max(each.share * max(each.success * each.has_gained, least) for each in at_work)
 
