@@ -68,7 +68,7 @@ cdef class NeighbourGraph(JobGraph):
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
         cdef Block scratch = Block(self.budget)
-        self.budget.count(15 * self.size)
+        self.budget.count(15 * self.size + 2 * <int64_t>self.node[self.size].first_extra)
         with nogil:
             self.sweep_backward(0, self.horizon)
             self.keep_within(limit, <int*>scratch.reserve((self.size + 1) * sizeof(int)))
@@ -102,7 +102,7 @@ cdef class NeighbourGraph(JobGraph):
             direct[IDLE] = min(direct[IDLE], resting)
             if time >= self.earliest_end:
                 shortest = min(shortest, resting)
-            self.budget.spend(5 * count + 10)
+            self.budget.spend(5 * count + extras_at(self, time) + 10)
         return shortest
 
     cdef int sweep_backward(self, int since, int until) except -1 nogil:
@@ -133,7 +133,7 @@ cdef class NeighbourGraph(JobGraph):
                 backward[begin + offset] = min(
                     best, direct[offset], resting if self.may_idle[begin + offset] else INFINITY
                 )
-            self.budget.spend(5 * count + 10)
+            self.budget.spend(5 * count + extras_at(self, time) + 10)
         return 0
 
     cdef void trace_path(self, double shortest) noexcept nogil:
@@ -296,3 +296,8 @@ cdef class NeighbourGraph(JobGraph):
                 by_head[index] = (node.cost + self.price[node.job]) + self.backward[node.slot]
             for index in range(since, before):
                 by_time[index] = self.onward[index]
+
+
+cdef inline int64_t extras_at(NeighbourGraph graph, int time) noexcept nogil:
+    """The tails that lie outside their heads' first stretches. Where urgency orders no jobs, those are most."""
+    return graph.node[graph.first_starting[time + 1]].first_extra - graph.node[graph.first_starting[time]].first_extra
