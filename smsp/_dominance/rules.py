@@ -11,6 +11,8 @@ LOCAL_MOVES = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
 NEIGHBOURS = Rule(_TIMED | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
 # Away from their dates, adjacent jobs go by the slope of their cost over their duration: `pairing.pyx`.
 URGENCY = Rule(_TIMED | DUE_DATE_COSTS)
+# A job trades places with one or two of the same total duration. The costs must be convex: `exchanges.pxd`.
+EXCHANGES = Rule(_TIMED | Trait.TARDINESS | Trait.EARLINESS)
 # Comparisons by weight / duration alone, in `pruning.pyx` and `windows.py`.
 WSPT = Rule(Trait.RELEASES)
 # Only active schedules count: the machine never waits for a job while another would fit in the wait.

@@ -12,11 +12,16 @@ from libc.string cimport memmove, memset
 
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
+from smsp._sublimation.exchanges cimport Demands, Exchanges, Tracked, add_exchanges
 from smsp._sublimation.graph cimport Graph, close_node, length
 from smsp._sublimation.jobset cimport (
     CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
 )
 from smsp._sublimation.threshold cimport BINS, Threshold, advance, record
+
+import numpy as np
+
+from smsp._dominance.rules import EXCHANGES
 
 MAX_TRACKED = CAPACITY
 
@@ -25,12 +30,6 @@ MAX_TRACKED = CAPACITY
 cdef struct Seen:
     JobSet by_all
     JobSet by_some
-
-
-# Tracked jobs that a schedule must have run by the end of some job, and ones that it must not have.
-cdef struct Demands:
-    JobSet done
-    JobSet not_done
 
 
 cdef struct Copy:
@@ -72,6 +71,10 @@ cdef class Splitter:
     # By job: the set of it alone if it is tracked, or else the empty set; and its predecessors and successors.
     cdef JobSet* own
     cdef Demands* by_precedence
+    # Its `tracked` is NULL where the rule does not apply. It points into the two arrays.
+    cdef Exchanges exchanges
+    cdef const int64_t[:, ::1] by_duration
+    cdef const int64_t[::1] first_by_duration
     cdef Block own_block, precedence_block, future_block, tail_block, first_block
     cdef Block past_block, copy_block, arc_block, cell_block
     # By old node, last first, so that the block can shrink as the new graph grows.
@@ -97,6 +100,8 @@ cdef class Splitter:
         self.old, self.new, self.limit = graph, graph.empty_like(), limit
         self.share_out(per_time)
         self.list_sets(jobs)
+        if EXCHANGES.applies(graph.problem) and len(jobs):
+            self.list_exchanges(np.asarray(jobs))
         self.future_block, self.tail_block, self.first_block = [Block(graph.budget) for _ in range(3)]
         self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
         self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
@@ -122,6 +127,15 @@ cdef class Splitter:
             for job in range(0 if self.old.precedes is None else self.old.idle):
                 put(&self.by_precedence[job].done, bit, self.old.precedes[jobs[bit], job] > 0)
                 put(&self.by_precedence[job].not_done, bit, self.old.precedes[job, jobs[bit]] > 0)
+        return 0
+
+    cdef int list_exchanges(self, jobs) except -1:
+        duration, (first_end, last_end, _) = self.old.problem.duration, self.old.windows()
+        bits = np.argsort(duration[jobs], kind="stable")
+        jobs = jobs[bits]
+        self.by_duration = np.column_stack([jobs, bits, (first_end - duration)[jobs], (last_end - duration)[jobs]])
+        self.first_by_duration = np.searchsorted(duration[jobs], np.arange(2 * duration.max() + 2))
+        self.exchanges = Exchanges(&self.old.ordering, <Tracked*>&self.by_duration[0, 0], &self.first_by_duration[0])
         return 0
 
     cdef int share_out(self, double per_time) except -1:
@@ -170,13 +184,15 @@ cdef class Splitter:
         cdef Copy* copies = <Copy*>self.copy_block.reserve(most * sizeof(Copy))
         cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
-        cdef JobSet own = self.own[self.old.node[node].job]
-        cdef Seen past, future = self.future[self.old.node_count - 1 - node]
-        cdef Demands demands = self.by_precedence[self.old.node[node].job]
-        # A schedule through here has run each job that no future runs, and none that every future runs.
-        demands.done = either(demands.done, without(self.tracked, future.by_some))
-        demands.not_done = either(demands.not_done, future.by_all)
+        cdef int job = self.old.node[node].job, leader = self.old.idle
+        cdef JobSet own = self.own[job]
+        cdef Seen past
+        cdef Demands on_node = self.demands_on(node), demands = on_node
         for arc in range(first_arc, end_arc):
+            if self.may_exchange(job) and leader != self.old.node[self.old.tail[arc]].job:
+                leader, demands = self.old.node[self.old.tail[arc]].job, on_node
+                if self.may_exchange(leader):
+                    add_exchanges(&demands, &self.exchanges, leader, job, self.old.end[node])
             for tail in range(self.first_copy[self.old.tail[arc]], self.first_copy[self.old.tail[arc] + 1]):
                 if self.new.forward[tail] + rest > self.limit:
                     continue
@@ -202,6 +218,20 @@ cdef class Splitter:
                 arc_count += 1
         self.copies, self.copy_count, self.arcs, self.arc_count = copies, copy_count, arcs, arc_count
         return 0
+
+    cdef inline bint may_exchange(self, int job) noexcept nogil:
+        return self.exchanges.tracked != NULL and job != self.old.idle
+
+    cdef inline Demands demands_on(self, int node) noexcept nogil:
+        """A schedule through the node has run each job that no future runs, and none that every future runs."""
+        cdef int job = self.old.node[node].job
+        cdef Seen future = self.future[self.old.node_count - 1 - node]
+        cdef Demands demands = self.by_precedence[job]
+        demands.done = either(demands.done, without(self.tracked, future.by_some))
+        demands.not_done = either(demands.not_done, future.by_all)
+        if self.may_exchange(job):
+            add_exchanges(&demands, &self.exchanges, job, -1, self.old.end[node])
+        return demands
 
     cdef size_t cells_for(self, size_t entries) except 0 nogil:
         """A power of two that leaves the table at most half full."""

@@ -14,6 +14,7 @@ from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual
 from smsp._model.options import Options
 from smsp._neighbours.pairing import pair_up
+from smsp._problem.traits import Rule, Trait
 from smsp._runtime.budget import Budget
 from smsp._strategy.exact import close_over_time
 from smsp._strategy.relaxing import link_survivors
@@ -94,6 +95,21 @@ def test_dominance_over_runs(objective, deadlines):
         removed += before - fixed(graph, dual).size
         assert_holds_an_optimum(case, dual, graph)
     assert removed
+
+
+@pytest.mark.parametrize("objective", ["weighted-start", "weighted-tardiness", "earliness-tardiness"])
+@pytest.mark.parametrize("deadlines", [False, True])
+def test_exchanges_remove_paths_and_keep_an_optimum(objective, deadlines, monkeypatch):
+    removed = 0
+    for case in cases(80, objective, deadlines, jobs=(5, 7)):
+        dual, graph = pair_graph(case)
+        jobs = np.arange(len(case.problem))
+        with monkeypatch.context() as patch:
+            patch.setattr("smsp._sublimation.splitting.EXCHANGES", Rule(Trait.NONE, needs=Trait.SETUPS))
+            removed += track(graph, jobs, dual.limit(), PLENTY).size
+        removed -= track(graph, jobs, dual.limit(), PLENTY).size
+        assert_holds_an_optimum(case, dual, graph)
+    assert removed > 0
 
 
 @pytest.mark.parametrize(("objective", "deadlines"), KINDS)
