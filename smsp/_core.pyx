@@ -436,9 +436,14 @@ cdef class TimeGraph:
     cdef inline bint is_alive(self, int index, int start) noexcept nogil:
         return start >= 0 and self.word_of(index, <unsigned int>start // WORD)[0] >> (<unsigned int>start % WORD) & 1
 
+    cdef count_table_reads(self):
+        """A cost from a table comes from memory, where a line's takes next to no time."""
+        self.budget.count(0 if self.net.arcs[0].table == NULL else self.size)
+
     def shortest_path(self, const double[::1] multipliers):
         """Returns H(T). Sets `counts` to how often each job is on the path, and `starts` to its first start there."""
         cdef int index, word, words = self.net.end // WORD + 1
+        self.count_table_reads()
         with nogil:
             for index in range(self.net.job_count):
                 self.net.arcs[index].multiplier = multipliers[self.net.arcs[index].job]
@@ -458,6 +463,7 @@ cdef class TimeGraph:
         cdef int index, word, end = 0, words = self.net.end // WORD + 1
         cdef int64_t size = 0
         cdef bint stranded = False
+        self.count_table_reads()
         with nogil:
             for index in range(self.net.job_count):
                 self.net.arcs[index].survivors = 0

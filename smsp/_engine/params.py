@@ -22,6 +22,8 @@ class Work:
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups also for each arc.
     any_graph, graph_variable, graph_arc = 5e6, 100, 6
+    # A cost on a coarser clock.
+    rounded_start = 40
     # A test of dominance between two neighbours.
     compared_pair = 8
     # The first few passes around a common due date, for each node.

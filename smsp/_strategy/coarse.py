@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 
 from smsp._engine.algorithm import algorithm
-from smsp._engine.params import GraphParams
+from smsp._engine.params import GraphParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.improver import Improver
@@ -69,6 +69,7 @@ def coarsened(problem: Problem, tick: int, budget: Budget) -> Problem:
         last = np.minimum(ticks * tick + tick - 1, problem.latest[job])
         on_time, late = (problem.costs(job, np.clip(due[job] + step, first, last)) for step in (0, 1))
         table[job, ticks] = np.minimum(on_time, late)
+        budget.count(Work.python_step + Work.rounded_start * len(ticks))
         budget.check()
     if (setups := problem.setups) is not None:
         setups = _as_one_family(Setups(setups.family, setups.time // tick, setups.rate * tick), duration == 0)
