@@ -24,6 +24,8 @@ class Competitor:
     # For the result's `method` and `approach`, should it gain.
     kind: str = "dp"
     approach: str | None = None
+    # Whether the weaker methods wait behind it, and their bounds are measured against its own.
+    has_priority: bool = True
     phase: str = "start"
     work: int = 0
     work_ahead: float = 0
@@ -35,7 +37,7 @@ class Competitor:
     leads: bool = False
     # The best bound that it has found itself, which may lie below the run's.
     bound: float = 0
-    # That bound and its work when it last closed much of its own gap.
+    # That bound and its work when it last closed much of its own gap. The further it lagged, the less work counts.
     marked_bound: float = 0
     last_own_gain: float = 0
 
@@ -49,6 +51,13 @@ class Competitor:
         grace = ChooserParams.leader_grace if self.leads or self.is_heuristic else 1
         allowed = max(grace * self.last_gain, ChooserParams.own_grace * self.last_own_gain)
         return min(allowed / self.work, 1) ** 2 if self.work else 1
+
+    def note_step(self, work: int, work_ahead: float) -> None:
+        """An announced step that dwarfs all before it builds something, whose worth only the next steps can show."""
+        announced = min(work - self.work, self.work_ahead)
+        if announced > self.work > 0 and not self.is_heuristic:
+            self.last_gain += announced
+        self.work, self.work_ahead = work, work_ahead
 
     def due_at(self, weight: float) -> float:
         """The next turn goes to the method that will then have done the least work for its share."""
@@ -101,7 +110,7 @@ def _next_up(run: Run, active: list[Competitor]) -> Competitor:
 def _exact_weight(run: Run, method: Competitor, exact: list[Competitor]) -> float:
     """Behind a stronger method, one counts as far as it gains itself, or as none of the others does."""
     begun = [each for each in exact if each.work]
-    if begun and exact.index(begun[0]) < exact.index(method):
+    if any(each.work and each.has_priority for each in exact[: exact.index(method)]):
         earned = method.success if method.work else ChooserParams.trial_weight
         unclaimed = ChooserParams.favoured_weight * (1 - max(each.success for each in begun))
         return max(earned, unclaimed, ChooserParams.least_weight)
@@ -139,7 +148,7 @@ def _take_turn(run: Run, chosen: Competitor) -> bool:
     run.enter(chosen.phase)
     try:
         for work_ahead in chosen.steps:
-            chosen.work_ahead = work_ahead or 0
+            chosen.note_step(budget.own_work, work_ahead or 0)
             run.checkpoint()
             if run.closed or budget.own_work + chosen.work_ahead > end:
                 return True
@@ -159,7 +168,9 @@ def _has_given_up(run: Run, chosen: Competitor) -> bool:
 def _credit(run: Run, chosen: Competitor, active: list[Competitor], lower: int, upper: int) -> None:
     """For a turn that began at these bounds. Any better schedule is a gain, but a bound must close some of the gap."""
     if chosen.bound - chosen.marked_bound > ChooserParams.least_own_gain * (upper - chosen.marked_bound):
-        chosen.marked_bound, chosen.last_own_gain = chosen.bound, chosen.work
+        best = max(each.bound for each in active if each.has_priority or each is chosen)
+        nearness = max(run.upper - best, 1) / max(run.upper - chosen.bound, 1)
+        chosen.marked_bound, chosen.last_own_gain = chosen.bound, nearness * chosen.work
     if (run.lower, run.upper) == (lower, upper):
         return
     chosen.closed_since += (run.lower - lower) / (upper - lower)

@@ -126,6 +126,8 @@ class LabelParams:
     most_jobs = 350
     # So few jobs have so few sets that the labels soon run through all of them, whatever the bound.
     enumerable_jobs = 15
+    # Up to so many, they often prove within a second even with setups or precedences, which their bound hardly sees.
+    quickly_proven_jobs = 50
     # Each pass is so much wider than the last that the earlier ones cost little. Its work grows by a little less.
     first_width, widening, growth = 48, 8, 5.5
     # A pass this narrow finds a schedule that is good enough to prune by.

@@ -27,8 +27,8 @@ from smsp._strategy.exact import close_over_time, graph_work
 def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
     """The last clock is the problem's own. Costs keep their unit, so each starts from the last one's multipliers."""
     problem = run.problem
-    tick = tick or _first_tick(problem)
-    while tick > 1 and run.starts is not None and problem.table is None:
+    tick = tick or first_tick(run)
+    while tick > 1 and _may_coarsen(run):
         yield graph_work(problem, tick)
         with run.budget.holding(8 * len(problem) * (problem.horizon // tick + 1)):
             yield from _solve_on_clock(run, tick)
@@ -36,11 +36,15 @@ def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
     yield from close_over_time.steps(run)
 
 
-def _first_tick(problem: Problem) -> int:
+def first_tick(run: Run) -> int:
     """Without setups and precedences, prices of time see all that a coarse graph does, and lose nothing to rounding."""
-    if not problem.traits & (Trait.SETUPS | Trait.PRECEDENCES) or graph_work(problem) < GraphParams.slow_graph:
-        return 1
-    return int(problem.duration.mean() / GraphParams.first_ticks_per_job)
+    problem = run.problem
+    pays = problem.traits & (Trait.SETUPS | Trait.PRECEDENCES) and graph_work(problem) >= GraphParams.slow_graph
+    return int(problem.duration.mean() / GraphParams.first_ticks_per_job) if pays and _may_coarsen(run) else 1
+
+
+def _may_coarsen(run: Run) -> bool:
+    return run.starts is not None and run.problem.table is None
 
 
 def _solve_on_clock(run: Run, tick: int) -> Steps:

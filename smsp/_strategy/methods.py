@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from smsp._heuristics.improver import search_locally
 from smsp._linear.rounds import improve_linear
 from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
 from smsp._strategy import packing, questions
-from smsp._strategy.coarse import close_on_finer_clocks
+from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
 from smsp._strategy.priced_search import bound_by_prices, search_by_prices
@@ -41,6 +41,7 @@ class Method(NamedTuple):
     needs_schedule: bool = True
     # Those are quick at any length, so they also run beside the parts of a problem that has been split.
     is_textbook: bool = False
+    has_priority: Callable[[Run], bool] = lambda _: True
 
 
 _heuristic, _textbook = partial(Method, kind="heuristic"), partial(Method, is_textbook=True)
@@ -48,7 +49,7 @@ _heuristic, _textbook = partial(Method, kind="heuristic"), partial(Method, is_te
 
 def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
     return [
-        Competitor(method.algorithm.steps(run), method.share, method.kind, method.approach)
+        Competitor(method.algorithm.steps(run), method.share, method.kind, method.approach, method.has_priority(run))
         for method in methods
         if method.algorithm.applies(run.problem)
         and len(run.problem) in method.jobs
@@ -111,6 +112,12 @@ def tour_families(run: Run) -> Steps:
     return questions.tour_families(run, solve_by_choice.steps)
 
 
+def _graphs_have_priority(run: Run) -> bool:
+    """Coarse clocks give the best bound early but no proof, which on few jobs the labels often have long before."""
+    return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
+
+
+_GRAPHS = "time-indexed relaxation, fixing, labels and sublimation"
 # The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
 _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
 METHODS = (
@@ -120,7 +127,7 @@ METHODS = (
     Method(pack_targets, "the least total tardiness beyond a target"),
     Method(tour_families, "the shortest tour of the families"),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
-    Method(close_on_finer_clocks, "time-indexed relaxation, fixing, labels and sublimation", needs_schedule=False),
+    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time"),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),

@@ -10,11 +10,12 @@ from cases import problem_of
 import smsp
 from smsp._engine.chooser import Competitor, share_work
 from smsp._engine.run import Run
-from smsp._engine.steps import finish, within
+from smsp._engine.steps import finish, until, within
 from smsp._model.options import Options
 from smsp._runtime.budget import Budget
 from smsp._strategy.coarse import close_on_finer_clocks
 from smsp._strategy.first import first_bounds
+from smsp._strategy.labelling import label_by_prices
 from smsp._strategy.methods import solve_by_choice
 
 STEP = 1_000_000
@@ -73,14 +74,43 @@ def test_while_no_method_gains_a_weaker_one_is_not_starved():
     assert min(race(run, method(run), method(run))) > 0.4
 
 
-@pytest.mark.parametrize(("rise", "is_followed"), [(0.5, True), (0.01, False)])
-def test_a_weaker_method_keeps_its_share_while_its_own_bound_rises_fast(rise, is_followed):
+def test_a_method_without_priority_keeps_no_weaker_one_waiting():
+    def share_behind(has_priority):
+        run = open_run()
+        return race(run, method(run, gains=True, has_priority=has_priority), method(run))[1]
+
+    assert share_behind(has_priority=False) > 4 * share_behind(has_priority=True)
+
+
+@pytest.mark.parametrize(("announced", "is_followed"), [(500 * STEP, True), (None, False)])
+def test_a_long_step_that_was_announced_is_not_held_against_a_method(announced, is_followed):
+    run = open_run()
+
+    def building():
+        yield STEP
+        run.budget.count(STEP)
+        yield announced
+        run.budget.count(500 * STEP)
+        yield from method(run).steps
+
+    builder = Competitor(building())
+    finish(until(lambda: builder.work > 550 * STEP, share_work(run, [builder])))
+    assert (builder.success > 0.5) == is_followed
+
+
+@pytest.mark.parametrize(
+    ("rise", "best_gap", "has_priority", "is_followed"),
+    [(0.5, 10**14, True, True), (0.01, 10**14, True, False), (0.5, 10**9, True, False), (0.5, 10**9, False, True)],
+)
+def test_a_weaker_method_keeps_its_share_while_its_own_bound_rises_fast_and_is_near(
+    rise, best_gap, has_priority, is_followed
+):
     run = open_run()
     run.lower = 0
 
     def far_ahead():
         yield STEP
-        run.raise_bound(run.upper - 10**9)
+        run.raise_bound(run.upper - best_gap)
         yield from method(run, gains=True).steps
 
     def catching_up():
@@ -91,7 +121,7 @@ def test_a_weaker_method_keeps_its_share_while_its_own_bound_rises_fast(rise, is
             if step & (step - 1) == 0:
                 run.raise_bound(bound := bound + rise * (run.upper - bound))
 
-    _, share = race(run, Competitor(far_ahead()), Competitor(catching_up()))
+    _, share = race(run, Competitor(far_ahead(), has_priority=has_priority), Competitor(catching_up()))
     assert (share > 0.4) if is_followed else (share < 0.05)
 
 
@@ -165,17 +195,29 @@ def test_neither_the_time_limit_nor_the_threads_change_a_run_that_reaches_no_lim
     assert trace(100, 1) == trace(10**6, 2) == trace(100, 3)
 
 
+def work_to_prove(problem, algorithm):
+    run = Run(problem, Budget(math.inf))
+    first_bounds(run)
+    algorithm(run)
+    assert run.closed
+    return run.budget.work
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_choice_of_tardy_jobs_does_not_starve_a_graph_that_would_prove(seed):
     base = smsp.generate(40, 30, seed=seed)
     due_dates = base.release_dates + base.processing_times + np.random.default_rng(seed).integers(0, 80, 40)
     instance = smsp.Instance(base.processing_times, base.release_dates, base.weights, due_dates=due_dates)
+    problem = problem_of(instance, "weighted-tardy-jobs")
+    assert work_to_prove(problem, solve_by_choice) < 4 * work_to_prove(problem, close_on_finer_clocks)
 
-    def work_to_prove(algorithm):
-        run = Run(problem_of(instance, "weighted-tardy-jobs"), Budget(math.inf))
-        first_bounds(run)
-        algorithm(run)
-        assert run.closed
-        return run.budget.work
 
-    assert work_to_prove(solve_by_choice) < 4 * work_to_prove(close_on_finer_clocks)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_coarse_graph_does_not_starve_the_labels_that_would_prove(seed):
+    rng = np.random.default_rng(seed)
+    seconds = rng.integers(600, 36_000, 25)
+    releases = np.sort(rng.integers(0, seconds.sum() // 2, 25))
+    weights, due_dates = rng.integers(1, 11, 25), releases + seconds + rng.integers(0, seconds.sum() // 4, 25)
+    predecessors = [[f"J{rng.integers(job) + 1}"] if job else [] for job in range(25)]
+    problem = problem_of(smsp.Instance(seconds, releases, weights, due_dates=due_dates, predecessors=predecessors))
+    assert work_to_prove(problem, solve_by_choice) < 7 * work_to_prove(problem, label_by_prices)
