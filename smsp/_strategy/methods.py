@@ -123,8 +123,8 @@ _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0
 METHODS = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
     _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
+    Method(pack_targets, "the least total tardiness beyond a target", share=4),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
-    Method(pack_targets, "the least total tardiness beyond a target"),
     Method(tour_families, "the shortest tour of the families"),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
