@@ -24,8 +24,8 @@ class Work:
     any_graph, graph_variable, graph_arc = 5e6, 100, 6
     # A cost on a coarser clock.
     rounded_start = 40
-    # A test of dominance between two neighbours.
-    compared_pair = 8
+    # A node of the graph of neighbours, and a test of dominance between two.
+    paired_node, compared_pair = 56, 8
     # The first few passes around a common due date, for each node.
     side_node = 30
     # The first round of sublimation, for each node of the graph of neighbours.

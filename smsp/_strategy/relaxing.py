@@ -42,7 +42,8 @@ def relax(dual: Dual, graph: TimeGraph) -> StepsTo[TimeGraph | NeighbourGraph]:
 
 def _pairing_work(problem: Problem, nodes: int) -> float:
     """Where urgency cannot order them, each node is compared with all that end as it starts."""
-    return 0 if URGENCY.applies(problem) else Work.compared_pair * nodes**2 / (problem.horizon + 1)
+    compared = 0 if URGENCY.applies(problem) else nodes / (problem.horizon + 1)
+    return nodes * (Work.paired_node + Work.compared_pair * compared)
 
 
 def _ascend_times(dual: Dual, graph: TimeGraph) -> Steps:
