@@ -139,8 +139,8 @@ METHODS = (
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
 FOR_A_FIRST_SCHEDULE = (
+    Method(pack_deadlines, "the least total tardiness beyond the deadlines", share=2, needs_schedule=False),
     Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),
-    Method(pack_deadlines, "the least total tardiness beyond the deadlines", needs_schedule=False),
     _heuristic(questions.search_within_deadlines, "local search within the deadlines", needs_schedule=False),
     Method(ask_deadlines, "the least setup time within the deadlines", needs_schedule=False),
     _LABELS,

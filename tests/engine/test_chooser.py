@@ -16,7 +16,7 @@ from smsp._runtime.budget import Budget
 from smsp._strategy.coarse import close_on_finer_clocks
 from smsp._strategy.first import first_bounds
 from smsp._strategy.labelling import label_by_prices
-from smsp._strategy.methods import solve_by_choice
+from smsp._strategy.methods import pack_targets, solve_by_choice
 
 STEP = 1_000_000
 
@@ -221,3 +221,12 @@ def test_a_coarse_graph_does_not_starve_the_labels_that_would_prove(seed):
     predecessors = [[f"J{rng.integers(job) + 1}"] if job else [] for job in range(25)]
     problem = problem_of(smsp.Instance(seconds, releases, weights, due_dates=due_dates, predecessors=predecessors))
     assert work_to_prove(problem, solve_by_choice) < 7 * work_to_prove(problem, label_by_prices)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_carliers_search_does_not_starve_the_packing_of_whole_jobs(seed):
+    base = smsp.generate(24, 24, seed=seed)
+    nights = [(96 * day + 32, 96 * day + 96) for day in range(30)]
+    instance = smsp.Instance(base.processing_times, 4 * base.release_dates, downtime=nights, may_pause=[False] * 24)
+    problem = problem_of(instance, "makespan")
+    assert work_to_prove(problem, solve_by_choice) < 4 * work_to_prove(problem, pack_targets)
