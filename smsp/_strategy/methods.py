@@ -73,11 +73,14 @@ def find_schedule(run: Run) -> Steps:
 def solve_in_parts(run: Run) -> Steps:
     """Splits at idle time where that is likely to last. `run` must have a schedule."""
     problem = run.problem
-    may_split = SPLITTING.applies(problem) and len(problem) > ChooserParams.part_jobs
-    if may_split and not problem.is_linear and len(idle_cuts(run)):
+    if not SPLITTING.applies(problem) or len(problem) <= ChooserParams.part_jobs:
+        return solve_by_choice.steps(run)
+    cuts = idle_cuts(run)
+    if len(cuts) and not problem.is_linear:
         # Dispatching rules for due dates leave gaps that a better schedule would not.
         search_locally(run, rounds=1)
-    if run.closed or not may_split or not len(cuts := idle_cuts(run)):
+        cuts = idle_cuts(run)
+    if run.closed or not len(cuts):
         return solve_by_choice.steps(run)
     approach = f"split at idle time into {len(cuts) + 1:,} parts, each solved alone"
     parts = Competitor(Parts(run, cuts, solve_by_choice.steps).steps(), 1, "dp", approach)
@@ -128,7 +131,7 @@ METHODS = (
     Method(tour_families, "the shortest tour of the families"),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
-    _textbook(solve_tardy_jobs, "a choice of the jobs that are on time"),
+    _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(ask_targets, "the least setup time within a target"),
