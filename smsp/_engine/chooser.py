@@ -123,7 +123,8 @@ def _exact_weight(run: Run, method: Competitor, exact: list[Competitor]) -> floa
 def _proof_due_at(run: Run, prover: Competitor, exact: list[Competitor]) -> float:
     """The more a proof is in doubt, the longer it waits for the heuristics, and longest if no exact method gains."""
     done = sum(each.work for each in exact)
-    work = done + prover.work_ahead
+    # The narrower the gap, the likelier a long step is to be the proof, and the less it is made to wait.
+    work = done + prover.work_ahead * (min(run.open_share / ChooserParams.wide_gap, 1) if done else 1)
     in_doubt = doubt(run, work)
     need = max(in_doubt, 0 if done else min(work / ChooserParams.long_wait, 1))
     least = max(1 - in_doubt, ChooserParams.favoured_weight)
