@@ -19,8 +19,8 @@ from smsp._runtime.budget import Budget, Stop
 
 # Above the cost of any schedule, so an `upper` of NO_SCHEDULE needs no special case in comparisons.
 NO_SCHEDULE = 2**62
-# Early on, reports come at each twentieth of the time so far.
-_LEAST_SECONDS_BETWEEN_REPORTS, _MOST_SECONDS_BETWEEN_REPORTS = 0.002, 0.1
+# Early on, reports come at each tenth of the time so far.
+_LEAST_SECONDS_BETWEEN_REPORTS, _MOST_SECONDS_BETWEEN_REPORTS = 0.005, 0.1
 
 
 class Phases:
@@ -175,7 +175,7 @@ class Run:
             return
         self.budget.count(Work.checkpoint)
         elapsed = self.budget.elapsed
-        pause = min(max(elapsed / 20, _LEAST_SECONDS_BETWEEN_REPORTS), _MOST_SECONDS_BETWEEN_REPORTS)
+        pause = min(max(elapsed / 10, _LEAST_SECONDS_BETWEEN_REPORTS), _MOST_SECONDS_BETWEEN_REPORTS)
         if not self.history or elapsed - self.history[-1].elapsed >= pause:
             self.report()
         if self.closed:

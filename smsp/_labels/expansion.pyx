@@ -62,7 +62,7 @@ cdef class Expansion:
         self.work = 0
         return 0
 
-    cdef int extend(self, const Candidate* candidate) except -1 nogil:
+    cdef inline int extend(self, const Candidate* candidate) except -1 nogil:
         """Runs the job as early as it can. Where waiting pays, also on each later stretch on which the cost falls."""
         cdef const Label* label = self.parent.label
         cdef const Job* job = &self.jobs.job[candidate.job]
@@ -77,7 +77,10 @@ cdef class Expansion:
         if self.is_bottleneck:
             cost = max(label.cost, lateness_at(job, start)) if job.late_rate else label.cost
             return self.add(candidate, start, cost, 0, 0)
-        if start < last and job.table == NULL:
+        if start == last:
+            cost = cost_by(label, start - setup) + cost_at(job, start)
+            return self.add(candidate, start, cost + self.jobs.setup_rate * setup, 0, 0)
+        if job.table == NULL:
             # From then on neither the label's cost nor the job's falls.
             last = min(last, first_start(job, max(start, settled, job.on_time + 1 if job.early_rate else 0)))
         while start <= last:
@@ -94,7 +97,7 @@ cdef class Expansion:
             start = first_start(job, until + 1) if until < last else INT64_MAX
         return 0
 
-    cdef int add(
+    cdef inline int add(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
     ) except -1 nogil:
         cdef const Label* label = self.parent.label

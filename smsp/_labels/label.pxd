@@ -36,6 +36,11 @@ cdef inline bint holds(const uint64_t* jobs, unsigned int job) noexcept nogil:
     return jobs[job // 64] >> (job % 64) & 1
 
 
+cdef inline uint64_t jobs_left(const uint64_t* done, int word, int jobs) noexcept nogil:
+    """One word of the set of the jobs that are not done."""
+    return ~done[word] & (~(<uint64_t>0) >> max(64 * (word + 1) - jobs, 0))
+
+
 cdef inline void add_to(uint64_t* jobs, unsigned int job) noexcept nogil:
     jobs[job // 64] |= <uint64_t>1 << (job % 64)
 

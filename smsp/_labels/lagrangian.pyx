@@ -9,7 +9,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._dominance.moves cimport may_follow_idle
 from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose
-from smsp._labels.label cimport NO_JOB, Label, cost_by, holds
+from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left
 from smsp._lagrangian.curves cimport Curves, along, curves_of
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, setup_between
@@ -54,13 +54,12 @@ cdef class LagrangianGuide(Guide):
         cdef const double* penalties = &self.penalties[period, 0]
         cdef double total = 0
         cdef uint64_t left
-        cdef int word, job
+        cdef int word
         for word in range(self.words):
-            left = penalised[word] & ~done[word]
+            left = penalised[word] & ~done[word] & ~(<uint64_t>(also_done >> 6 == word) << (also_done & 63))
             while left:
-                job = 64 * word + lowest_bit(left)
+                total += penalties[64 * word + lowest_bit(left)]
                 left &= left - 1
-                total += penalties[job] if job != also_done else 0
         return total
 
 
@@ -229,22 +228,38 @@ cdef class PriceGuide(LagrangianGuide):
         cdef const Label* label = parent.label
         cdef int64_t cell = label.end >> self.shift
         cdef double base
-        cdef int job
+        cdef int index, job
         if self.waiting_pays:
             self.list_ranges(parent)
             return
         base = self.least_within(label, cell) + self.penalty(parent, NO_JOB, cell)
-        for job in range(self.jobs.count):
-            if (base + self.next_penalty[cell, job] <= parent.cutoff) & (holds(parent.done, job) ^ 1):
-                propose(parent, job, 0, INT64_MAX, max(base + self.next_penalty[cell, job], label.bound))
+        for index in range(self.list_next_jobs(parent, cell, base)):
+            job = <int>parent.scratch[index]
+            propose(parent, job, 0, INT64_MAX, max(base + self.next_penalty[cell, job], label.bound))
+
+    cdef inline int list_next_jobs(self, Parent* parent, int64_t cell, double base) noexcept nogil:
+        """Puts the jobs left that may come next in this cell into the parent's scratch, and returns their number."""
+        cdef const double* penalty = &self.next_penalty[cell, 0]
+        cdef int64_t* passed = parent.scratch
+        cdef double cutoff = parent.cutoff
+        cdef int word, job, count = 0
+        cdef uint64_t left
+        for word in range(self.words):
+            left = jobs_left(parent.done, word, self.jobs.count)
+            while left:
+                job = 64 * word + lowest_bit(left)
+                left &= left - 1
+                passed[count] = job
+                count += base + penalty[job] <= cutoff
+        return count
 
     cdef void list_ranges(self, Parent* parent) noexcept nogil:
         """For each job, from the first cell to the last in which it could come next."""
         cdef const Label* label = parent.label
         cdef Candidate* by_job = parent.candidates
         cdef int64_t cell, first
-        cdef double base, bound
-        cdef int job
+        cdef double base
+        cdef int index, job
         for job in range(self.jobs.count):
             by_job[job].bound = INFINITY
         for cell in range(label.end >> self.shift, self.price.shape[0]):
@@ -254,12 +269,12 @@ cdef class PriceGuide(LagrangianGuide):
                 break
             if base > parent.cutoff and cell << self.shift >= label.end + label.span:
                 break
-            for job in range(self.jobs.count if base <= parent.cutoff else 0):
-                bound, first = base + self.next_penalty[cell, job], (cell << self.shift) + self.least_setup[job]
-                if bound <= parent.cutoff and not holds(parent.done, job):
-                    by_job[job].first = first if by_job[job].bound == INFINITY else by_job[job].first
-                    by_job[job].last = first + (<int64_t>1 << self.shift) - 1
-                    by_job[job].bound = min(by_job[job].bound, bound)
+            for index in range(self.list_next_jobs(parent, cell, base) if base <= parent.cutoff else 0):
+                job = <int>parent.scratch[index]
+                first = (cell << self.shift) + self.least_setup[job]
+                by_job[job].first = first if by_job[job].bound == INFINITY else by_job[job].first
+                by_job[job].last = first + (<int64_t>1 << self.shift) - 1
+                by_job[job].bound = min(by_job[job].bound, base + self.next_penalty[cell, job])
         for job in range(self.jobs.count):
             if by_job[job].bound < INFINITY:
                 propose(parent, job, by_job[job].first, by_job[job].last, max(by_job[job].bound, label.bound))

@@ -32,7 +32,7 @@ cdef class Pruning:
     cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1
     cdef int64_t last_ready(self, const Label* label, const uint64_t* done) noexcept nogil
     cdef bint holds_back(self, const Label* label, const uint64_t* done, int number, int64_t start) noexcept nogil
-    cdef bint ends_dominated_pair(self, const Label* label, int number, int64_t start) noexcept nogil
+    cdef inline bint ends_dominated_pair(self, const Label* label, int number, int64_t start) noexcept nogil
     cdef bint ends_dominated_run(
         self, const Label* label, const uint64_t* done, int number, int64_t start
     ) noexcept nogil

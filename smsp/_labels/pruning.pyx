@@ -97,6 +97,8 @@ cdef class Pruning:
 
     cdef bint holds_back(self, const Label* label, const uint64_t* done, int number, int64_t start) noexcept nogil:
         """Whether another job must go first: a predecessor, or a released partner whose cost climbs as fast."""
+        if start == label.end and not self.waiting_pays and self.ends_dominated_pair(label, number, start):
+            return True
         cdef bint all_released = start >= self.last_release
         cdef const uint64_t* partners = &self.shorter[number, 0] if all_released else &self.equal[number, 0]
         cdef const uint64_t* released = &self.released[min(start, self.last_release) >> self.shift, 0]
@@ -105,8 +107,6 @@ cdef class Pruning:
         cdef int64_t end = start + job.duration
         cdef int word, partner
         cdef uint64_t left
-        if start == label.end and not self.waiting_pays and self.ends_dominated_pair(label, number, start):
-            return True
         for word in range(self.words):
             if self.ordering.precedes != NULL and self.predecessors[number, word] & ~done[word]:
                 return True
@@ -125,7 +125,7 @@ cdef class Pruning:
                     return True
         return False
 
-    cdef bint ends_dominated_pair(self, const Label* label, int number, int64_t start) noexcept nogil:
+    cdef inline bint ends_dominated_pair(self, const Label* label, int number, int64_t start) noexcept nogil:
         """For a job that starts at one of the label's ends: whether it does better before the label's last."""
         cdef const Job* jobs = self.jobs.job
         cdef int pair[2]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from smsp._engine.params import LabelParams, Work
+from smsp._engine.params import ChooserParams, LabelParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.guide import Guide, PreemptiveGuide
@@ -130,15 +130,18 @@ class LabelSearch:
         Layers may be as wide as `burst` until one passes that, or all together pass `spare_labels`.
         """
         run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
-        work_before = run.budget.own_work
+        work_before = last_pause = run.budget.own_work
         for _ in range(len(run.problem)):
             may_burst = layers.total < spare_labels and layers.dropped == math.inf
             layers.advance(run.ceiling + margin if guide.proves else math.inf, max(width, burst * may_burst))
             if not layers.count:
                 break
-            if guide.proves:
-                run.raise_bound(min(layers.least, layers.dropped) - margin)
-            yield None
+            # A narrow layer takes less time than the chooser's look at it.
+            if run.budget.own_work > last_pause + ChooserParams.shortest_turn:
+                if guide.proves:
+                    run.raise_bound(min(layers.least, layers.dropped) - margin)
+                yield None
+                last_pause = run.budget.own_work
         self._offer_cheapest(layers)
         self.count, self.work = layers.total, run.budget.own_work - work_before
         self.is_exhausted |= layers.dropped == math.inf

@@ -57,6 +57,8 @@ def idle_cuts(run: Run) -> Ints:
     order = run.order
     gaps = np.diff(run.starts[order]) - problem.duration[order[:-1]]
     cuts = np.flatnonzero(gaps > problem.duration.mean()).astype(np.int64) + 1
+    if not len(cuts):
+        return cuts
     # With due dates a part can spread into its neighbours, and a dominant one would take all the time to find that out.
     if not problem.is_linear and 2 * np.diff(cuts, prepend=0, append=len(problem)).max() > len(problem):
         cuts = cuts[gaps[cuts - 1] > problem.duration.sum()]
