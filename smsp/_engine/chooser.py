@@ -48,7 +48,7 @@ class Competitor:
     @property
     def success(self) -> float:
         """From 1 down. It falls to a quarter whenever the method's own work doubles without a gain."""
-        grace = ChooserParams.leader_grace if self.leads or self.is_heuristic else 1
+        grace = ChooserParams.leader_grace if self.leads else ChooserParams.heuristic_grace if self.is_heuristic else 1
         allowed = max(grace * self.last_gain, ChooserParams.own_grace * self.last_own_gain)
         return min(allowed / self.work, 1) ** 2 if self.work else 1
 
@@ -151,7 +151,7 @@ def _take_turn(run: Run, chosen: Competitor) -> bool:
         for work_ahead in chosen.steps:
             chosen.note_step(budget.own_work, work_ahead or 0)
             run.checkpoint()
-            if run.closed or budget.own_work + chosen.work_ahead > end:
+            if run.closed or chosen.work + chosen.work_ahead > end:
                 return True
         return False
     finally:

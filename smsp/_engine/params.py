@@ -47,6 +47,8 @@ class ChooserParams:
     # A bound gains once it has closed this share of the gap. The leader's next gain may take this many times the work,
     # as a pass of labels shows its worth only near its end.
     least_gain, leader_grace = 0.05, 8
+    # A heuristic's rounds double, so it keeps its share through one that gains nothing.
+    heuristic_grace = 2
     # A bound below the best can still be the first to reach a proof, if it closes its own gap this fast.
     least_own_gain, own_grace = 0.25, 4
     # The wider the gap, the less weak methods can hope for, and the sooner a stronger one begins beside them.

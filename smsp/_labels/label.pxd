@@ -41,6 +41,11 @@ cdef inline uint64_t jobs_left(const uint64_t* done, int word, int jobs) noexcep
     return ~done[word] & (~(<uint64_t>0) >> max(64 * (word + 1) - jobs, 0))
 
 
+cdef inline uint64_t word_with(const uint64_t* jobs, int word, unsigned int job) noexcept nogil:
+    """One word of the set with one more job, which may be NO_JOB."""
+    return jobs[word] | <uint64_t>(<int>(job // 64) == word) << (job % 64)
+
+
 cdef inline void add_to(uint64_t* jobs, unsigned int job) noexcept nogil:
     jobs[job // 64] |= <uint64_t>1 << (job % 64)
 

@@ -9,7 +9,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._dominance.moves cimport may_follow_idle
 from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose
-from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left
+from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, word_with
 from smsp._lagrangian.curves cimport Curves, along, curves_of
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, setup_between
@@ -56,7 +56,7 @@ cdef class LagrangianGuide(Guide):
         cdef uint64_t left
         cdef int word
         for word in range(self.words):
-            left = penalised[word] & ~done[word] & ~(<uint64_t>(also_done >> 6 == word) << (also_done & 63))
+            left = penalised[word] & ~word_with(done, word, also_done)
             while left:
                 total += penalties[64 * word + lowest_bit(left)]
                 left &= left - 1

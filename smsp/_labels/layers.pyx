@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
-from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, state_of, trim
+from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, state_of, trim, word_with
 from smsp._labels.pruning cimport Pruning
 from smsp._labels.selection cimport select
 from smsp._labels.trail cimport Step, Trail, add_layer, trace_back
@@ -120,6 +120,15 @@ cdef class Layers:
         memset(self.done, 0, self.words * sizeof(uint64_t))
         self.label[0] = Label(0, 0, first_cost, 0, -INFINITY, np.sum(guide.multipliers), 0, 0, NO_JOB, NO_JOB)
         self.count, self.least, self.dropped = 1, -INFINITY, INFINITY
+
+    @property
+    def depth(self):
+        """The number of jobs in each label."""
+        return self.trail.depth
+
+    @property
+    def is_over(self):
+        return self.count == 0 or self.trail.depth == self.pruning.jobs.count
 
     def advance(self, double limit, int64_t width):
         """Adds one job to each label in every way whose bound is within `limit`, and keeps the best `width`."""
@@ -251,8 +260,7 @@ cdef class Layers:
         return state == state_of(other, self.pruning.jobs.job)
 
     cdef inline uint64_t word_of(self, const Label* child, int word) noexcept nogil:
-        cdef unsigned int job = child.job
-        return self.done[<int64_t>child.parent * self.words + word] | (<uint64_t>(job // 64 == word) << (job % 64))
+        return word_with(self.done + <int64_t>child.parent * self.words, word, child.job)
 
     cdef int share_out(self) except -1:
         """Finds the bound at which the layer is full, and each shard's places in it."""

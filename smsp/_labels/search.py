@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from smsp._engine.params import ChooserParams, LabelParams, Work
@@ -30,18 +31,23 @@ class Found(NamedTuple):
     bound: float
 
 
+def _run_pass(layers: Layers, budget: Budget, advance: Callable[[], object]) -> Steps:
+    """`advance` makes the next layer, and may return True to give up."""
+    last_pause = budget.own_work
+    while not (layers.is_over or advance()):
+        # A narrow layer takes less time than the chooser's look at it.
+        if budget.own_work > last_pause + ChooserParams.shortest_turn:
+            yield None
+            last_pause = budget.own_work
+
+
 def search_alone(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, *widths: int) -> StepsTo[Found]:
     """For a small problem that has no run of its own. Each pass prunes by the best order of those before it."""
     order, cost, bound = None, ceiling + 1, -math.inf
     for width in widths:
         layers, margin = Layers(pruning, guide, budget), guide.margin(cost)
         budget.count(4 * Work.python_step)
-        for _ in range(len(pruning.problem)):
-            layers.advance(cost - 1 + margin, width)
-            if not layers.count:
-                break
-            if layers.count > LabelParams.telling_width:
-                yield None
+        yield from _run_pass(layers, budget, partial(layers.advance, cost - 1 + margin, width))
         if layers.count and (cheapest := layers.cheapest())[1] < cost:
             order, cost = cheapest
         bound = max(bound, min(cost, layers.dropped - guide.margin(cost)))
@@ -130,18 +136,15 @@ class LabelSearch:
         Layers may be as wide as `burst` until one passes that, or all together pass `spare_labels`.
         """
         run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
-        work_before = last_pause = run.budget.own_work
-        for _ in range(len(run.problem)):
+
+        def advance() -> None:
             may_burst = layers.total < spare_labels and layers.dropped == math.inf
             layers.advance(run.ceiling + margin if guide.proves else math.inf, max(width, burst * may_burst))
-            if not layers.count:
-                break
-            # A narrow layer takes less time than the chooser's look at it.
-            if run.budget.own_work > last_pause + ChooserParams.shortest_turn:
-                if guide.proves:
-                    run.raise_bound(min(layers.least, layers.dropped) - margin)
-                yield None
-                last_pause = run.budget.own_work
+            if guide.proves and not layers.is_over:
+                run.raise_bound(min(layers.least, layers.dropped) - margin)
+
+        work_before = run.budget.own_work
+        yield from _run_pass(layers, run.budget, advance)
         self._offer_cheapest(layers)
         self.count, self.work = layers.total, run.budget.own_work - work_before
         self.is_exhausted |= layers.dropped == math.inf
@@ -168,14 +171,17 @@ class LabelSearch:
     def _search_part(self, guide: Guide, cuts: list[tuple[int, int]], width: int) -> StepsTo[int | None]:
         """The depth of the last whole layer, or None if no layer was too wide."""
         run, layers = self._run, self._layers(guide)
-        for depth in range(len(run.problem)):
-            for number, (cut_depth, quarter) in enumerate(cuts):
-                if cut_depth == depth:
+
+        def advance() -> bool:
+            for number, (depth, quarter) in enumerate(cuts):
+                if depth == layers.depth:
                     layers.keep_quarter(2 * number, quarter)
             layers.advance(run.ceiling + guide.margin(run.ceiling), width)
-            if layers.dropped < math.inf:
-                return depth
-            yield None
+            return layers.dropped < math.inf
+
+        yield from _run_pass(layers, run.budget, advance)
+        if layers.dropped < math.inf:
+            return layers.depth - 1
         self._offer_cheapest(layers)
         return None
 

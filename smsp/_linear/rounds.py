@@ -8,7 +8,7 @@ from smsp._bounds.preemptive import PREEMPTION, PreemptiveSchedule
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import SearchParams
 from smsp._engine.run import Run
-from smsp._engine.steps import Steps
+from smsp._engine.steps import Steps, finish
 from smsp._linear.clusters import ClusterBound
 from smsp._linear.opening import Opening, solve_opening
 from smsp._linear.windows import solve_windows
@@ -24,7 +24,8 @@ def improve_linear(run: Run) -> Steps:
     run.enter("windows")
     schedule = PreemptiveSchedule(run.problem)
     # An opening brings its own schedule, which could not compete with one that windows have improved.
-    openings, preemptive = [Opening(), (yield from solve_opening(run, schedule, jobs, width))], schedule.bound
+    # The first is one step, so that the graphs begin from that schedule, which gives them better multipliers.
+    openings, preemptive = [Opening(), finish(solve_opening(run, schedule, jobs, width))], schedule.bound
     run.raise_bound(preemptive + Fraction(max(openings[-1].gain, 0)))
     yield None
     clusters = ClusterBound(run, schedule)

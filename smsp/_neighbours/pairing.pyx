@@ -18,6 +18,9 @@ import numpy as np
 
 from smsp._dominance.order import precedence_table, ranks
 from smsp._dominance.rules import URGENCY
+from smsp._engine.params import Work
+
+cdef int64_t NODE_WORK = Work.paired_node, PAIR_WORK = Work.compared_pair
 
 
 def pair_up(problem, alive, Budget budget):
@@ -155,7 +158,7 @@ cdef class Pairing:
                 head.better = better if self.may_be_plain and not job.late_fee else 0
                 for offset in range(head.better, tail_count):
                     self.add_if_allowed(head, time, tails, offset)
-        return self.graph.budget.spend(8 * head_count * (odd_count + 7) + 10)
+        return self.graph.budget.spend(head_count * (NODE_WORK + PAIR_WORK * odd_count) + 10)
 
     cdef inline int urgency_at(self, int job, int start) noexcept nogil:
         return self.urgency[2 * job + (start >= first_late(&self.ordering.jobs[job]))]

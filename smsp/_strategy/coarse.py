@@ -28,7 +28,7 @@ def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
     """The last clock is the problem's own. Costs keep their unit, so each starts from the last one's multipliers."""
     problem = run.problem
     tick = tick or first_tick(run)
-    while tick > 1 and _may_coarsen(run):
+    while tick > 1:
         yield graph_work(problem, tick)
         with run.budget.holding(8 * len(problem) * (problem.horizon // tick + 1)):
             yield from _solve_on_clock(run, tick)
@@ -39,12 +39,10 @@ def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
 def first_tick(run: Run) -> int:
     """Without setups and precedences, prices of time see all that a coarse graph does, and lose nothing to rounding."""
     problem = run.problem
+    if run.starts is None or problem.table is not None:
+        return 1
     pays = problem.traits & (Trait.SETUPS | Trait.PRECEDENCES) and graph_work(problem) >= GraphParams.slow_graph
-    return int(problem.duration.mean() / GraphParams.first_ticks_per_job) if pays and _may_coarsen(run) else 1
-
-
-def _may_coarsen(run: Run) -> bool:
-    return run.starts is not None and run.problem.table is None
+    return int(problem.duration.mean() / GraphParams.first_ticks_per_job) if pays else 1
 
 
 def _solve_on_clock(run: Run, tick: int) -> Steps:
@@ -65,6 +63,7 @@ def _solve_on_clock(run: Run, tick: int) -> Steps:
 
 def coarsened(problem: Problem, tick: int, budget: Budget) -> Problem:
     """Needs costs without a table, which never fall away from the due date. Whole jobs may then span a break."""
+    assert problem.table is None
     duration, release, latest = problem.duration // tick, problem.release // tick, problem.latest // tick
     table, due = np.zeros((len(problem), int((latest + duration).max()) + 1), dtype=np.int64), problem.last_starts()
     for job in range(len(problem)):

@@ -11,19 +11,21 @@ import smsp
 from smsp._engine.chooser import Competitor, share_work
 from smsp._engine.run import Run
 from smsp._engine.steps import finish, until, within
+from smsp._linear.rounds import improve_linear
 from smsp._model.options import Options
 from smsp._runtime.budget import Budget
 from smsp._strategy.coarse import close_on_finer_clocks
 from smsp._strategy.first import first_bounds
 from smsp._strategy.labelling import label_by_prices
 from smsp._strategy.methods import pack_targets, solve_by_choice
+from smsp._textbook.tardy_jobs import solve_tardy_jobs
 
 STEP = 1_000_000
 
 
-def open_run(**options):
+def open_run(time_limit=math.inf, **options):
     """Its gap is too narrow to favour any method."""
-    run = Run(problem_of(smsp.Instance([1, 2])), Budget(math.inf), options=Options(**options))
+    run = Run(problem_of(smsp.Instance([1, 2])), Budget(time_limit), options=Options(**options))
     run.starts, run.lower, run.upper = np.array([0, 1]), 10**15 - 10**11, 10**15
     return run
 
@@ -140,6 +142,38 @@ def test_at_a_wide_gap_a_heuristic_that_gains_gets_most_of_the_work_unless_a_bou
     assert least < share < most
 
 
+def test_a_heuristic_that_has_stopped_gaining_soon_gives_way_to_a_bound_that_gains():
+    run = open_run(time_limit=10**6)
+    run.lower = 0
+
+    def drying_up():
+        for step in itertools.count():
+            yield None
+            run.budget.count(STEP)
+            run.upper -= step < 1_000
+
+    _, share = race(run, method(run, gains=True), Competitor(drying_up(), kind="heuristic"), steps=12_000)
+    assert 0.15 < share < 0.35
+
+
+def test_the_narrower_the_gap_the_less_a_long_step_waits_for_the_heuristics():
+    def work_before_it(gap):
+        run = open_run()
+        run.lower = int(run.upper * (1 - gap))
+
+        def building():
+            yield STEP
+            run.budget.count(STEP)
+            yield 3_000 * STEP
+            run.raise_bound(run.upper)
+
+        finish(share_work(run, [Competitor(building()), heuristic := method(run, kind="heuristic")]))
+        return heuristic.work
+
+    # The doubt in a proof is a tenth as large, and the step counts for a tenth besides.
+    assert 0 < 20 * work_before_it(0.025) < work_before_it(0.25)
+
+
 def test_with_no_time_limit_a_heuristic_that_gains_nothing_ends():
     run = open_run()
     finish(share_work(run, [heuristic := method(run, kind="heuristic")]))
@@ -203,13 +237,24 @@ def work_to_prove(problem, algorithm):
     return run.budget.work
 
 
+def test_the_first_opening_gives_its_schedule_in_one_step():
+    run = Run(problem_of(smsp.generate(200, 30)))
+    first_bounds(run)
+    dispatched, steps = run.upper, improve_linear.steps(run)
+    next(steps), next(steps)
+    assert run.upper < dispatched
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_the_choice_of_tardy_jobs_does_not_starve_a_graph_that_would_prove(seed):
-    base = smsp.generate(40, 30, seed=seed)
-    due_dates = base.release_dates + base.processing_times + np.random.default_rng(seed).integers(0, 80, 40)
+@pytest.mark.parametrize(
+    ("alone", "jobs", "longest", "slack"), [(close_on_finer_clocks, 40, 30, 80), (solve_tardy_jobs, 100, 100, 1200)]
+)
+def test_on_tardy_jobs_neither_the_graph_nor_the_choice_of_jobs_is_starved(alone, jobs, longest, slack, seed):
+    base = smsp.generate(jobs, longest, seed=seed)
+    due_dates = base.release_dates + base.processing_times + np.random.default_rng(seed).integers(0, slack, jobs)
     instance = smsp.Instance(base.processing_times, base.release_dates, base.weights, due_dates=due_dates)
     problem = problem_of(instance, "weighted-tardy-jobs")
-    assert work_to_prove(problem, solve_by_choice) < 4 * work_to_prove(problem, close_on_finer_clocks)
+    assert work_to_prove(problem, solve_by_choice) < 4 * work_to_prove(problem, alone)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -62,7 +62,8 @@ def test_coarser_clocks_bound_the_optimum(objective, deadlines, monkeypatch):
 def test_coarser_clocks_with_every_trait_end_at_the_optimum():
     for traits in filter(close_on_finer_clocks.admits, COMBINATIONS):
         case = cases_with(traits)[0]
-        close_on_finer_clocks(run := case.poor_run(), tick=case.rng.randint(2, 7))
+        tick = case.rng.randint(2, 7) if case.problem.table is None else None
+        close_on_finer_clocks(run := case.poor_run(), tick=tick)
         assert run.lower == run.upper == case.best, traits
 
 
