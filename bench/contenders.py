@@ -92,11 +92,11 @@ def run_cbc_alone(instance: smsp.Instance, limit: float) -> Answer:
     return Answer.of_run(run, run.budget.elapsed)
 
 
-def run_cp_sat(instance: smsp.Instance, limit: float) -> Answer:
+def run_cp_sat(instance: smsp.Instance, limit: float, objective: str | None = None, setup_weight: int = 0) -> Answer:
     """In a child process, as OR-Tools carries a copy of HiGHS that clashes with highspy's."""
-    run = _new_run(instance, limit)
-    if run.problem.breaks is not None or run.problem.bottleneck:
-        raise smsp.InputError(f"the CP-SAT model takes a sum of costs and no breaks, unlike {instance.name}")
+    run = _new_run(instance, limit, objective, setup_weight)
+    if run.problem.bottleneck or run.problem.late_fee.any():
+        raise smsp.InputError(f"the CP-SAT model takes a sum of costs that grow with time, unlike {instance.name}")
     try:
         starts, bound, seconds = call_in_child(
             partial(_cp_sat, run.problem, limit), lambda: None, run.budget.memory_left
@@ -158,33 +158,34 @@ def _run_program(
     return Answer(float(seconds[1]), int(optimum[1]) - constant, int(optimum[1]) - constant)
 
 
-def _new_run(instance: smsp.Instance, limit: float) -> Run:
-    problem, scale = to_problem(instance, choose_objective(instance))
+def _new_run(instance: smsp.Instance, limit: float, objective: str | None = None, setup_weight: int = 0) -> Run:
+    problem, scale = to_problem(instance, choose_objective(instance, objective, setup_weight=setup_weight))
     return Run(problem, Budget(limit, default_limit_gb() * GIGABYTE), scale)
 
 
 def _cp_sat(problem: Problem, limit: float) -> tuple[Ints | None, float, float]:
-    """Intervals that may not overlap. Returns the start times, a bound and the seconds spent."""
+    """Intervals that may not overlap, in working time. Returns the start times, a bound and the seconds spent."""
     cp_model = import_optional("ortools.sat.python.cp_model", "bench", "CP-SAT")
     if (problem.latest < problem.release).any():
         return None, math.inf, 0.0
     model, starts, intervals, costs = cp_model.CpModel(), [], [], []
-    columns = (problem.duration, problem.release, problem.latest, problem.due, problem.late_rate, problem.early_rate)
-    for duration, release, latest, due, late_rate, early_rate in zip(*(part.tolist() for part in columns), strict=True):
-        start = model.new_int_var(release, latest, "")
+    for job in range(len(problem)):
+        start = model.new_int_var_from_domain(cp_model.Domain.from_intervals(_allowed_starts(problem, job)), "")
         starts.append(start)
-        intervals.append(model.new_fixed_size_interval_var(start, duration, ""))
-        if due <= release:
-            costs.append(late_rate * (start - due))
+        intervals.append(model.new_fixed_size_interval_var(start, int(problem.duration[job]), ""))
+        late = start + _closed_time(model, problem, job, start) - int(problem.due[job])
+        late_rate, early_rate = int(problem.late_rate[job]), int(problem.early_rate[job])
+        if problem.lateness(job, problem.release[job]) >= 0:
+            costs.append(late_rate * late)
         else:
-            cost = model.new_int_var(0, max(late_rate * (latest - due), early_rate * (due - release)), "")
-            model.add_max_equality(cost, [late_rate * (start - due), early_rate * (due - start)])
-            costs.append(cost)
+            ends = np.array([problem.release[job], problem.latest[job]])
+            costs.append(model.new_int_var(0, int(problem.costs(job, ends).max()), ""))
+            model.add_max_equality(costs[-1], [late_rate * late, -early_rate * late])
     model.add_no_overlap(intervals)
     for earlier, later in () if problem.precedences is None else problem.precedences.tolist():
         model.add(starts[later] >= starts[earlier] + int(problem.duration[earlier]))
     if problem.setups is not None:
-        _add_setups(model, starts, problem.duration.tolist(), problem.setups)
+        costs += _add_setups(model, starts, problem.duration.tolist(), problem.setups)
     model.minimize(sum(costs))
 
     solver = cp_model.CpSolver()
@@ -195,12 +196,39 @@ def _cp_sat(problem: Problem, limit: float) -> tuple[Ints | None, float, float]:
     return np.array([solver.value(start) for start in starts]), round(solver.best_objective_bound), solver.wall_time
 
 
-def _add_setups(model: Any, starts: Sequence[Any], durations: Sequence[int], setups: Setups) -> None:
-    """A circuit through the jobs and a last node for the idle machine, with a setup on each arc that it takes."""
+def _allowed_starts(problem: Problem, job: int) -> list[list[int]]:
+    first, last, duration = (int(column[job]) for column in (problem.release, problem.latest, problem.duration))
+    if problem.breaks is None or not problem.breaks.whole[job]:
+        return [[first, last]]
+    shifts = itertools.pairwise([0, *problem.breaks.at.tolist(), last + duration])
+    spans = [[max(opens, first), min(closes - duration, last)] for opens, closes in shifts]
+    return [span for span in spans if span[0] <= span[1]]
+
+
+def _closed_time(model: Any, problem: Problem, job: int, start: Any) -> Any:
+    """What breaks add to a job's lateness. A variable picks the shift of the unit of work that sets its cost."""
+    if (breaks := problem.breaks) is None:
+        return 0
+    unit = start + (0 if breaks.prices_starts else max(int(problem.duration[job]) - 1, 0))
+    at, shift = breaks.at.tolist(), model.new_int_var(0, len(breaks.at), "")
+    values = []
+    for column in ([0, *at], [*at, max([*at, problem.horizon]) + 1], breaks.closed.tolist()):
+        values.append(model.new_int_var(column[0], column[-1], ""))
+        model.add_element(shift, column, values[-1])
+    model.add(values[0] <= unit)
+    model.add(unit < values[1])
+    return values[2]
+
+
+def _add_setups(model: Any, starts: Sequence[Any], durations: Sequence[int], setups: Setups) -> list[Any]:
+    """A circuit through the jobs and a last node for the idle machine, with a setup on each arc. Returns the costs."""
     families, ends = [*setups.family.tolist(), -1], [*map(operator.add, starts, durations), 0]
     arcs = [(i, j, model.new_bool_var("")) for i, j in itertools.permutations(range(len(families)), 2)]
     model.add_circuit(arcs)
+    costs = []
     for leader, follower, is_taken in arcs:
         if follower < len(starts):
             setup = int(setups.time[families[leader], families[follower]])
             model.add(starts[follower] >= ends[leader] + setup).only_enforce_if(is_taken)
+            costs += [setups.rate * setup * is_taken] if setups.rate else []
+    return costs

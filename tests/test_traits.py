@@ -110,7 +110,7 @@ def proves_with_one_weight_and_one_due_date(algorithm):
 # What each algorithm that need not prove is for.
 EFFECTS = {
     raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness offer_by_schrage search_by_prices
-        bound_by_prices improve_linear tour_families""",
+        bound_by_prices bound_by_batches improve_linear tour_families""",
     improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_by_schrage
         search_locally search_within_targets search_by_prices improve_linear""",
     finds_schedules: "meet_deadlines pack_deadlines ask_deadlines search_within_deadlines find_schedule",

@@ -5,8 +5,7 @@ from libc.stdint cimport int64_t
 
 from smsp._bottleneck.edges cimport Deduction, EdgeFinder
 from smsp._bottleneck.schrage cimport Dispatcher, Interval, interval
-from smsp._problem.breaks cimport next_break
-from smsp._problem.jobs cimport Jobs, spans_break
+from smsp._problem.jobs cimport Jobs, next_break, spans_break
 from smsp._runtime.budget cimport Block, Budget
 
 import numpy as np

@@ -15,6 +15,7 @@ from smsp._model.punctuality import punctuality_of
 from smsp._model.result import Result
 from smsp._writing import unit_name
 
+_WIDE_GAP = 0.05
 _STATUSES = {
     "optimal": "optimal (proven)",
     "feasible": "feasible (not proven optimal)",
@@ -74,10 +75,23 @@ def _answer(result: Result) -> Iterator[tuple[str, str]]:
         yield "LP bound", figure(stats["lp_bound"])
     if result.gap is not None:
         yield "gap", percent(result.gap)
+    if result.status == "feasible" and (result.gap is None or result.gap >= _WIDE_GAP):
+        yield "", "The gap is what has been proven, not what is lost: the best schedule may cost little less."
+        if "last_improved" in stats:
+            yield "last improved", f"after {seconds(stats['last_improved'])}{_outlook(result)}"
     if "saving" in stats:
         saving, before = stats["saving"], stats["start_objective"]
         share = f" ({percent(saving / abs(before))})" if before else ""
         yield "saving", f"{figure(saving)}{share} against the given schedule, which costs {figure(before)}"
+
+
+def _outlook(result: Result) -> str:
+    """Each round of the search takes longer than all before it, so a gain in the second half is a recent one."""
+    if result.stats["stop_reason"] not in ("time-limit", "interrupted"):
+        return ""
+    if 2 * result.stats["last_improved"] > result.runtime:
+        return ", so more time may well improve it"
+    return ", and not in the rest of the time"
 
 
 def _search(result: Result, technical: bool) -> Iterator[tuple[str, str]]:

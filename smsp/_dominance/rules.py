@@ -9,6 +9,8 @@ _TIMED = Trait.RELEASES | Trait.DEADLINES
 LOCAL_MOVES = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
 # The graph of neighbours, and the labels that it guides.
 NEIGHBOURS = Rule(_TIMED | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
+# The labels that a graph with setups guides to a proof. Its rules and theirs break ties in the same order.
+PATH_PROOFS = Rule(_TIMED | SUM_COSTS | CALENDAR | Trait.PRECEDENCES | Trait.SETUPS, needs=Trait.SETUPS)
 # Away from their dates, adjacent jobs go by the slope of their cost over their duration: `pairing.pyx`.
 URGENCY = Rule(_TIMED | DUE_DATE_COSTS)
 # A job trades places with one or two of the same total duration. The costs must be convex: `exchanges.pxd`.

@@ -57,6 +57,8 @@ def verified_result(
     elif run.closed:
         reason = "proof" if claim.is_proven else "precision"
     stats = {**run.stats, "variables": run.problem.variables, "fixed": run.fixed}
+    if claim.starts is not None and not claim.is_proven:
+        stats["last_improved"] = run.improved_at
     if run.approaches:
         stats["approach"] = "; then ".join(run.approaches)
     result = Result(

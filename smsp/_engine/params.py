@@ -16,8 +16,12 @@ class Work:
 
     # A few calls of NumPy on small arrays, a look at the limits, and what a job adds to such calls.
     python_step, checkpoint, numpy_job = 30_000, 3_000, 100
-    # A first descent of the local search under linear costs, for each job.
-    descent_job = 10_000
+    # A first descent of the local search for each job: under linear costs, and with setups.
+    descent_job, descent_job_with_setups = 10_000, 300_000
+    # Posing a programme over batches, for each entry and for each cut.
+    listed_entry, listed_cut = 60, 2_000
+    # Making a chain for annealing.
+    chain = 60_000
     # A step of `PrecedenceSteps`, for each slope.
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups also for each arc.
@@ -158,6 +162,12 @@ class LabelParams:
     least_beam_share, most_beam_share = 0.05, 0.6
     # A beam's penalties are cheap to make for many periods. Its partners take jobs^2 x times, up to a limit.
     path_periods, partner_periods, most_partner_cells = 1024, 64, 300_000_000
+    # A guide that proves takes a pass over the graph for each period, and more periods save few labels.
+    proving_periods, refunds_per_period = 24, 16
+    # A pass may take this share of the graph's work: as a trial, once a proof is likely, and once it is near.
+    trial_share, likely_share, near_share = 0.1, 0.4, 2
+    # A graph that has taken less work than this may well close the gap by itself.
+    graph_work_before_proofs = 1e9
     # A job seldom loses more partners than this. Both jobs of a pair count its loss, so each counts a share.
     partners, partner_share = 8, 0.7
 
@@ -200,17 +210,91 @@ class PriceParams:
     brief, brief_at_scale = (16, 20), (8, 8)
 
 
+class Span(NamedTuple):
+    """Values that go from the first to the last by a constant factor."""
+
+    first: float
+    last: float
+
+    def at(self, progress: float) -> float:
+        return float(self.first * (self.last / self.first) ** progress)
+
+
+class ColumnParams:
+    # Until the bound is of use.
+    first_work_per_job = 1_500_000
+    # With setups, shorter periods add little and take long. Precedences alone gain from periods shorter than a job.
+    jobs_per_period, jobs_per_period_without_setups, fewest_jobs_per_period, finer = 8, 2.7, 0.25, 3
+    # Of the breaks within this share of a period, only the longest is an edge.
+    shortest_period = 0.3
+    # Pricing takes periods x jobs and periods x families^2, so the first level has no more periods than this allows.
+    first_periods, first_changes = 400, 2e7
+    # The rows of periods and of edges move far more than one job's, so their duals get longer steps.
+    period_weight, edge_weight = 15.0, 15.0
+    # Between two pricings. Rounds come in cycles, which grow.
+    steps, first_cycle, cycle_growth, longest_cycle, most_cycles = 100, 24, 1.2, 60, 20
+    # The weight of the duals, in costs per job: at the end of a cycle, and the least and most at its beginning.
+    calm_weight, least_weight, most_weight, weight_growth = 0.1, 0.6, 20, 3
+    # As shares of the gap: the most that pricing may overlook, and what a cycle must gain or promise to be followed.
+    tolerance, least_hope = 1e-4, 0.01
+    # Rounds without a value or a price. Dropping them sooner makes the programme go round in circles.
+    oldest_batch, oldest_cut = 5, 8
+    # Smaller values and smaller violations are noise.
+    least_value, least_lead, least_shortage = 0.002, 0.02, 0.1
+    # Looking for subtours takes as long as a round.
+    subtours_every = 4
+
+
+class AnnealParams:
+    """Heat is in units of the three costs below together, and times in mean durations."""
+
+    # Shares of what it costs to make a job wait for another, of a setup's own cost, and of the price of its time.
+    wait_heat, setup_heat, price_heat = 0.17, 0.13, 0.2
+    # A try begins at a heat drawn from the first span, which is enough to split and merge batches.
+    melting_heat, setting_heat = Span(0.5, 1.3), 0.035
+    # A window is heated again, as its costs change while it hardens.
+    hardening_heat, mending_heat, last_heat = 0.4, Span(0.1, 0.7), 0.008
+    # Of a try's moves. The rest mend it. Of a round's moves, the last share goes to the best schedule.
+    melting_share, hardening_share, incumbent_share = 0.7, 0.15, 0.15
+    # Beyond so many moves for each job, two tries find more than one that is twice as long, and so do two mendings.
+    long_try, most_tries, long_mending = 25_000, 8, 800
+    # Longer segments jam, and shorter ones leave too much to the springs.
+    segment_jobs, window_jobs, mended_jobs = Span(32, 56), 80, Span(100, 250)
+    # Parts melt on threads of their own. Smaller ones would keep late jobs from going as far as they must.
+    part_jobs = 1200
+    # The overlap at a joint: while melting, at the end of a window that hardens, and at a wall.
+    soft_play, window_play, wall_play = Span(2.7, 0.35), 0.4, Span(0.4, 0.002)
+    # A break is eased over this long. A window meets whole jobs after the first share of its stages, and true costs
+    # after the second.
+    soft_ramp, hard_ramp, paused_share, eased_share = Span(16, 5), Span(8, 0.1), 0.3, 0.8
+    # Springs must hold where there is little heat, and let prices move fast where those are high.
+    least_tension, price_tension, price_step = 0.04, 0.016, 1.0
+    # A first schedule is poor, so its slopes overstate the price of time.
+    first_price_share = 0.4
+    # While breaks are eased, so are deadlines: missing one by the ramp costs as much as this many waits.
+    soft_fine = 20
+    # Each stage draws new anchors. A step holds few tasks, so that the chooser soon gets its turn.
+    most_stages, least_stage_moves, most_tasks = 18, 8, 16
+    # Jobs further behind a window seldom feel an earlier end.
+    most_jobs_behind = 4000
+    # How many near families a job looks to: where families have at least `large_family` jobs, and elsewhere.
+    near_families, large_family = (4, 16), 5
+
+
 class SearchParams:
-    # With more jobs and no setups, redrawing from prices gains more than kicks do.
+    # With more jobs, kicks gain too little, and redrawing from prices gains more than annealing does.
     most_jobs = 2000
-    # A loss is accepted near this share of what it costs to make a typical job wait for another.
+    # Moves for each job in a round of annealing. A time limit wastes the last round, and slow growth the others.
+    first_moves, growth, most_moves = 50.0, 2.5, 1e7
+    # The work of kicks against that of annealing. They begin level on a short order.
+    least_kicks_share, most_kicks_share, short_order = 1 / 16, 4, 100
+    # After a kick, a loss is accepted near this share of what it costs to make a typical job wait for another.
     heat = 0.15
-    # Rounds of kicks double from the first, which only mends a dispatched order, to where annealing gains no more.
+    # The first kicks only mend a dispatched order. More than the last gain nothing.
     first_kicks_per_job, most_kicks_per_job = 0.04, 64
-    # A dispatched order knows nothing of setups, and so needs more.
-    first_kicks_per_job_with_setups, most_first_kicks = 1, 200
     # `--method heuristic` stays within a second.
     brief_kicks_per_job, most_brief_kicks = 20, 1000
+    brief_moves_per_job, most_brief_moves = 2000, 3_000_000
     # A new timing seldom opens new moves more often than the first. Ratios are nearly level after the second.
     most_retimings, levelling_steps = 5, 60
     # With linear costs, each round's (jobs, width) for exact clusters and for exact windows. Windows need less width,

@@ -51,6 +51,8 @@ class Run:
         # The incumbent's order, where its starts do not show it.
         self._order: Ints | None = None
         self.upper = NO_SCHEDULE
+        # When the incumbent was found, in seconds. It is only reported.
+        self.improved_at = 0.0
         # The least cost that a search has reached, whatever became of its schedule. No bound may pass it.
         self._reached = NO_SCHEDULE
         self.lower = -NO_SCHEDULE if problem.bottleneck else 0
@@ -136,6 +138,7 @@ class Run:
         if value < self.lower and not self._is_branch:
             raise AssertionError(f"a schedule costs {value}, below the bound {self.lower}")
         self.starts, self.upper = starts.copy(), value
+        self.improved_at = self.budget.elapsed
         self._order = order.copy() if order is not None and self.problem.has_ties else None
         if self._on_schedule is not None:
             self._on_schedule(self)

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from smsp._heuristics.descent cimport least_gain
-from smsp._heuristics.order cimport Order, note_places, price, successor_after
+from smsp._heuristics.order cimport Order, forget_places, note_places, price, successor_after
 from smsp._heuristics.trades cimport Machine, apply, rerun
 from smsp._problem.breaks cimport first_start
 from smsp._problem.jobs cimport Job
@@ -13,11 +13,11 @@ from smsp._runtime.budget cimport Budget
 cdef inline int descend_as_printed(Order* order, Budget budget) except -1 nogil:
     """Gomes (2008): takes the first improving move of a job to a later place, and starts over. For no setups."""
     cdef int at = 1
-    note_places(order, True)
+    note_places(order, 1, order.count + 1)
     while at < order.count:
         at = <int>(1 if move_later(order, at) else at + 1)
         budget.spend(5 * order.count)
-    note_places(order, False)
+    forget_places(order)
     return 0
 
 

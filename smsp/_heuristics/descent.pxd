@@ -90,5 +90,5 @@ cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexce
 
 cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
     cdef double change = cost_of_trade(order, a, b, c, d, best.change)
-    if change < best.change and keeps_precedences(order, a, b, c, d):
+    if change < best.change and keeps_precedences(order, a, b, order, c, d):
         best[0] = Trade(a, b, c, d, change)

@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 
-from smsp._problem.breaks cimport first_start, next_break
-from smsp._problem.jobs cimport Job, Jobs
+from smsp._problem.breaks cimport first_start
+from smsp._problem.jobs cimport Job, Jobs, next_break
 
 import numpy as np
 

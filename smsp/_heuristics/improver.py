@@ -3,43 +3,65 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 
 from smsp._engine.algorithm import algorithm
-from smsp._engine.params import ChooserParams, SearchParams, Work
+from smsp._engine.params import AnnealParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
+from smsp._heuristics.annealing import Annealer, Draft, Plan
 from smsp._heuristics.search import LocalSearch
-from smsp._model.types import Flags, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
 from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._runtime.budget import Stop
 
 
 def suits_local_search(problem: Problem) -> bool:
-    """Redrawing from prices gains more on long problems, but it cannot see setups."""
-    return len(problem) <= SearchParams.most_jobs or problem.setups is not None
+    """Redrawing from prices gains more on long problems, but it cannot see what a shop adds."""
+    return len(problem) <= SearchParams.most_jobs or has_shop_rules(problem)
+
+
+def has_shop_rules(problem: Problem) -> bool:
+    return bool(problem.traits & (Trait.SETUPS | Trait.PRECEDENCES | Trait.WHOLE_JOBS))
 
 
 @algorithm(SHOP_SUMS)
 def search_locally(run: Run, rounds: int | None = None) -> Steps:
-    """A round that gains little is followed by one with twice the kicks. `run` must have a schedule."""
-    if not suits_local_search(run.problem):
+    """Ever longer rounds of annealing, each followed by kicks. `run` must have a schedule.
+
+    Annealing wins on long orders, and kicks on short ones and where waiting is the question. Work follows the gains.
+    """
+    problem, params, budget, jobs = run.problem, SearchParams, run.budget, len(run.problem)
+    if not suits_local_search(problem):
         return
     # On the core problem, the opening and the labels find good schedules sooner, so it waits until they have worked.
-    yield Work.descent_job * len(run.problem) if run.problem.traits in Trait.RELEASES else None
+    yield Work.descent_job * jobs if problem.traits in Trait.RELEASES else None
     run.enter("heuristic")
-    improver, jobs = Improver(run), len(run.problem)
-    per_job = SearchParams.first_kicks_per_job_with_setups if run.problem.setups else SearchParams.first_kicks_per_job
-    kicks = min(math.ceil(per_job * jobs), SearchParams.most_first_kicks)
-    for _ in range(rounds) if rounds else count():
-        work_before, gap = run.budget.work, run.upper - run.lower
-        improver.iterate(kicks)
-        if run.upper - run.lower > (1 - ChooserParams.least_gain) * gap:
-            kicks = min(2 * kicks, SearchParams.most_kicks_per_job * jobs)
-        yield run.budget.work - work_before
+    improver, moves, kicks = Improver(run), params.first_moves, math.ceil(params.first_kicks_per_job * jobs)
+    share = 1.0 if jobs <= params.short_order else params.least_kicks_share
+    # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
+    allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
+    for number in range(rounds) if rounds else count():
+        began, upper = budget.own_work, run.upper
+        if number or problem.setups is not None:
+            yield from improver.anneal(moves)
+        allowed, annealed = allowed + share * (budget.own_work - began), run.upper
+        while allowed > 0 and jobs <= params.most_jobs:
+            began = budget.own_work
+            improver.iterate(kicks)
+            allowed -= (work := budget.own_work - began)
+            kicks = min(2 * kicks if allowed > work else kicks, params.most_kicks_per_job * jobs)
+            yield None
+        if number and run.upper < upper:
+            share *= 2 if annealed - run.upper > upper - annealed else 0.5
+            share = min(max(share, params.least_kicks_share), params.most_kicks_share)
+        moves = min(moves * params.growth, params.most_moves)
 
 
 class Improver:
@@ -50,6 +72,38 @@ class Improver:
         self._search = LocalSearch(run.problem, run.budget, run.seed)
         rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
         self._heat = SearchParams.heat * float(rates.mean())
+        # Those that the last annealing ended with, by place.
+        self._prices: Floats | None = None
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self._problem, self._run.budget, self._run.seed)
+
+    def anneal(self, moves_per_job: float) -> Steps:
+        """Remakes the incumbent, with many moves in several tries at once, and then mends the best."""
+        if self._run.closed:
+            return
+        tries = min(math.ceil(moves_per_job / AnnealParams.long_try), AnnealParams.most_tries)
+        drafts, share = [self._draft() for _ in range(tries)], AnnealParams.incumbent_share
+        yield from self._carry_out(drafts, self._annealer.remake, (1 - share) * moves_per_job / tries)
+        self._prices = drafts[0].prices
+        yield from self._carry_out([self._draft()], self._annealer.mend, share * moves_per_job)
+
+    def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:
+        try:
+            for is_schedule in self._annealer.carry_out([plan(draft, moves_per_job) for draft in drafts]):
+                for draft in drafts if is_schedule else ():
+                    self._run.offer_order(draft.order)
+                yield None
+        except Stop:
+            for draft in drafts:
+                self._run.offer_order(draft.order)
+            raise
+
+    def _draft(self) -> Draft:
+        run = self._run
+        assert run.starts is not None
+        return self._annealer.draft(run.order, run.starts, self._floors(run.order, run.starts), self._prices)
 
     def iterate(self, kicks: int) -> None:
         """Iterated local search from the incumbent."""
@@ -86,6 +140,10 @@ class Improver:
                 self._run.offer_order(search.order())
 
     def _load(self, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
+        self._search.load(order, self._floors(order, starts), unsettled)
+        self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
+
+    def _floors(self, order: Ints, starts: Ints | None) -> Ints:
         """Where waiting pays, the floors keep the waits of `starts`, or of a good timing."""
         problem, floors = self._problem, self._problem.release
         if not problem.is_regular:
@@ -96,5 +154,4 @@ class Improver:
                 waits = order[np.append(True, np.diff(starts[order]) > problem.duration[order[:-1]])]
                 floors = floors.copy()
                 floors[waits] = starts[waits]
-        self._search.load(order, floors, unsettled)
-        self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
+        return floors

@@ -34,7 +34,7 @@ cdef inline bint trade_blocks(Order* order, uint64_t* state) noexcept nogil:
     cdef int other = 1 + below(state, min(BLOCK_JOBS, order.count - one))
     cdef int between = below(state, min(FAR - BLOCK_JOBS, order.count - one - other + 1))
     cdef int a = 1 + below(state, order.count - one - other - between + 1), c = a + one + between
-    if not keeps_precedences(order, a, a + one, c, c + other):
+    if not keeps_precedences(order, a, a + one, order, c, c + other):
         return False
     apply(order, a, a + one, c, c + other)
     return True
@@ -50,7 +50,7 @@ cdef inline void shake_jobs(Order* order, uint64_t* state) noexcept nogil:
         kind = below(state, 3) if order.place[right].floor < order.place[left].end else 0
         if kind == 1:
             pull_earlier(order, right, left)
-        elif kind == 2 and keeps_precedences(order, left, left + 1, right, right + 1):
+        elif kind == 2 and keeps_precedences(order, left, left + 1, order, right, right + 1):
             apply(order, left, left + 1, right, right + 1)
         else:
             push_later(order, left, right)

@@ -7,7 +7,7 @@
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._problem.breaks cimport first_start
-from smsp._problem.jobs cimport Job, cost_at
+from smsp._problem.jobs cimport Job, breaks_by, cost_at, priced_unit
 
 cdef enum:
     # The family of what follows the last job. It needs no setup.
@@ -25,7 +25,8 @@ cdef struct Place:
     # The least that a unit of delay costs, and the most that a unit of advance saves.
     double delay
     double advance
-    # Sums over the places before this one.
+    # Sums over the places before this one. The costs include those of setups.
+    double costs
     double delay_slopes
     double advance_slopes
     int64_t idle
@@ -40,14 +41,27 @@ cdef struct Lists:
     const int64_t* job
 
 
+# Ties the end of an order to the `anchor`, the job that follows it, which is meant to start at `start`.
+#
+# Each unit of time costs `slope`. From `slack` before that start, a spring adds stiffness / 2 x time^2.
+cdef struct Joint:
+    const Job* anchor
+    int64_t start
+    double slope
+    double slack
+    double stiffness
+
+
 # Place 0 is what comes before the jobs, and place `count` + 1 stands for all that comes after them.
 cdef struct Order:
     Place* place
     int count
     double total
-    # By job: its floor is in its `release`. Its place is 0 outside the order. It is awake if it follows a new job.
+    # By job. Its floor is in its `release`, and its place counts from `offset`. That is 0 outside the order.
     Job* job
     int* place_of
+    int offset
+    # By job, for a descent: whether it follows a new job.
     uint8_t* awake
     Lists successors
     Lists predecessors
@@ -55,7 +69,10 @@ cdef struct Order:
     int families
     double rate
     double fine
-    # With breaks or custom costs, the slopes are only estimates, also taken over this long. Otherwise it is 0.
+    Joint joint
+    # Unless it is 0, a break adds to a job's lateness gradually, over this much working time.
+    double ramp
+    # With custom costs, or breaks and earliness, the slopes are estimates, also taken over this long. Else it is 0.
     int64_t stride
     # No block moves further.
     int reach
@@ -68,24 +85,75 @@ cdef inline int64_t setup_time(const Order* order, int leaving, int coming) noex
 
 
 cdef inline double price(const Order* order, const Job* job, int64_t start) noexcept nogil:
-    if start <= job.latest:
+    if job == order.joint.anchor:
+        return tension(&order.joint, start)
+    if start > job.latest:
+        return <double>cost_at(job, job.latest) + order.fine * <double>(start - job.latest)
+    if job.table != NULL or job.breaks == NULL:
         return <double>cost_at(job, start)
-    return <double>cost_at(job, job.latest) + order.fine * <double>(start - job.latest)
+    if start <= job.on_time:
+        return <double>cost_at(job, start) if job.early_rate else 0
+    return <double>job.late_rate * eased_lateness(job, start, order.ramp) + <double>job.late_fee
+
+
+cdef inline double tension(const Joint* joint, int64_t start) noexcept nogil:
+    cdef double stretch = max(<double>(start - joint.start) + joint.slack, 0.0)
+    return joint.slope * <double>(start - joint.anchor.release) + 0.5 * joint.stiffness * stretch * stretch
+
+
+cdef inline double eased_lateness(const Job* job, int64_t start, double ramp) noexcept nogil:
+    """Of a late job. A ramp ends with the next break at the latest."""
+    cdef const int64_t* at = job.breaks.at
+    cdef const int64_t* closed = job.breaks.closed
+    cdef int64_t time = start + priced_unit(job), passed = breaks_by(job.breaks, time)
+    cdef double late = <double>(start - job.due + closed[passed]), share
+    if ramp == 0 or passed == 0:
+        return late
+    share = <double>(time + 1 - at[passed - 1]) / min(ramp, <double>(at[passed] - at[passed - 1]))
+    late -= <double>(closed[passed] - closed[passed - 1]) * max(1 - share, 0.0)
+    return max(late, <double>(start - job.on_time))
+
+
+cdef inline double saving(const Order* order, const Place* place, int64_t earlier) noexcept nogil:
+    """For each unit by which the job starts so much earlier."""
+    return (place.cost - price(order, &order.job[place.job], place.start - earlier)) / <double>earlier
 
 
 cdef inline void put(Order* order, Place* place, int64_t start) noexcept nogil:
     cdef const Job* job = &order.job[place.job]
-    cdef int64_t back = max(min(order.stride, start - job.release), 1)
-    place.family, place.floor = job.family, job.release
-    place.start, place.end, place.cost = start, start + job.duration, price(order, job, start)
-    place.delay = price(order, job, start + 1) - place.cost - <double>(job.late_fee * (start == job.on_time))
-    place.advance = place.cost - price(order, job, max(start - 1, job.release))
+    cdef bint is_plain = job.table == NULL and start < job.latest and job != order.joint.anchor
+    place.family, place.floor, place.start, place.end = job.family, job.release, start, start + job.duration
+    if is_plain and start < job.on_time and not job.early_rate:
+        place.cost = place.delay = place.advance = 0
+        return
+    place.cost, order.work = price(order, job, start), order.work + 12
+    if is_plain and start > job.on_time:
+        place.delay = place.advance = <double>job.late_rate
+    else:
+        take_slopes(order, place)
     if job.late_fee and job.release <= job.on_time < start:
-        place.advance = max(place.advance, (place.cost - price(order, job, job.on_time)) / (start - job.on_time))
+        place.advance = max(place.advance, saving(order, place, start - job.on_time))
+    if is_plain and start > job.on_time and job.breaks != NULL:
+        place.advance = max(place.advance, saving(order, place, min(since_break(job, start), start - job.on_time)))
+
+
+cdef inline int64_t since_break(const Job* job, int64_t start) noexcept nogil:
+    """By how much the job must start earlier to be spared the last break."""
+    cdef int64_t time = start + priced_unit(job), passed = breaks_by(job.breaks, time)
+    return time + 1 - (job.breaks.at[passed - 1] if passed else 0)
+
+
+cdef inline void take_slopes(Order* order, Place* place) noexcept nogil:
+    cdef const Job* job = &order.job[place.job]
+    cdef int64_t start = place.start, room = start - job.release
+    place.delay = price(order, job, start + 1) - place.cost - <double>(job.late_fee * (start == job.on_time))
+    place.advance = saving(order, place, 1) if room else 0
+    if job.breaks != NULL and job.table == NULL and start == job.on_time:
+        place.delay = min(place.delay, <double>job.late_rate)
     if order.stride:
-        place.delay = min(place.delay, (price(order, job, start + order.stride) - place.cost) / order.stride)
-        place.advance = max(place.advance, (place.cost - price(order, job, max(start - back, job.release))) / back)
-    order.work += 30 if order.stride else 10
+        place.delay = min(place.delay, saving(order, place, -order.stride))
+        place.advance = max(place.advance, saving(order, place, min(order.stride, room)) if room else 0)
+        order.work += 12
 
 
 cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
@@ -100,22 +168,43 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
         start = first_start(&order.job[place.job], ready)
         if at < end or start != place.start:
             put(order, place, start)
+        place[1].costs = place.costs + (place.cost + order.rate * <double>place.setup)
         place[1].delay_slopes = place.delay_slopes + place.delay
         place[1].advance_slopes = place.advance_slopes + place.advance
         place[1].idle = place.idle + start - ready
-    order.total, order.work = 0, order.work + 8 * order.count
+    order.total = order.place[order.count + 2].costs
     for at in range(order.count + 1, 0, -1):
         place = &order.place[at]
-        order.total += place.cost + order.rate * <double>place.setup
+        if at < begin and place.next_wait == wait and place.next_floor == floor:
+            break
         place.next_wait, place.next_floor = wait, floor
         wait = at if place[1].idle > place.idle else wait
         floor = at if place.start == place.floor else floor
+    order.work += 10 * (order.count + 2 - begin)
 
 
-cdef inline void note_places(Order* order, bint is_in_use) noexcept nogil:
+cdef inline void note_places(Order* order, int begin, int end) noexcept nogil:
     cdef int at
-    for at in range(1, order.count + 1 if order.successors.first != NULL else 0):
-        order.place_of[order.place[at].job] = at * is_in_use
+    for at in range(begin, end):
+        order.place_of[order.place[at].job] = order.offset + at
+
+
+cdef inline void forget_places(Order* order) noexcept nogil:
+    cdef int at
+    for at in range(1, order.count + 1):
+        order.place_of[order.place[at].job] = 0
+
+
+cdef inline bint any_between(const Order* order, Lists lists, int begin, int end, int first, int last) noexcept nogil:
+    """Whether the list of a job in the block [begin, end) has one whose place is from `first` up to `last`."""
+    cdef int at, job
+    cdef int64_t arc
+    for at in range(begin, end if lists.first != NULL else 0):
+        job = order.place[at].job
+        for arc in range(lists.first[job], lists.first[job + 1]):
+            if first <= order.place_of[lists.job[arc]] < last:
+                return True
+    return False
 
 
 cdef inline int successor_after(const Order* order, int begin, int end) noexcept nogil:

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 from smsp._heuristics.classic cimport descend_as_printed
 from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport kick, uniform
-from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, note_places, retime
+from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, forget_places, note_places, retime
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -56,9 +56,9 @@ cdef class LocalSearch:
         whole.job[count].family, whole.job[count].latest = NO_FAMILY, 1LL << 62
         whole.place[0].family, whole.place[count + 1].job = self.jobs.families, count
         whole.setup, whole.families, whole.rate = self.jobs.setup, self.jobs.families, <double>self.jobs.setup_rate
-        whole.fine = _fine(problem)
+        whole.fine = fine_for(problem)
         whole.reach = LINEAR_REACH if problem.is_linear and problem.setups is None else WINDOW
-        whole.stride = 0 if problem.table is None and problem.breaks is None else int(problem.duration.mean()) + 1
+        whole.stride = stride_for(problem)
         if problem.precedences is not None:
             whole.successors = self.listed(problem.precedences)
             whole.predecessors = self.listed(problem.precedences[:, ::-1])
@@ -109,7 +109,7 @@ cdef class LocalSearch:
                     try:
                         self.search_window(kicks // windows, heat + 0.3 * self.cost_of_a_setup())
                     finally:
-                        note_places(&self.window, False)
+                        forget_places(&self.window)
                         memcpy(self.whole.place + first, self.best + 1, self.window.count * sizeof(Place))
                     if first + WINDOW > count:
                         break
@@ -131,10 +131,11 @@ cdef class LocalSearch:
             rest.latest = max(self.last_start_behind(first + count), behind.start)
         memcpy(self.window.place, self.whole.place + first - 1, (count + 1) * sizeof(Place))
         self.window.place[1].delay_slopes = self.window.place[1].advance_slopes = self.window.place[1].idle = 0
+        self.window.place[1].costs = 0
         self.window.count = count
         self.window.place[count + 1].job = self.whole.count + 1
         retime(&self.window, 1, count + 2)
-        note_places(&self.window, True)
+        note_places(&self.window, 1, count + 1)
         for at in range(1, count + 1):
             self.window.awake[self.window.place[at].job] = self.is_unsettled[self.window.place[at].job]
         memcpy(self.best, self.window.place, (count + 3) * sizeof(Place))
@@ -180,11 +181,16 @@ cdef class LocalSearch:
             else:
                 window.total = accepted_total
                 memcpy(window.place, self.accepted, size)
-                note_places(window, True)
+                note_places(window, 1, window.count + 1)
         return 0
 
 
-def _fine(problem):
+def stride_for(problem):
+    is_rough = problem.table is not None or (problem.breaks is not None and not problem.is_regular)
+    return int(problem.duration.mean()) + 1 if is_rough else 0
+
+
+def fine_for(problem):
     """More than the cost of any feasible schedule."""
     if problem.table is not None:
         worst = problem.table.max(axis=1)

@@ -2,16 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from smsp._heuristics.order cimport (
-    Order,
-    Place,
-    note_places,
-    predecessor_before,
-    price,
-    retime,
-    setup_time,
-    successor_after,
-)
+from smsp._heuristics.order cimport Order, Place, any_between, note_places, price, retime, setup_time
 from smsp._problem.breaks cimport first_start
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
@@ -40,12 +31,13 @@ cdef inline double guess(const Order* order, int begin, int end, Machine* machin
     cdef const Place* first = &order.place[begin]
     cdef int64_t setup = setup_time(order, machine.family, first.family)
     cdef int64_t shift = max(machine.free + setup, first.floor) - first.start
-    cdef double change = order.rate * <double>(setup - first.setup)
+    cdef double change = order.rate * <double>(setup - first.setup), slopes
     if shift > 0:
         change += <double>shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
         shift = max(shift - (order.place[end].idle - first[1].idle), 0)
     elif shift < 0:
-        change += <double>shift * (order.place[min(end, first.next_floor)].advance_slopes - first.advance_slopes)
+        slopes = order.place[min(end, first.next_floor)].advance_slopes - first.advance_slopes
+        change += max(<double>shift * slopes, first.costs - order.place[end].costs)
         shift = shift if end <= first.next_floor else 0
     machine.family, machine.free = order.place[end - 1].family, order.place[end - 1].end + shift
     return change
@@ -103,19 +95,24 @@ cdef inline double cost_of_trade(Order* order, int a, int b, int c, int d, doubl
     return ahead + rerun(order, d, order.count + 2, &machine, INFINITY)
 
 
-cdef inline bint keeps_precedences(const Order* order, int a, int b, int c, int d) noexcept nogil:
-    return successor_after(order, a, b) >= d and predecessor_before(order, c, d) < a
+cdef inline bint keeps_precedences(const Order* one, int a, int b, const Order* other, int c, int d) noexcept nogil:
+    """The block [a, b) of one order comes before [c, d) of the other, which may be the same."""
+    if any_between(one, one.successors, a, b, one.offset + b, other.offset + d):
+        return False
+    return not any_between(other, other.predecessors, c, d, one.offset + a, other.offset + c)
 
 
 cdef inline void apply(Order* order, int a, int b, int c, int d) noexcept nogil:
     cdef Place* place = order.place
-    order.awake[place[a].job] = order.awake[place[b].job] = order.awake[place[c].job] = order.awake[place[d].job] = 1
+    if order.awake != NULL:
+        order.awake[place[a].job] = order.awake[place[b].job] = 1
+        order.awake[place[c].job] = order.awake[place[d].job] = 1
     reverse(place, a, b)
     reverse(place, b, c)
     reverse(place, c, d)
     reverse(place, a, d)
     retime(order, a, d)
-    note_places(order, True)
+    note_places(order, a, d)
 
 
 cdef inline void reverse(Place* place, int begin, int end) noexcept nogil:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from smsp._engine.params import LabelParams
 from smsp._labels.lagrangian import NeighbourGuide, PathGuide
 from smsp._labels.partners import Partners, partners_in
-from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.loop import Dual, Relaxation
 from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
@@ -60,28 +60,61 @@ def neighbour_guide(graph: NeighbourGraph, multipliers: Floats, periods: int) ->
     return NeighbourGuide(graph, multipliers, tables)
 
 
-class PathGraph(Protocol):
+class PathGraph(Relaxation, Protocol):
     @property
     def precedence_prices(self) -> PrecedencePrices | None: ...
     def paths(self) -> tuple[Floats, Floats]: ...
+    def lengths_after(self, multipliers: Floats) -> Floats: ...
 
 
 def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -> tuple[PathGuide, Partners | None]:
-    """Also returns its partners, which take long to find and can serve the next guide."""
+    """For a beam. Also returns its partners, which take long to find and can serve the next guide."""
     problem, prices, (forward, backward) = dual.run.problem, graph.precedence_prices, graph.paths()
     dual.run.budget.count(40 * forward.size)
-    jobs, times = np.arange(len(problem)), np.arange(forward.shape[1])
-    period = len(times) // LabelParams.path_periods + 1
-    from_then_on = np.minimum.accumulate((forward + backward)[:, ::-1], axis=1)[:, ::-1]
-    least = from_then_on[jobs, np.minimum(times[::period, None] + problem.duration, times[-1])]
-    penalties = np.subtract(least, least[0], out=np.zeros_like(least), where=least[0] < np.inf)
-    if prices is not None:
-        # The way on includes what the jobs left pay for their precedences, and get back.
-        penalties -= prices.at(jobs, times[::period, None], times[::period, None])
+    period = forward.shape[1] // LabelParams.path_periods + 1
+    penalties = _delay_penalties(problem, forward + backward, period) + _refunds(problem, prices, period)
     way_on = _ways_on(problem, dual.multipliers, backward, prices)
     partners = partners or partners_in(dual.run, forward, backward, way_on)
     by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
     return PathGuide(problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, partners), partners
+
+
+def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
+    """Each period has multipliers of its own, as in `NeighbourTables`. `graph` then needs fixing again."""
+    problem, budget, (forward, after) = dual.run.problem, dual.run.budget, graph.paths()
+    through = forward + after
+    is_reached = through < np.inf
+    period = int(np.flatnonzero(is_reached.any(axis=0)).max(initial=0)) // LabelParams.proving_periods + 1
+    period -= period % (parts := min(period, LabelParams.refunds_per_period))
+    penalties = _delay_penalties(problem, through, period)
+    for begin, row in zip(range(0, after.shape[1], period), penalties, strict=True):
+        if is_reached[:, begin : begin + period].any():
+            lengths = graph.lengths_after(dual.multipliers - np.where(row < np.inf, row, 0))
+            after[:, begin : begin + period] = lengths[:, begin : begin + period]
+            budget.count(5 * lengths.size)
+    after[~is_reached] = np.inf
+    way_on = np.ascontiguousarray(_ways_on(problem, dual.multipliers, after, None).T, dtype=np.float32)
+    np.nextafter(way_on, -np.inf, out=way_on, where=way_on < np.inf)
+    # Refunds change faster than penalties, and cost nothing to list.
+    period //= parts
+    penalties = penalties[np.arange(problem.horizon // period + 1) // parts]
+    penalties += _refunds(problem, graph.precedence_prices, period)
+    budget.count(40 * way_on.size)
+    return PathGuide(problem, dual.multipliers, dual.run.ceiling, way_on, penalties, period, None, proves=True)
+
+
+def _delay_penalties(problem: Problem, through: Floats, period: int) -> Floats:
+    """By period and job, from the shortest path `through` each job and end."""
+    times = np.arange(0, through.shape[1], period)[:, None]
+    from_then_on = np.minimum.accumulate(through[:, ::-1], axis=1)[:, ::-1]
+    least = from_then_on[np.arange(len(problem)), np.minimum(times + problem.duration, problem.horizon)]
+    return np.asarray(np.subtract(least, least[0], out=np.zeros_like(least), where=least[0] < np.inf))
+
+
+def _refunds(problem: Problem, prices: PrecedencePrices | None, period: int) -> Floats | float:
+    """By period and job. The jobs left get back at least the sum of theirs for predecessors that are done."""
+    times = np.arange(0, problem.horizon + 1, period)[:, None]
+    return 0 if prices is None else -prices.at(np.arange(len(problem)), times, times) - prices.margin
 
 
 def _ways_on(problem: Problem, multipliers: Floats, backward: Floats, prices: PrecedencePrices | None) -> Floats:

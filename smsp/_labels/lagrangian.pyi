@@ -32,4 +32,5 @@ class PathGuide(LagrangianGuide):
         penalties: Floats,
         period: int,
         partners: Partners | None,
+        proves: bool = False,
     ) -> None: ...

@@ -293,9 +293,10 @@ cdef class PriceGuide(LagrangianGuide):
 
 @cython.final
 cdef class PathGuide(LagrangianGuide):
-    """Ranks a beam by the shortest ways on in any graph of jobs and ends. It proves nothing.
+    """Follows the shortest ways on in any graph of jobs and ends.
 
-    The penalties are simply added, and so is a loss for each job left whose best `Partners` are gone.
+    The penalties are simply added, and so is a loss for each job left whose best `Partners` are gone. That only ranks a
+    beam. It `proves` if there are no partners, and the ways on were found with the penalties taken off.
     """
 
     cdef unsigned int period, partner_period
@@ -305,10 +306,10 @@ cdef class PathGuide(LagrangianGuide):
     cdef const int[:, :, :, ::1] partner
     cdef const float[:, :, :, ::1] loss
 
-    def __init__(self, problem, multipliers, ceiling, way_on, penalties, period, partners):
+    def __init__(self, problem, multipliers, ceiling, way_on, penalties, period, partners, bint proves=False):
         super().__init__(problem, multipliers)
         self.set_penalties(penalties)
-        self.proves = False
+        self.proves = proves
         self.ceiling = ceiling + 0.5 + float(np.finfo(np.float32).eps) * (self.magnitude + ceiling)
         self.period, self.way_on = period, way_on
         self.way_on_later = np.minimum.accumulate(way_on[::-1])[::-1].copy() if self.waiting_pays else way_on

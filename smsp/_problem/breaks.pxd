@@ -1,19 +1,8 @@
 # Fitting whole jobs between breaks, and the straight pieces of a cost between them.
 
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
 
-from smsp._problem.jobs cimport Calendar, Job, priced_unit, spans_break
-
-
-cdef inline int64_t next_break(const Calendar* breaks, int64_t time) noexcept nogil:
-    """The working time of the first break after this one, or INT64_MAX."""
-    cdef int64_t low = 0, high = breaks.count
-    while low < high:
-        if breaks.at[(low + high) >> 1] <= time:
-            low = ((low + high) >> 1) + 1
-        else:
-            high = (low + high) >> 1
-    return breaks.at[low] if low < breaks.count else INT64_MAX
+from smsp._problem.jobs cimport Job, next_break, priced_unit, spans_break
 
 
 cdef inline int64_t first_start(const Job* job, int64_t free) noexcept nogil:

@@ -2,13 +2,14 @@ cimport cython
 from libc.stdint cimport int64_t
 
 
-# As `shop.Breaks`. For the first `mapped` working times, `closed_by` holds the answer of a search.
+# As `shop.Breaks`, and `at[count]` is INT64_MAX. `passed[k]` breaks come before the k-th span of 2**`shift` times.
 cdef struct Calendar:
     const int64_t* at
     const int64_t* closed
-    const int64_t* closed_by
+    const int64_t* passed
     int64_t count
-    int64_t mapped
+    int64_t spans
+    int shift
     bint prices_starts
 
 
@@ -53,17 +54,25 @@ cdef inline int64_t setup_between(Jobs jobs, int last, int job) noexcept nogil:
     return jobs.setup[family * jobs.families + jobs.job[job].family]
 
 
-cdef inline int64_t closed_by(const Calendar* breaks, int64_t time) noexcept nogil:
-    """How long the machine has been closed when this unit of working time begins."""
-    cdef int64_t low = 0, high = breaks.count
-    if 0 <= time < breaks.mapped:
-        return breaks.closed_by[time]
+cdef inline int64_t breaks_by(const Calendar* breaks, int64_t time) noexcept nogil:
+    """How many have passed when this unit of working time begins."""
+    cdef int64_t span = min(max(time, 0) >> breaks.shift, breaks.spans - 1)
+    cdef int64_t low = breaks.passed[span], high = breaks.passed[span + 1]
     while low < high:
         if breaks.at[(low + high) >> 1] <= time:
             low = ((low + high) >> 1) + 1
         else:
             high = (low + high) >> 1
-    return breaks.closed[low]
+    return low
+
+
+cdef inline int64_t closed_by(const Calendar* breaks, int64_t time) noexcept nogil:
+    return breaks.closed[breaks_by(breaks, time)]
+
+
+cdef inline int64_t next_break(const Calendar* breaks, int64_t time) noexcept nogil:
+    """The working time of the first break after this one, or INT64_MAX."""
+    return breaks.at[breaks_by(breaks, time)]
 
 
 cdef inline int64_t priced_unit(const Job* job) noexcept nogil:
@@ -73,7 +82,7 @@ cdef inline int64_t priced_unit(const Job* job) noexcept nogil:
 
 cdef inline bint spans_break(const Job* job, int64_t start) noexcept nogil:
     """Whether a job that must stay whole would not."""
-    return job.whole and closed_by(job.breaks, start + job.duration - 1) > closed_by(job.breaks, start)
+    return job.whole and next_break(job.breaks, start) < start + job.duration
 
 
 cdef inline bint may_start(const Job* job, int64_t start) noexcept nogil:

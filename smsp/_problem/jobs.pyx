@@ -1,12 +1,16 @@
 """A Problem as the kernels read it: one C struct a job."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 from libc.stdlib cimport calloc, free
 
 import numpy as np
 
-_MOST_MAPPED_TIMES = 1 << 18
+# So many spans make it rare that one holds a break, and the table stays small.
+_SPANS_PER_BREAK, _MOST_SPANS = 64, 1 << 18
+
+cdef int64_t NEVER = INT64_MAX
+cdef int64_t[2] NONE_PASSED = [0, 0]
 
 
 @cython.final
@@ -31,6 +35,7 @@ cdef class Jobs:
             table, width = self.hold(problem.table), problem.table.shape[1]
             for j in range(self.count):
                 self.job[j].table = table + j * width
+        self.calendar = Calendar(&NEVER, &NONE_PASSED[0], &NONE_PASSED[0], 0, 1, 0, False)
         if problem.breaks is not None:
             self.add_breaks(problem)
         if problem.setups is not None:
@@ -45,12 +50,14 @@ cdef class Jobs:
         return &cells[0]
 
     cdef int add_breaks(self, problem) except -1:
-        breaks, times = problem.breaks, np.arange(min(problem.horizon + 1, _MOST_MAPPED_TIMES))
+        breaks, last = problem.breaks, int(problem.breaks.at.max(initial=0))
+        shift = (last // min(_SPANS_PER_BREAK * len(breaks.at) + 1, _MOST_SPANS)).bit_length()
+        passed = np.append(0, np.searchsorted(breaks.at, np.arange(1, (last >> shift) + 2) << shift))
         cdef const int64_t* whole = self.hold(breaks.whole)
         cdef int j
         self.calendar = Calendar(
-            self.hold(breaks.at), self.hold(breaks.closed), self.hold(breaks.real(times) - times),
-            len(breaks.at), len(times), breaks.prices_starts,
+            self.hold(np.append(breaks.at, INT64_MAX)), self.hold(breaks.closed), self.hold(passed),
+            len(breaks.at), len(passed) - 1, shift, breaks.prices_starts,
         )
         for j in range(self.count):
             self.job[j].breaks, self.job[j].whole = &self.calendar, whole[j] != 0

@@ -61,7 +61,7 @@ cdef class SetupGraph(JobGraph):
     cdef Grid grid
     cdef int source, row_count
     cdef int64_t earliest_end
-    cdef const int64_t[::1] rank
+    cdef const int[::1] rank
     cdef const uint8_t[::1] may_be_last
     cdef Block link_block, entry_block, cell_block, span_block, value_block, pending_block
 

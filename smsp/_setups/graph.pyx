@@ -16,6 +16,7 @@ from smsp._runtime.wide cimport wide_void
 
 import numpy as np
 
+from smsp._dominance.order import ranks
 from smsp._setups.network import count_links, count_rows, network_of
 
 # Times are C integers.
@@ -125,7 +126,7 @@ cdef class SetupGraph(JobGraph):
         self.source, self.row_count = network.source, <int>len(network.rows)
         by_row = problem.select(network.job) if problem.has_ties else problem
         super().__init__(problem, budget, Jobs(by_row), self.row_count)
-        self.rank, self.may_be_last = np.argsort(problem.by_rank)[network.job], network.may_be_last.view(np.uint8)
+        self.rank, self.may_be_last = ranks(problem)[network.job], network.may_be_last.view(np.uint8)
         self.job_of, self.earliest_end = network.job.astype(np.intc), problem.earliest_end
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
@@ -248,11 +249,22 @@ cdef class SetupGraph(JobGraph):
             np.minimum.at(lengths, np.asarray(self.job_of)[jobs:], lengths[jobs:].copy())
         return forward[:jobs], backward[:jobs]
 
+    def lengths_after(self, const double[::1] multipliers):
+        """After `fix`: the second of `paths`, under other multipliers. The graph then needs fixing again."""
+        self.set_prices(multipliers)
+        with nogil:
+            self.sweep_backward()
+        return self.paths()[1]
+
+    def set_prices(self, const double[::1] multipliers):
+        cdef int row
+        for row in range(self.jobs.count):
+            self.price[row] = multipliers[self.job_of[row]]
+
     def shortest_path(self, const double[::1] multipliers):
         cdef const Span* span = self.grid.span
         cdef int index
-        for index in range(self.jobs.count):
-            self.price[index] = multipliers[self.job_of[index]]
+        self.set_prices(multipliers)
         with nogil:
             for index in range(self.grid.span_count):
                 if span[index].first < span[index].end:

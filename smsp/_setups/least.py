@@ -42,21 +42,41 @@ def _relaxed(run: Run) -> Run:
 
 
 def with_least_setups(problem: Problem) -> Problem:
-    """The problem with no setups, in which each job begins with its least setup, and ends as it did.
+    """The problem with no setups or precedences, in which each job begins with its least setup."""
+    relaxed = _lengthened(problem, problem.least_setups * (problem.table is None))
+    breaks = problem.breaks and replace(problem.breaks, whole=np.zeros_like(problem.breaks.whole))
+    return replace(relaxed, breaks=breaks, precedences=None, setups=None)
 
-    A break within that setup can only make the job seem earlier, so with breaks earliness costs nothing here.
+
+def with_inner_setups(problem: Problem) -> tuple[Problem, int]:
+    """A relaxation in which each job begins with the setup that it needs even within its family, and what those cost.
+
+    It has no family without a job.
     """
-    least = problem.least_setups * (problem.table is None)
+    if problem.setups is None:
+        return problem, 0
+    families, first, family, sizes = np.unique(
+        problem.setups.family, return_index=True, return_inverse=True, return_counts=True
+    )
+    inner = problem.least_setups[first] * (sizes > 1) * (problem.table is None)
+    time = np.maximum(problem.setups.time[np.ix_(np.append(families, -1), families)] - inner, 0)
+    relaxed = _lengthened(problem, inner[family]) if inner.any() else problem
+    return replace(relaxed, setups=Setups(family, time, problem.setups.rate)), problem.setups.rate * int(inner @ sizes)
+
+
+def _lengthened(problem: Problem, lead: Ints) -> Problem:
+    """Each job begins so much sooner, and ends as it did.
+
+    A break within the lead can only make the job seem earlier, so with breaks earliness costs nothing here.
+    """
     return replace(
         problem,
-        duration=problem.duration + least,
-        release=np.maximum(problem.release - least, 0),
-        latest=problem.latest - least,
-        due=problem.due - least,
+        duration=problem.duration + lead,
+        release=np.maximum(problem.release - lead, 0),
+        latest=problem.latest - lead,
+        due=problem.due - lead,
         early_rate=problem.early_rate * (problem.breaks is None),
-        breaks=problem.breaks and replace(problem.breaks, whole=np.zeros_like(problem.breaks.whole)),
-        precedences=None,
-        setups=None,
+        breaks=problem.breaks and replace(problem.breaks, whole=problem.breaks.whole & (lead == 0)),
     )
 
 

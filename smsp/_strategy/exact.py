@@ -26,7 +26,7 @@ from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
 from smsp._setups.network import count_links
 from smsp._strategy.branching import branch_on_windows
-from smsp._strategy.graph_labels import NeighbourGuides
+from smsp._strategy.graph_labels import NeighbourGuides, PathProofs
 from smsp._strategy.relaxing import link_survivors, relax
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.rounds import sublimate
@@ -49,8 +49,7 @@ def close_over_time(run: Run) -> Steps:
     dual = Dual(run, warm_multipliers(problem, run.starts, run.multipliers))
     try:
         if problem.setups is not None:
-            beams = Beams(dual)
-            yield from sublimate(dual, (yield from _relax_with_setups(dual, beams)), beams.follow)
+            yield from _close_with_setups(dual)
             return
         nodes = yield from relax(dual, TimeGraph(narrowed(problem), run.budget))
         run.enter("dp")
@@ -62,6 +61,18 @@ def close_over_time(run: Run) -> Steps:
             yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
     finally:
         run.multipliers = dual.multipliers
+
+
+def _close_with_setups(dual: Dual) -> Steps:
+    beams, proofs = Beams(dual), PathProofs(dual)
+
+    def search(graph: Graph) -> Steps:
+        upper = dual.run.upper
+        yield from beams.follow(graph)
+        if dual.run.upper == upper:
+            yield from proofs.follow(graph)
+
+    yield from sublimate(dual, (yield from _relax_with_setups(dual, beams)), search)
 
 
 def _relax_with_setups(dual: Dual, beams: Beams) -> StepsTo[Graph]:

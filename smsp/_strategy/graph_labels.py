@@ -1,12 +1,22 @@
-"""The label search along the graph of neighbours."""
+"""The label search along the graphs of the exact solver."""
 
 from __future__ import annotations
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
+from smsp._dominance.rules import PATH_PROOFS
 from smsp._engine.params import LabelParams
-from smsp._labels.graph_guides import BYTES_PER_HEAD, BYTES_PER_PENALTY, neighbour_guide
+from smsp._engine.steps import Steps
+from smsp._labels.graph_guides import (
+    BYTES_PER_HEAD,
+    BYTES_PER_PATH_NODE,
+    BYTES_PER_PENALTY,
+    PathGraph,
+    neighbour_guide,
+    proving_guide,
+)
 from smsp._labels.guide import Guide
+from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
 from smsp._neighbours.graph import NeighbourGraph
 
@@ -35,3 +45,34 @@ class NeighbourGuides(ExitStack):
         self.callback(setattr, self, "_guide", None)
         self._guide, self._periods = neighbour_guide(graph, dual.multipliers, periods), periods
         return self._guide
+
+
+class PathProofs:
+    """Passes of labels between the rounds of sublimation. Each round's better multipliers make them narrower."""
+
+    def __init__(self, dual: Dual) -> None:
+        self._dual, self._began, self._work = dual, dual.run.budget.own_work, 0
+
+    def follow(self, graph: PathGraph) -> Steps:
+        """`graph` must have just been fixed, and is so again afterwards."""
+        run, budget, work_before = self._dual.run, self._dual.run.budget, self._dual.run.budget.own_work
+        graph_work = work_before - self._began - self._work
+        is_due = (
+            graph_work >= LabelParams.graph_work_before_proofs and self._work <= LabelParams.likely_share * graph_work
+        )
+        if run.closed or not is_due or not PATH_PROOFS.applies(run.problem):
+            return
+        with suppress(MemoryError), budget.holding(BYTES_PER_PATH_NODE * len(run.problem) * run.problem.horizon):
+            guide = proving_guide(self._dual, graph)
+            labels = LabelSearch(run, lambda _: guide)
+            while not (run.closed or labels.is_exhausted) and labels.next_work <= _share(labels) * graph_work:
+                yield from labels.widen()
+        if not run.closed:
+            self._dual.fix(graph)
+        self._work += budget.own_work - work_before
+
+
+def _share(labels: LabelSearch) -> float:
+    if labels.is_near:
+        return LabelParams.near_share
+    return LabelParams.likely_share if labels.passes_to_go <= LabelParams.most_passes_to_go else LabelParams.trial_share

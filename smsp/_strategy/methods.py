@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._bottleneck.lateness import close_by_carlier, close_by_targets
+from smsp._columns.generation import bound_by_batches
 from smsp._engine.algorithm import Algorithm, algorithm
 from smsp._engine.chooser import Competitor, share_work
 from smsp._engine.params import ChooserParams, LabelParams
@@ -138,6 +139,7 @@ METHODS = (
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
     _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY),
+    _heuristic(bound_by_batches, "a linear programme over batches for the bound"),
     _heuristic(search_locally, "local search"),
     _heuristic(questions.search_within_targets, "local search within a target"),
 )

@@ -16,15 +16,17 @@ from smsp._problem.traits import SHOP_SUMS, Trait
 from smsp._setups.least import prices_for
 
 
-@algorithm(SHOP_SUMS, needs=Trait.SETUPS)
+@algorithm(SHOP_SUMS)
 def bound_by_prices(run: Run) -> Steps:
-    """`run` must have a schedule. Orders that ignore setups are not worth redrawing."""
+    """`run` must have a schedule. Orders that ignore setups or precedences are not worth redrawing."""
+    if search_by_prices.applies(run.problem):
+        return
     yield Work.any_prices + Work.python_step * len(run.problem)
     run.enter("bound")
     yield from prices_for(run).refine()
 
 
-@algorithm(SHOP_SUMS & ~Trait.SETUPS & ~Trait.TIES)
+@algorithm(SHOP_SUMS & ~Trait.SETUPS & ~Trait.TIES & ~Trait.PRECEDENCES)
 def search_by_prices(run: Run) -> Steps:
     """`run` must have a schedule."""
     # Those are as good as any.

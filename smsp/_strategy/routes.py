@@ -5,7 +5,7 @@ from __future__ import annotations
 from smsp._engine.params import PriceParams, SearchParams
 from smsp._engine.run import Run
 from smsp._engine.steps import finish
-from smsp._heuristics.improver import Improver, suits_local_search
+from smsp._heuristics.improver import Improver, has_shop_rules, suits_local_search
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
 from smsp._setups.least import prices_for
 from smsp._strategy.capacity import bound_capacity
@@ -51,5 +51,10 @@ def search_briefly(run: Run) -> None:
         finish(prices_for(run).refine(*effort))
     if suits_local_search(problem):
         run.enter("heuristic")
-        kicks = min(SearchParams.brief_kicks_per_job * len(problem), SearchParams.most_brief_kicks)
-        Improver(run).iterate(kicks if problem.setups else min(2 * len(problem), kicks // 2))
+        improver, jobs = Improver(run), len(problem)
+        moves = min(SearchParams.brief_moves_per_job, SearchParams.most_brief_moves / jobs)
+        if has_shop_rules(problem):
+            finish(improver.anneal(moves))
+        if jobs <= (SearchParams.short_order if has_shop_rules(problem) else SearchParams.most_jobs):
+            kicks = min(SearchParams.brief_kicks_per_job * jobs, SearchParams.most_brief_kicks)
+            improver.iterate(kicks if problem.setups else min(2 * jobs, kicks // 2))

@@ -138,6 +138,18 @@ cdef class Graph(JobGraph):
                     forward[job, end], backward[job, end] = self.forward[node], self.backward[node]
         return np.asarray(forward)[:self.idle], np.asarray(backward)[:self.idle]
 
+    def lengths_after(self, const double[::1] multipliers):
+        """By job and end: the shortest path after any copy of each node. The graph then needs fixing again."""
+        cdef double[:, ::1] least = np.full((self.idle + 1, self.problem.horizon + 1), np.inf)
+        cdef int node, job
+        self.price[:self.idle] = multipliers
+        with nogil:
+            self.sweep_backward()
+            for node in range(self.node_count):
+                job = self.node[node].job
+                least[job, self.end[node]] = min(least[job, self.end[node]], self.backward[node])
+        return np.asarray(least)[:self.idle]
+
     def listed(self):
         """Each node's job, or -1 if it is idle, and its end; and each arc's tail and head."""
         cdef int64_t[::1] job = np.empty(self.node_count, dtype=np.int64), end = np.empty_like(job)

@@ -58,3 +58,11 @@ def test_peers_compares_the_optima(example, tmp_path, weighted_ends, status):
     done = run("peers.py", example, "--solvers", "smsp", "sipsi", "--sipsi", program)
     assert done.returncode == status, done.stderr
     assert ("DISAGREE" in done.stdout) == bool(status)
+
+
+def test_every_kind_of_book_is_solved_and_saved(tmp_path):
+    done = run("books.py", "8")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count(" s |") == 6
+    assert run("books.py", "8", "--save", tmp_path).returncode == 0
+    assert len(list(tmp_path.glob("8_*.json"))) == 6

@@ -1,11 +1,13 @@
 import json
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import smsp
+from smsp._cli.summary import summary
 from smsp._errors import InputError
 
 
@@ -213,3 +215,30 @@ def test_only_a_terminal_gets_a_shortened_schedule(cli, monkeypatch):
     monkeypatch.setattr("smsp._cli.listing.is_terminal", lambda _: True)
     shown = cli("solve", "many.csv", "--method", "heuristic").out
     assert (len(shown.splitlines()) < 50, "276 more jobs" in shown) == (True, True)
+
+
+def facts_of(gap, **stats):
+    result = smsp.solve(smsp.generate(5, 5))
+    result = replace(result, status="feasible", gap=gap, runtime=10.0, stats={**result.stats, **stats})
+    return "\n".join(summary(result, technical=False))
+
+
+@pytest.mark.parametrize(
+    ("reason", "second", "ending"),
+    [
+        ("time-limit", 8, "after 8.000 s, so more time may well improve it"),
+        ("interrupted", 2, "after 2.000 s, and not in the rest of the time"),
+        ("heuristic", 8, "after 8.000 s\n"),
+    ],
+)
+def test_a_wide_gap_is_explained(reason, second, ending):
+    shown = facts_of(0.4, stop_reason=reason, last_improved=second)
+    assert "what has been proven, not what is lost" in shown
+    assert ending in shown
+    assert "improved" not in facts_of(0.01, stop_reason=reason, last_improved=second)
+
+
+def test_only_an_unproven_schedule_says_when_it_last_improved():
+    unproven = smsp.solve(smsp.generate(300, 20), method="heuristic")
+    assert 0 < unproven.stats["last_improved"] <= unproven.runtime
+    assert "last_improved" not in smsp.solve(smsp.generate(5, 5)).stats

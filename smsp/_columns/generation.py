@@ -1,0 +1,99 @@
+"""Column generation, on ever shorter periods. Every round gives a bound."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from smsp._columns.master import Master
+from smsp._columns.periods import Periods
+from smsp._columns.pool import Pool
+from smsp._columns.rows import Capacity
+from smsp._engine.algorithm import algorithm
+from smsp._engine.params import ColumnParams, Span
+from smsp._engine.run import Run
+from smsp._engine.steps import Steps
+from smsp._heuristics.improver import has_shop_rules
+from smsp._heuristics.scales import Scales, Slopes
+from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.traits import SHOP_SUMS
+from smsp._setups.least import with_inner_setups
+
+
+@algorithm(SHOP_SUMS)
+def bound_by_batches(run: Run) -> Steps:
+    """`run` must have a schedule. With no setups, precedences or whole jobs, prices of time see as much sooner."""
+    if not has_shop_rules(run.problem):
+        return
+    yield ColumnParams.first_work_per_job * len(run.problem)
+    run.enter("bound")
+    problem, inner_cost = with_inner_setups(run.problem)
+    jobs_per_period, master = _first_jobs_per_period(problem), None
+    while jobs_per_period >= ColumnParams.fewest_jobs_per_period:
+        master = _master(run, problem, jobs_per_period, master)
+        yield from _generate(run, master, inner_cost)
+        jobs_per_period /= ColumnParams.finer
+
+
+def _first_jobs_per_period(problem: Problem) -> float:
+    families = 1 if problem.setups is None else problem.setups.time.shape[1]
+    most_periods = max(min(ColumnParams.first_periods, ColumnParams.first_changes / families**2), 1)
+    usual = ColumnParams.jobs_per_period if problem.setups else ColumnParams.jobs_per_period_without_setups
+    return max(usual, len(problem) / most_periods)
+
+
+def _master(run: Run, problem: Problem, jobs_per_period: float, coarser: Master | None) -> Master:
+    starts, order = _incumbent(run, problem)
+    periods = Periods.along(problem, starts, jobs_per_period)
+    pool = Pool.of_schedule(problem, periods, starts, order)
+    if coarser is None:
+        capacity = Capacity(problem, periods, *_first_duals(problem, periods, starts, order))
+    else:
+        prices = coarser.capacity.prices[coarser.periods.of_starts(periods.edges[:-1] + periods.lengths // 2)]
+        capacity = Capacity(problem, periods, coarser.capacity.prizes, prices)
+    return Master(problem, periods, pool, capacity, run.budget)
+
+
+def _incumbent(run: Run, problem: Problem) -> tuple[Ints, Ints]:
+    assert run.starts is not None
+    return np.maximum(run.starts + run.problem.duration - problem.duration, 0), run.order
+
+
+def _first_duals(problem: Problem, periods: Periods, starts: Ints, order: Ints) -> tuple[Floats, Floats]:
+    """Prizes and prices at which each job of the schedule breaks even."""
+    by_place = Scales.of(problem).pace * Slopes(problem, order, starts[order]).prices()
+    prices = by_place[np.searchsorted(starts[order], periods.edges[:-1] + periods.lengths // 2)]
+    setup, prizes = problem.setups_along(order), problem.costs(np.arange(len(order)), starts).astype(float)
+    paid = prices[periods.of_ends((starts + problem.duration)[order])] * (setup + problem.duration[order])
+    prizes[order] += paid + (0 if problem.setups is None else problem.setups.rate * setup)
+    return prizes, prices
+
+
+def _generate(run: Run, master: Master, inner_cost: int) -> Steps:
+    """In each cycle the duals first move fast, and then so slowly that the missing columns can catch up."""
+    params, jobs = ColumnParams, len(run.problem)
+    weight, rounds = params.least_weight, float(params.first_cycle)
+    best = master.price(_tolerance(run))
+    for _ in range(params.most_cycles):
+        before = best
+        for number, progress in enumerate(np.linspace(0, 1, int(rounds)).tolist()):
+            run.raise_bound(inner_cost + Fraction(best))
+            yield None
+            master.improve(params.steps, Span(weight, params.calm_weight).at(progress) * run.upper / jobs)
+            master.separate(subtours=number % params.subtours_every == 0)
+            best = max(best, master.price(_tolerance(run)))
+        run.raise_bound(inner_cost + Fraction(best))
+        hope = params.least_hope * (run.upper - inner_cost - best)
+        if not max(best - before, master.value - best, abs(master.value - master.pool.cost) / 4) > hope:
+            return
+        # Columns that cost less than the duals are worth break some rows, whose prices have yet to rise.
+        weight *= params.weight_growth ** (1 if master.pool.cost < master.value else -0.5)
+        weight = min(max(weight, params.least_weight), params.most_weight)
+        rounds = min(params.cycle_growth * rounds, params.longest_cycle)
+
+
+def _tolerance(run: Run) -> float:
+    """For each batch. It must stay above what floats can tell apart."""
+    return max(ColumnParams.tolerance * (run.upper - run.lower) / len(run.problem), 1e-12 * run.upper)

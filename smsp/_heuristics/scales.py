@@ -1,0 +1,84 @@
+"""What annealing reads off a problem, so that it needs no settings."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smsp._engine.params import AnnealParams
+from smsp._model.types import Floats, Ints
+from smsp._problem.problem import Problem
+
+
+class Scales(NamedTuple):
+    """A typical `duration` and `setup`, and the real time that a unit of work takes, which is its `pace`.
+
+    `wait` is what it costs to make a job wait for another.
+    """
+
+    duration: float
+    setup: float
+    pace: float
+    wait: float
+    setup_rate: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> Scales:
+        setup, pace, end = 0.0, 1.0, max(problem.earliest_end, 1)
+        if (setups := problem.setups) is not None:
+            # Users forbid a change by making it very long, so the longest do not count in full.
+            times = setups.time[setups.time > 0]
+            setup = float(np.minimum(times, 2 * np.median(times)).mean()) if len(times) else 0
+        if problem.breaks is not None:
+            pace = float(problem.breaks.real(np.array([end]))[0]) / end
+        duration = max(float(problem.duration.mean()), setup / 2, 1)
+        wait = float((problem.late_rate * pace * duration + problem.late_fee).mean())
+        if problem.table is not None and not wait:
+            wait = float((problem.table.max(axis=1) / (problem.latest - problem.release + 1)).mean()) * duration
+        return cls(duration, setup, pace, wait, 0 if setups is None else setups.rate)
+
+    @property
+    def rate(self) -> float:
+        """What a unit of time costs one job and its setup. It is above 0."""
+        return self.wait / self.duration + self.setup_rate or 1
+
+
+class Slopes:
+    """What the jobs of a schedule save by starting earlier. Everything is by place."""
+
+    def __init__(self, problem: Problem, order: Ints, starts: Ints) -> None:
+        is_late = (starts > problem.last_starts()[order]) & (problem.table is None)
+        self._rate, floors = (problem.late_rate[order] * is_late).astype(float), problem.release[order]
+        if (breaks := problem.breaks) is not None:
+            last_break = np.append(0, breaks.at)[np.searchsorted(breaks.at, starts, side="right")]
+            floors = np.maximum(floors, last_break * breaks.whole[order])
+        self._is_held = (starts == problem.release[order]) | (~is_late & (problem.early_rate[order] > 0))
+        self._slack = np.where(self._is_held, 0, starts - floors)
+
+    def prices(self) -> Floats:
+        """The rates of the late jobs from each place on, up to the first that waits. The last price is for the end."""
+        rates = np.append(np.cumsum(self._rate[::-1])[::-1], 0)
+        return np.asarray(rates - np.maximum.accumulate(np.append(rates[:-1] * self._is_held, 0)[::-1])[::-1])
+
+    def least_saving(self, place: int, advance: int) -> float:
+        """For each unit by which the jobs from this place on may start earlier, up to `advance`."""
+        behind = slice(place, place + AnnealParams.most_jobs_behind)
+        return (
+            float((self._rate[behind] * np.minimum.accumulate(self._slack[behind].clip(max=advance))).sum()) / advance
+        )
+
+
+def nearest_families(problem: Problem) -> NDArray[np.intc]:
+    """As `Chain` takes them. Their number is a power of 2, and larger where a family has few jobs of its own."""
+    if problem.setups is None:
+        return np.zeros((2, 1, 1), dtype=np.intc)
+    time, sizes = problem.setups.time[:-1], np.bincount(problem.setups.family, minlength=problem.setups.time.shape[1])
+    families = int(np.count_nonzero(sizes))
+    count = AnnealParams.near_families[len(problem) < AnnealParams.large_family * families]
+    count = min(count, 1 << (families.bit_length() - 1))
+    # A family with no job is of no use, and one with a single job of none to itself.
+    barred = (sizes == 0) | np.diag(sizes == 1)
+    sides = [np.where(barred, np.inf, matrix) for matrix in (time.T, time)]
+    return np.stack([np.argsort(side, axis=1, kind="stable")[:, :count] for side in sides]).astype(np.intc)
