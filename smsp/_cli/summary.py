@@ -76,7 +76,7 @@ def _answer(result: Result) -> Iterator[tuple[str, str]]:
     if result.gap is not None:
         yield "gap", percent(result.gap)
     if result.status == "feasible" and (result.gap is None or result.gap >= _WIDE_GAP):
-        yield "", "The gap is what has been proven, not what is lost: the best schedule may cost little less."
+        yield "meaning", "the gap is what has been proven, not what is lost; the optimum may be far above the bound"
         if "last_improved" in stats:
             yield "last improved", f"after {seconds(stats['last_improved'])}{_outlook(result)}"
     if "saving" in stats:

@@ -82,7 +82,7 @@ cdef class Program:
                     moved = max(y[row] + y_step[row] * (self.right[row] - left[row]), self.floor[row])
                     y[row] = moved if step == steps - 1 else (1 - pull) * (2 * moved - y[row]) + pull * y_anchor[row]
                     left[row] = 0
-                self.budget.spend(self.row.shape[0] + 4 * x.shape[0] + y.shape[0])
+                self.budget.spend(3 * self.row.shape[0] // 2 + 8 * x.shape[0] + 2 * y.shape[0])
         primal = np.empty_like(primal)
         primal[self.by_length] = x
         return primal, np.asarray(y)

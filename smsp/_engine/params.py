@@ -165,9 +165,9 @@ class LabelParams:
     # A guide that proves takes a pass over the graph for each period, and more periods save few labels.
     proving_periods, refunds_per_period = 24, 16
     # A pass may take this share of the graph's work: as a trial, once a proof is likely, and once it is near.
-    trial_share, likely_share, near_share = 0.1, 0.4, 2
-    # A graph that has taken less work than this may well close the gap by itself.
-    graph_work_before_proofs = 1e9
+    trial_share, likely_share, near_share = 0.05, 0.3, 2
+    # A graph may well close the gap by itself if it has taken less work than this, or a round closes this share.
+    graph_work_before_proofs, slow_round = 1e9, 0.25
     # A job seldom loses more partners than this. Both jobs of a pair count its loss, so each counts a share.
     partners, partner_share = 8, 0.7
 

@@ -51,16 +51,17 @@ class PathProofs:
     """Passes of labels between the rounds of sublimation. Each round's better multipliers make them narrower."""
 
     def __init__(self, dual: Dual) -> None:
-        self._dual, self._began, self._work = dual, dual.run.budget.own_work, 0
+        self._dual, self._began, self._work, self._bound = dual, dual.run.budget.own_work, 0, 0.0
 
     def follow(self, graph: PathGraph) -> Steps:
         """`graph` must have just been fixed, and is so again afterwards."""
         run, budget, work_before = self._dual.run, self._dual.run.budget, self._dual.run.budget.own_work
         graph_work = work_before - self._began - self._work
-        is_due = (
-            graph_work >= LabelParams.graph_work_before_proofs and self._work <= LabelParams.likely_share * graph_work
-        )
-        if run.closed or not is_due or not PATH_PROOFS.applies(run.problem):
+        is_slow = self._dual.bound - self._bound < LabelParams.slow_round * (run.upper - self._bound)
+        self._bound = self._dual.bound
+        if run.closed or not is_slow or not PATH_PROOFS.applies(run.problem):
+            return
+        if graph_work < max(LabelParams.graph_work_before_proofs, self._work / LabelParams.likely_share):
             return
         with suppress(MemoryError), budget.holding(BYTES_PER_PATH_NODE * len(run.problem) * run.problem.horizon):
             guide = proving_guide(self._dual, graph)

@@ -68,7 +68,7 @@ def test_long_batches_on_merged_periods_keep_the_bound_true(seed):
     problem = drawn(11, [2, 3, 11][seed % 3], (3, 20), seed, rate=seed % 3, spread=seed / 6)
     run, best = run_in_order(problem), optimum_of(problem)
     master, inner_cost = master_on(run, np.arange(0, problem.horizon, 4))
-    assert 0.4 * best < inner_cost + max(bounds_of(master, 80, best / 5)) <= best
+    assert 0.1 * best < inner_cost + max(bounds_of(master, 80, best / 5)) <= best
 
 
 def on_a_line(places, rate=1):

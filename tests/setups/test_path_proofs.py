@@ -67,10 +67,12 @@ def test_the_guide_loses_no_optimum_among_ties_and_priced_precedences(seed):
 
 
 @pytest.mark.parametrize("has_worked", [False, True])
-def test_proofs_are_tried_once_the_graph_has_worked(has_worked):
+def test_proofs_are_tried_once_the_graph_has_worked_and_slowed(has_worked, monkeypatch):
+    monkeypatch.setattr(LabelParams, "trial_share", 1)
     run = run_in_order(drawn(12, 3, (1, 9), seed=0))
     dual, graph = relaxed(run, np.zeros(12), 30, None)
     proofs = PathProofs(dual)
+    finish(proofs.follow(graph))
     run.budget.count(int(LabelParams.graph_work_before_proofs) * has_worked)
     finish(proofs.follow(graph))
     assert run.closed == has_worked
