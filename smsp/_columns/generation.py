@@ -32,14 +32,23 @@ def bound_by_batches(run: Run) -> Steps:
     problem, inner_cost = with_inner_setups(run.problem)
     jobs_per_period, master = _first_jobs_per_period(problem), None
     while jobs_per_period >= ColumnParams.fewest_jobs_per_period:
-        master = _master(run, problem, jobs_per_period, master)
-        yield from _generate(run, master, inner_cost)
+        with run.budget.holding(_bytes_needed(problem, jobs_per_period)):
+            master = _master(run, problem, jobs_per_period, master)
+            yield from _generate(run, master, inner_cost)
         jobs_per_period /= ColumnParams.finer
 
 
+def _families(problem: Problem) -> int:
+    return 1 if problem.setups is None else int(problem.setups.time.shape[1])
+
+
+def _bytes_needed(problem: Problem, jobs_per_period: float) -> float:
+    """For the tables by family, and for the pool."""
+    return _families(problem) * (24 * _families(problem) + 120 * len(problem) / jobs_per_period) + 4000 * len(problem)
+
+
 def _first_jobs_per_period(problem: Problem) -> float:
-    families = 1 if problem.setups is None else problem.setups.time.shape[1]
-    most_periods = max(min(ColumnParams.first_periods, ColumnParams.first_changes / families**2), 1)
+    most_periods = max(min(ColumnParams.first_periods, ColumnParams.first_changes / _families(problem) ** 2), 1)
     usual = ColumnParams.jobs_per_period if problem.setups else ColumnParams.jobs_per_period_without_setups
     return max(usual, len(problem) / most_periods)
 

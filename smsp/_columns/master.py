@@ -43,12 +43,8 @@ class Master:
 
     def price(self, tolerance: float) -> float:
         """Adds the batches that are more than `tolerance` below 0, and returns a bound."""
-        problem, prices, prizes, charges = (
-            self.problem,
-            self.capacity.prices,
-            self.capacity.prizes.copy(),
-            self._charges(),
-        )
+        problem, charges = self.problem, self._charges()
+        prices, prizes = self.capacity.prices, self.capacity.prizes.copy()
         listed = np.lexsort((charges.period, charges.job))
         by_job = (first_indices(charges.job, len(problem)), charges.period[listed], charges.amounts[listed])
         pricer = Pricer(self._jobs, self.periods.edges, prices, by_job, tolerance, self._budget)
@@ -70,11 +66,9 @@ class Master:
 
     def improve(self, steps: int, weight: float) -> None:
         """Takes so many steps towards the optimum, and drops the batches that have long been of no use."""
-        parts: list[Constraints] = [
-            self.capacity,
-            *self._cuts(),
-            *([self._families.succession] if self._families else []),
-        ]
+        parts: list[Constraints] = [self.capacity, *self._cuts()]
+        if self._families is not None:
+            parts.append(self._families.succession)
         blocks = [part.rows(self.pool) for part in parts]
         offsets = np.cumsum([0, *(len(block.right) for block in blocks)])
         entries = [

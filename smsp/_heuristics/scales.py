@@ -80,5 +80,14 @@ def nearest_families(problem: Problem) -> NDArray[np.intc]:
     count = min(count, 1 << (families.bit_length() - 1))
     # A family with no job is of no use, and one with a single job of none to itself.
     barred = (sizes == 0) | np.diag(sizes == 1)
-    sides = [np.where(barred, np.inf, matrix) for matrix in (time.T, time)]
-    return np.stack([np.argsort(side, axis=1, kind="stable")[:, :count] for side in sides]).astype(np.intc)
+    return np.stack([_least_first(np.where(barred, np.inf, matrix), count) for matrix in (time.T, time)])
+
+
+def _least_first(matrix: Floats, count: int) -> NDArray[np.intc]:
+    """The columns of the least entries of each row. Sorting whole rows would take seconds for thousands of families."""
+    last = np.partition(matrix, count - 1, axis=1)[:, count - 1 : count]
+    is_tied = matrix == last
+    is_tied &= is_tied.cumsum(axis=1, dtype=np.intc) <= count - (matrix < last).sum(axis=1, keepdims=True)
+    columns = np.nonzero((matrix < last) | is_tied)[1].reshape(-1, count)
+    ranks = np.argsort(np.take_along_axis(matrix, columns, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(columns, ranks, axis=1).astype(np.intc)

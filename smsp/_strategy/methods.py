@@ -140,7 +140,7 @@ METHODS = (
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
     _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY),
     _heuristic(bound_by_batches, "a linear programme over batches for the bound"),
-    _heuristic(search_locally, "local search"),
+    _heuristic(search_locally, "local search", share=1.5),
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
 FOR_A_FIRST_SCHEDULE = (
