@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from smsp._engine.params import ChooserParams
@@ -26,6 +26,8 @@ class Competitor:
     approach: str | None = None
     # Whether the weaker methods wait behind it, and their bounds are measured against its own.
     has_priority: bool = True
+    # In place of `success`, for a method whose progress does not show in its bound.
+    outlook: Callable[[], float] | None = None
     phase: str = "start"
     work: int = 0
     work_ahead: float = 0
@@ -48,6 +50,8 @@ class Competitor:
     @property
     def success(self) -> float:
         """From 1 down. It falls to a quarter whenever the method's own work doubles without a gain."""
+        if self.outlook is not None:
+            return self.outlook()
         grace = ChooserParams.leader_grace if self.leads else ChooserParams.heuristic_grace if self.is_heuristic else 1
         allowed = max(grace * self.last_gain, ChooserParams.own_grace * self.last_own_gain)
         return min(allowed / self.work, 1) ** 2 if self.work else 1

@@ -30,6 +30,8 @@ class Work:
     rounded_start = 40
     # A node of the graph of neighbours, and a test of dominance between two.
     paired_node, compared_pair = 56, 8
+    # A link of a network with memories, and the sorting of a row's links.
+    remembering_link, sorted_row = 200, 15_000
     # The first few passes around a common due date, for each node.
     side_node = 30
     # The first round of sublimation, for each node of the graph of neighbours.
@@ -118,13 +120,25 @@ class GraphParams:
     # Hubs save links only for families of this size. The shortest ways between more families take too long to find.
     least_jobs_for_hubs, most_bridged_families = 3, 200
     # A branch begins from its parent's multipliers, which are nearly right.
-    in_a_branch = Patience(10, 0.03, 200)
+    in_a_branch = Patience(15, 0.03, 200)
+    # A tree is likely to end while its branches close this share of their gaps.
+    good_branch = 0.2
     # A graph that needs less work than this to get going has no use for coarser ones.
     slow_graph = 5e8
     # A coarse clock begins with this many ticks to a job, as fewer round too much off, and gets finer by this factor.
     first_ticks_per_job, finer = 8, 3
     # It is left once its own gap is below this share of the true one, as the rest comes from rounding.
     coarse_gap_share = 0.3
+
+
+class MemoryParams:
+    # Cycles come from so many of the last paths. Longer ones are rare, and sublimation removes them as well.
+    paths, longest_cycle, most_neighbours = 40, 10, 10
+    # A neighbour multiplies a job's rows by about this. A round doubles them all, and the first may add more.
+    rows_per_neighbour, first_rows_per_job = 1.5, 2
+    # The rounds end with one that closes less of the gap than this, or leaves more rows than this.
+    least_gain, most_rows_per_job = 0.04, 20
+    patience = Patience(15, 0.02)
 
 
 class LabelParams:

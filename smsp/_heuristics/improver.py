@@ -48,6 +48,8 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
     allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
     for number in range(rounds) if rounds else count():
+        if run.closed:
+            return
         began, upper = budget.own_work, run.upper
         if number or problem.setups is not None:
             yield from improver.anneal(moves)

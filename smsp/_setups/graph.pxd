@@ -22,6 +22,7 @@ cdef struct Link:
     int tail
     int lag
     Test test
+    int origin
 
 
 # One row over LANES times. Its links are `entry[first:end]`; those from `near` on must be taken one time at a time.
@@ -56,8 +57,10 @@ cdef struct Grid:
 
 @cython.final
 cdef class SetupGraph(JobGraph):
-    # By row, as are `jobs` and `price`. A job of no duration can have several.
+    # By row, as are `jobs` and `price`. A job has one for each of its slots or memories.
     cdef const int[::1] job_of
+    cdef readonly object network
+    cdef int64_t origins
     cdef Grid grid
     cdef int source, row_count
     cdef int64_t earliest_end
@@ -65,7 +68,7 @@ cdef class SetupGraph(JobGraph):
     cdef const uint8_t[::1] may_be_last
     cdef Block link_block, entry_block, cell_block, span_block, value_block, pending_block
 
-    cdef int lay_out(self, network) except -1
+    cdef int lay_out(self, const uint8_t[:, ::1] has_start, const uint8_t[:, ::1] has_link) except -1
     cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil
     cdef bint ends_paths(self, int row, int64_t time) noexcept nogil
     cdef double trace_path(self) except? -1

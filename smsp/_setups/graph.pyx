@@ -17,7 +17,9 @@ from smsp._runtime.wide cimport wide_void
 import numpy as np
 
 from smsp._dominance.order import ranks
+from smsp._engine.params import Work
 from smsp._setups.network import count_links, count_rows, network_of
+from smsp._setups.remains import Remains
 
 # Times are C integers.
 MOST_TIMES = 2**30
@@ -119,18 +121,20 @@ cdef inline bint is_within(const double* before, double setup_cost, const double
 cdef class SetupGraph(JobGraph):
     """Has the interface of `TimeGraph`. Precedences are kept between direct neighbours only."""
 
-    def __init__(self, problem, Budget budget):
-        if not SetupGraph.bytes_needed(problem) < budget.memory_left:
+    def __init__(self, problem, Budget budget, remains=None):
+        if remains is None and not SetupGraph.bytes_needed(problem) < budget.memory_left:
             raise MemoryError
-        network = network_of(problem)
+        self.network = network = network_of(problem) if remains is None else remains.network
+        self.origins = len(network.origin) + 1 if remains is None else remains.has_link.shape[1]
+        horizon = problem.horizon if remains is None else (remains.windows()[1] + problem.duration).max(initial=0)
         self.source, self.row_count = network.source, <int>len(network.rows)
-        by_row = problem.select(network.job) if problem.has_ties else problem
+        by_row = problem.select(network.job) if len(network.job) > len(problem) else problem
         super().__init__(problem, budget, Jobs(by_row), self.row_count)
         self.rank, self.may_be_last = ranks(problem)[network.job], network.may_be_last.view(np.uint8)
         self.job_of, self.earliest_end = network.job.astype(np.intc), problem.earliest_end
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
-        self.grid.price, self.grid.span_count = &self.price[0], problem.horizon // LANES + 1
+        self.grid.price, self.grid.span_count = &self.price[0], min(horizon, problem.horizon) // LANES + 1
         # A spare span lies before each row. An odd number of them keeps the rows apart in the cache.
         self.grid.width = LANES * ((self.grid.span_count + 1) | 1)
         cdef int64_t values = self.row_count * self.grid.width + LANES
@@ -140,7 +144,7 @@ cdef class SetupGraph(JobGraph):
         self.grid.forward[self.source * self.grid.width] = 0
         self.grid.span = <Span*>self.span_block.reserve(self.grid.span_count * sizeof(Span))
         self.grid.pending = <Cell**>self.pending_block.reserve((self.row_count + 1) * sizeof(Cell*))
-        self.lay_out(network)
+        self.lay_out(remains and remains.has_start, remains and remains.has_link)
 
     @staticmethod
     def bytes_needed(problem):
@@ -149,12 +153,16 @@ cdef class SetupGraph(JobGraph):
         layout = 200.0 * (links + len(problem) * problem.setups.time.shape[0]) + rows**2
         return layout + times * (30 * rows + 5 * links / LANES) if times < MOST_TIMES else INFINITY
 
-    cdef int lay_out(self, network) except -1:
+    cdef int lay_out(self, const uint8_t[:, ::1] has_start, const uint8_t[:, ::1] has_link) except -1:
+        """The flags are those of `Remains`, or None."""
+        network = self.network
         by_head, bounds = _sorted_links(network)
+        self.budget.count(Work.sorted_row * self.row_count)
         cdef const int64_t[::1] rows = network.rows, first = network.first, last = network.last
         cdef const int64_t[:, ::1] links_of = bounds
         cdef const int64_t[::1] tail = network.tail[by_head], lag = network.lag[by_head]
         cdef const int64_t[::1] setup = network.setup[by_head], test = network.test[by_head]
+        cdef const int64_t[::1] origin = network.origin[by_head] % self.origins
         cdef Grid* grid = &self.grid
         cdef Cell* cell
         cdef int64_t time, index, cells = 0, entries = 0
@@ -163,7 +171,7 @@ cdef class SetupGraph(JobGraph):
         for index in range(len(tail)):
             grid.link[index] = Link(
                 tail[index] * grid.width - lag[index], <double>self.jobs.setup_rate * <double>setup[index],
-                <int>tail[index], <int>min(lag[index], 1 << 30), <Test>test[index],
+                <int>tail[index], <int>min(lag[index], 1 << 30), <Test>test[index], <int>origin[index],
             )
         with nogil:
             for span in range(grid.span_count):
@@ -174,11 +182,16 @@ cdef class SetupGraph(JobGraph):
                     row, cell, lanes = <int>rows[place], &grid.cell[cells], 0
                     for lane in range(LANES):
                         cell.cost[lane] = INFINITY
-                        if first[row] <= time + lane <= last[row]:
+                        if first[row] <= time + lane <= last[row] and (
+                            has_start is None or row >= self.jobs.count
+                            or has_start[self.job_of[row], time + lane - self.jobs.job[row].duration]
+                        ):
                             cell.cost[lane] = node_cost(self.jobs, row, time + lane)
                         lanes |= (cell.cost[lane] < INFINITY) << lane
                     cell.row, cell.first, cell.near = row, entries, entries
                     for index in range(links_of[row, 0], links_of[row, 2] if lanes else 0):
+                        if has_link is not None and not has_link[span, grid.link[index].origin]:
+                            continue
                         since = <int>max(first[tail[index]] + grid.link[index].lag - time, 0)
                         until = <int>min(last[tail[index]] + grid.link[index].lag - time + 1, LANES)
                         for lane in range(since, until):
@@ -190,7 +203,7 @@ cdef class SetupGraph(JobGraph):
                     cell.end = entries
                     cells += cell.first < cell.end
                 grid.span[span].end = cells
-                self.budget.spend(16 * tail.shape[0])
+                self.budget.spend((16 if has_link is None else 2) * tail.shape[0] + 30 * self.row_count)
         return 0
 
     cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil:
@@ -215,7 +228,7 @@ cdef class SetupGraph(JobGraph):
         """The number of (job, start) pairs that are not fixed."""
         cdef int64_t index, size = 0
         cdef int span, lane
-        if self.problem.has_ties:
+        if self.jobs.count > len(self.problem):
             return int(np.count_nonzero(self.survivors()))
         for span in range(self.grid.span_count):
             for index in range(self.grid.span[span].first, self.grid.span[span].end):
@@ -238,16 +251,45 @@ cdef class SetupGraph(JobGraph):
                         alive[self.job_of[cell.row], start // step] = True
         return np.asarray(alive).view(bool)
 
+    def remains(self):
+        cdef uint8_t[:, ::1] has_link = np.zeros((self.grid.span_count, self.origins), dtype=np.uint8)
+        cdef int64_t index, entry
+        cdef int span
+        for span in range(self.grid.span_count):
+            has_link[span, self.origins - 1] = True
+            for index in range(self.grid.span[span].first, self.grid.span[span].end):
+                for entry in range(self.grid.cell[index].first, self.grid.cell[index].end):
+                    has_link[span, self.grid.link[self.grid.entry[entry]].origin] = True
+        return Remains(self.network, self.survivors(), np.asarray(has_link).view(bool))
+
+    def remade(self, remains):
+        """A graph with the same prices of precedences."""
+        graph = SetupGraph(self.problem, self.budget, remains)
+        if self.precedence_prices is not None:
+            graph.charge(self.precedence_prices)
+        return graph
+
+    def windows(self):
+        return self.remains().windows()
+
+    def within(self, first, last):
+        """A copy without the starts outside these windows."""
+        return self.remade(self.remains().within(first, last))
+
     def paths(self):
         """After `fix`, by job and end: the shortest path up to and including each node, and the shortest after it."""
-        shape = (self.jobs.count, self.grid.width)
-        cdef int64_t size = self.jobs.count * self.grid.width
-        forward = np.array(<double[:size]>self.grid.forward).reshape(shape)[:, :self.problem.horizon + 1]
-        backward = np.asarray(<double[:size]>self.grid.backward).reshape(shape)[:, :self.problem.horizon + 1]
-        backward, jobs = np.where(forward < INFINITY, backward, INFINITY), len(self.problem)
-        for lengths in forward, backward:
-            np.minimum.at(lengths, np.asarray(self.job_of)[jobs:], lengths[jobs:].copy())
-        return forward[:jobs], backward[:jobs]
+        cdef double[:, :, ::1] least = np.full((2, len(self.problem), self.problem.horizon + 1), np.inf)
+        cdef int64_t index, end, node
+        cdef int span, row, job
+        for span in range(self.grid.span_count):
+            for index in range(self.grid.span[span].first, self.grid.span[span].end):
+                row = self.grid.cell[index].row
+                for end in range(span * LANES, (span + (row < self.jobs.count)) * LANES):
+                    job, node = self.job_of[row], row * self.grid.width + end
+                    if self.grid.forward[node] < INFINITY:
+                        least[0, job, end] = min(least[0, job, end], self.grid.forward[node])
+                        least[1, job, end] = min(least[1, job, end], self.grid.backward[node])
+        return tuple(np.asarray(least))
 
     def lengths_after(self, const double[::1] multipliers):
         """After `fix`: the second of `paths`, under other multipliers. The graph then needs fixing again."""

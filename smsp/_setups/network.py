@@ -7,7 +7,7 @@ A job of no duration has one more row for each later slot that it may take, whic
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -48,6 +48,12 @@ class Network:
     lag: Ints
     setup: Ints
     test: Ints
+    # The link of `network_of` that each stands for, or -1.
+    origin: Ints
+
+    def with_links(self, is_kept: Flags) -> Network:
+        columns = ("tail", "head", "lag", "setup", "test", "origin")
+        return replace(self, **{name: getattr(self, name)[is_kept] for name in columns})
 
 
 def count_rows(problem: Problem) -> int:
@@ -118,7 +124,8 @@ def network_of(problem: Problem) -> Network:
     may_be_last = np.ones(len(jobs), dtype=bool)
     if problem.precedences is not None:
         may_be_last[problem.precedences[:, 0]] = False
-    return Network(job, rows, first, last, source, may_be_last[job], *links)
+    tail, head, lag, setup, test = links
+    return Network(job, rows, first, last, source, may_be_last[job], tail, head, lag, setup, test, np.arange(len(tail)))
 
 
 def _rows_of_jobs(problem: Problem) -> tuple[Ints, Ints]:

@@ -10,25 +10,21 @@ from smsp._dominance.rules import WSPT
 from smsp._dominance.windows import narrowed
 from smsp._engine.algorithm import algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import AscentParams, GraphParams, Work
+from smsp._engine.params import Work
 from smsp._engine.run import Run
-from smsp._engine.steps import Steps, StepsTo
+from smsp._engine.steps import Steps
 from smsp._labels.beams import Beams
 from smsp._labels.search import LabelSearch
-from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
-from smsp._lagrangian.survivors import record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP_SUMS
-from smsp._setups.graph import SetupGraph
-from smsp._setups.link import link
 from smsp._setups.network import count_links
-from smsp._strategy.branching import branch_on_windows
-from smsp._strategy.graph_labels import NeighbourGuides, PathProofs
+from smsp._strategy.branching import WindowBranching
+from smsp._strategy.graph_labels import NeighbourGuides
 from smsp._strategy.relaxing import link_survivors, relax
-from smsp._sublimation.graph import Graph
+from smsp._strategy.with_setups import close_with_setups
 from smsp._sublimation.rounds import sublimate
 
 
@@ -49,47 +45,18 @@ def close_over_time(run: Run) -> Steps:
     dual = Dual(run, warm_multipliers(problem, run.starts, run.multipliers))
     try:
         if problem.setups is not None:
-            yield from _close_with_setups(dual)
+            yield from close_with_setups(dual)
             return
         nodes = yield from relax(dual, TimeGraph(narrowed(problem), run.budget))
         run.enter("dp")
         if isinstance(nodes, NeighbourGraph) and not run.closed:
             with suppress(MemoryError):
                 yield from _label_and_split(dual, nodes)
-            yield from branch_on_windows(dual, nodes)
+            yield from WindowBranching(dual, nodes).steps()
         elif not run.closed:
             yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
     finally:
         run.multipliers = dual.multipliers
-
-
-def _close_with_setups(dual: Dual) -> Steps:
-    beams, proofs = Beams(dual), PathProofs(dual)
-
-    def search(graph: Graph) -> Steps:
-        upper = dual.run.upper
-        yield from beams.follow(graph)
-        if dual.run.upper == upper:
-            yield from proofs.follow(graph)
-
-    yield from sublimate(dual, (yield from _relax_with_setups(dual, beams)), search)
-
-
-def _relax_with_setups(dual: Dual, beams: Beams) -> StepsTo[Graph]:
-    run, rows = dual.run, SetupGraph(dual.run.problem, dual.run.budget)
-    try:
-        for stage, patience in enumerate(GraphParams.with_setups):
-            if stage > 1 and run.open_share < GraphParams.wide_gap:
-                break
-            is_priced = stage > 0 and run.problem.precedences is not None
-            patience = AscentParams.with_precedences if is_priced else patience
-            yield from ascend_pairs(dual, rows, patience, prices_precedences=is_priced)
-            yield from beams.follow(rows, is_new_relaxation=True)
-        dual.fix(rows)
-    finally:
-        record_survivors(run, rows)
-    run.enter("dp")
-    return link(rows, dual.limit())
 
 
 def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:

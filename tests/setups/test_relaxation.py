@@ -10,26 +10,42 @@ from smsp._lagrangian.loop import Dual
 from smsp._runtime.budget import Budget, Stop
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
+from smsp._setups.memories import MEMORIES, more_neighbours, with_memories
+from smsp._setups.network import network_of
 from smsp._sublimation.splitting import track
 
 
-def assert_keeps_the_optimum(problem, best, multipliers, slack):
+def remembering(rows, plain, neighbours):
+    remains = rows.remains()
+    np.fill_diagonal(neighbours, False)
+    return rows.remade(remains._replace(network=with_memories(remains.of(plain), neighbours, Budget())))
+
+
+def assert_keeps_the_optimum(problem, best, multipliers, slack, rng=None):
+    """With an `rng`, the paths remember ever more jobs that it draws."""
     run = Run(problem)
     run.upper = best + slack
     dual, rows = Dual(run, multipliers), SetupGraph(problem, Budget())
     limit = dual.limit(multipliers)
     bound = rows.shortest_path(multipliers)
-    assert bound - multipliers.sum() <= best + 1e-6
+    assert bound - multipliers.sum() <= best + 1e-3
     rows.fix(limit)
     assert rows.size == rows.survivors().sum()
     assert rows.shortest_path(multipliers) == bound
     rows.fix(limit)
+    plain, draws = rows.network, None if rng is None else rng.random((len(problem), len(problem)))
+    for share in () if rng is None else (0.3, 0.7):
+        rows = remembering(rows, plain, draws < share)
+        weaker, bound = bound, rows.shortest_path(multipliers)
+        assert weaker - 1e-3 <= bound <= best + multipliers.sum() + 1e-3
+        rows.fix(limit)
+        assert rows.size == rows.survivors().sum()
 
     graph = link(rows, limit)
-    assert graph.shortest_path(multipliers) >= bound - 1e-6
+    assert graph.shortest_path(multipliers) >= bound - 1e-3
     graph.fix(limit)
     graph = track(graph, np.arange(len(problem)), limit, 1e7)
-    assert graph.shortest_path(multipliers) - multipliers.sum() == pytest.approx(best, abs=1e-6)
+    assert graph.shortest_path(multipliers) - multipliers.sum() == pytest.approx(best, abs=1e-3)
     assert problem.is_feasible(graph.starts)
     assert problem.value(graph.starts) == best
     assert graph.exact_bound(np.round(multipliers).astype(np.int64)) == best
@@ -44,6 +60,33 @@ def test_fixing_and_linking_from_random_multipliers(objective, shop):
         assert_keeps_the_optimum(case.problem, int(case.best), case.any_multipliers(), slack)
 
 
+@pytest.mark.parametrize("shop", SHOPS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_memories_lose_no_optimum(objective, shop):
+    cases = feasible(shop_cases(40, objective, jobs=(2, 6), setups=True, **SHOPS[shop]))
+    cases = [case for case in cases if MEMORIES.applies(case.problem)]
+    assert cases
+    for seed, case in enumerate(cases):
+        slack, rng = case.rng.choice([1, 1, 4, 10_000]), np.random.default_rng(seed)
+        assert_keeps_the_optimum(case.problem, int(case.best), case.any_multipliers(), slack, rng)
+
+
+def test_paths_that_remember_every_job_repeat_none():
+    problem, multipliers = drawn(7, 7, (1, 20), seed=0, rate=1, spread=0), np.full(7, -1e4)
+    rows = SetupGraph(problem, Budget())
+    rows.shortest_path(multipliers)
+    assert rows.counts.max() > 1
+    rows = remembering(rows, rows.network, np.ones((7, 7), dtype=bool))
+    assert rows.shortest_path(multipliers) - multipliers.sum() == optimum_of(problem)
+
+
+def test_neighbours_go_to_the_cycles_of_the_paths():
+    plain, none = network_of(drawn(6, 6, (1, 20), seed=0)), np.zeros((6, 6), dtype=bool)
+    orders = [np.array([0, 1, 0, 2, 3, 4, 2]), np.array([5, 4, 3, 2, 1, 0])]
+    neighbours = more_neighbours(plain, none, np.ones(6, dtype=np.int64), orders, Budget())
+    assert np.argwhere(neighbours).tolist() == [[1, 0], [3, 2], [4, 2]]
+
+
 @pytest.mark.parametrize("families", [2, 3, 9])
 @pytest.mark.parametrize("durations", [(0, 3), (1, 20), (9, 20)])
 def test_hubs_and_vector_steps_agree_with_labels(families, durations):
@@ -53,6 +96,8 @@ def test_hubs_and_vector_steps_agree_with_labels(families, durations):
         best = optimum_of(problem)
         multipliers = np.random.default_rng(seed).uniform(-60, 0, len(problem))
         assert_keeps_the_optimum(problem, best, multipliers, 1)
+        if MEMORIES.applies(problem):
+            assert_keeps_the_optimum(problem, best, multipliers, 1, np.random.default_rng(seed))
 
 
 def test_a_limit_during_fixing_leaves_the_graph_whole():

@@ -1,5 +1,6 @@
 import pytest
-from cases import KINDS, cases, problem_of
+from cases import KINDS, cases, problem_of, shop_cases
+from setup_cases import OBJECTIVES, SHOPS, feasible
 from trait_cases import COMBINATIONS, cases_with
 
 import smsp
@@ -13,7 +14,8 @@ from smsp._labels.search import LabelSearch
 from smsp._lagrangian.loop import Dual
 from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget
-from smsp._strategy.branching import branch_on_windows
+from smsp._setups.graph import SetupGraph
+from smsp._strategy.branching import BRANCHING, WindowBranching
 from smsp._strategy.exact import close_over_time
 from smsp._strategy.relaxing import neighbours_among
 
@@ -30,7 +32,7 @@ def assert_closes(case):
     dual = Dual(run, case.any_multipliers())
     dual.fix(times := TimeGraph(case.problem, run.budget))
     if not dual.run.closed:
-        finish(branch_on_windows(dual, neighbours_among(dual, times)))
+        finish(WindowBranching(dual, neighbours_among(dual, times)).steps())
     assert run.lower == run.upper == case.best
 
 
@@ -46,6 +48,20 @@ def test_branching_keeps_precedences():
     for traits in filter(NEIGHBOURS.admits, COMBINATIONS):
         if Trait.PRECEDENCES in traits:
             assert_closes(cases_with(traits)[0])
+
+
+@pytest.mark.usefixtures("bare_branches")
+@pytest.mark.parametrize("shop", SHOPS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_branching_alone_reaches_the_optimum_with_setups(objective, shop):
+    drawn = feasible(shop_cases(24, objective, jobs=(2, 4), setups=True, **SHOPS[shop]))
+    drawn = [case for case in drawn if BRANCHING.applies(case.problem)]
+    assert drawn
+    for case in drawn:
+        dual = Dual(run := case.poor_run(), case.any_multipliers())
+        dual.fix(rows := SetupGraph(case.problem, run.budget))
+        finish(WindowBranching(dual, rows).steps())
+        assert run.lower == run.upper == case.best
 
 
 @pytest.mark.parametrize("in_parts", [False, True])
