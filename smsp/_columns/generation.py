@@ -13,13 +13,13 @@ from smsp._columns.rows import Capacity
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import ColumnParams, Span
 from smsp._engine.run import Run
-from smsp._engine.steps import Steps
-from smsp._heuristics.improver import has_shop_rules
+from smsp._engine.steps import Steps, until
+from smsp._heuristics.improver import has_shop_rules, search_locally
 from smsp._heuristics.scales import Scales, Slopes
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP_SUMS
-from smsp._setups.least import with_inner_setups
+from smsp._setups.least import with_inner_setups, without_other_jobs
 
 
 @algorithm(SHOP_SUMS)
@@ -27,15 +27,42 @@ def bound_by_batches(run: Run) -> Steps:
     """`run` must have a schedule. With no setups, precedences or whole jobs, prices of time see as much sooner."""
     if not has_shop_rules(run.problem):
         return
+    for jobs in _opening_sizes(run.problem):
+        yield ColumnParams.first_work_per_job * jobs
+        yield from _bound_opening(run, jobs)
     yield ColumnParams.first_work_per_job * len(run.problem)
+    yield from _bound(run, is_opening=False)
+
+
+def _bound(run: Run, *, is_opening: bool) -> Steps:
     run.enter("bound")
     problem, inner_cost = with_inner_setups(run.problem)
     jobs_per_period, master = _first_jobs_per_period(problem), None
     while jobs_per_period >= ColumnParams.fewest_jobs_per_period:
         with run.budget.holding(_bytes_needed(problem, jobs_per_period)):
             master = _master(run, problem, jobs_per_period, master)
-            yield from _generate(run, master, inner_cost)
+            yield from _generate(run, master, inner_cost, is_opening=is_opening)
+        if is_opening:
+            return
         jobs_per_period /= ColumnParams.finer
+
+
+def _opening_sizes(problem: Problem) -> list[int]:
+    sizes = [len(problem)]
+    while sizes[0] >= ColumnParams.least_opening * ColumnParams.longer:
+        sizes.insert(0, sizes[0] // ColumnParams.longer)
+    return sizes[:-1] if _families(problem) <= ColumnParams.most_bridged_families else []
+
+
+def _bound_opening(run: Run, count: int) -> Steps:
+    """By the jobs that start or fall due first. Their programme settles far sooner, and they often bear most cost."""
+    problem = run.problem
+    assert run.starts is not None
+    jobs = np.sort(np.argsort(np.minimum(run.starts, problem.last_starts()), kind="stable")[:count])
+    opening = run.derive(without_other_jobs(problem, jobs, run.budget), on_bound=run.raise_bound)
+    opening.offer(run.starts[jobs], np.argsort(np.argsort(run.order)[jobs]))
+    yield from until(lambda: opening.closed, search_locally.steps(opening, ColumnParams.opening_rounds))
+    yield from until(lambda: opening.closed, _bound(opening, is_opening=True))
 
 
 def _families(problem: Problem) -> int:
@@ -80,7 +107,7 @@ def _first_duals(problem: Problem, periods: Periods, starts: Ints, order: Ints) 
     return prizes, prices
 
 
-def _generate(run: Run, master: Master, inner_cost: int) -> Steps:
+def _generate(run: Run, master: Master, inner_cost: int, *, is_opening: bool) -> Steps:
     """In each cycle the duals first move fast, and then so slowly that the missing columns can catch up."""
     params, jobs = ColumnParams, len(run.problem)
     weight, rounds = params.least_weight, float(params.first_cycle)
@@ -94,6 +121,8 @@ def _generate(run: Run, master: Master, inner_cost: int) -> Steps:
             master.separate(subtours=number % params.subtours_every == 0)
             best = max(best, master.price(_tolerance(run)))
         run.raise_bound(inner_cost + Fraction(best))
+        if is_opening and 0 < best < params.opening_growth * before:
+            return
         hope = params.least_hope * (run.upper - inner_cost - best)
         if not max(best - before, master.value - best, abs(master.value - master.pool.cost) / 4) > hope:
             return

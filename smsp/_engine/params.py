@@ -132,6 +132,8 @@ class GraphParams:
 
 
 class MemoryParams:
+    # Memories begin above the first gap and end below the second, as sublimation closes a narrow one sooner.
+    first_gap, last_gap = 0.02, 0.01
     # Cycles come from so many of the last paths. Longer ones are rare, and sublimation removes them as well.
     paths, longest_cycle, most_neighbours = 40, 10, 10
     # A neighbour multiplies a job's rows by about this. A round doubles them all, and the first may add more.
@@ -237,6 +239,10 @@ class Span(NamedTuple):
 class ColumnParams:
     # Until the bound is of use.
     first_work_per_job = 1_500_000
+    # A long book is first bounded by ever longer openings, each with a schedule from so many rounds of local search.
+    least_opening, longer, opening_rounds = 700, 3, 6
+    # An opening ends with a cycle that raises its bound by less than this factor. Its setups take families^3.
+    opening_growth, most_bridged_families = 1.15, 500
     # With setups, shorter periods add little and take long. Precedences alone gain from periods shorter than a job.
     jobs_per_period, jobs_per_period_without_setups, fewest_jobs_per_period, finer = 8, 2.7, 0.25, 3
     # Of the breaks within this share of a period, only the longest is an edge.

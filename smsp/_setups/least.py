@@ -10,10 +10,12 @@ from smsp._bounds.quick import bound_quickly
 from smsp._capacity.pricing import Prices
 from smsp._engine.algorithm import algorithm
 from smsp._engine.run import Run
+from smsp._model.numbers import distinct
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
 from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._runtime.budget import Budget
 
 
 @algorithm(SHOP_SUMS, needs=Trait.SETUPS)
@@ -62,6 +64,18 @@ def with_inner_setups(problem: Problem) -> tuple[Problem, int]:
     time = np.maximum(problem.setups.time[np.ix_(np.append(families, -1), families)] - inner, 0)
     relaxed = _lengthened(problem, inner[family]) if inner.any() else problem
     return replace(relaxed, setups=Setups(family, time, problem.setups.rate)), problem.setups.rate * int(inner @ sizes)
+
+
+def without_other_jobs(problem: Problem, jobs: Ints, budget: Budget) -> Problem:
+    """A relaxation on some jobs alone. A setup is the shortest way between its families, as others may lie between."""
+    if problem.setups is None:
+        return problem.select(jobs)
+    time = problem.setups.time
+    for bridge in distinct(problem.setups.family):
+        time = np.minimum(time, time[:, bridge, None] + time[bridge])
+        budget.count(2 * time.size)
+        budget.check()
+    return replace(problem, setups=replace(problem.setups, time=time)).select(jobs)
 
 
 def _lengthened(problem: Problem, lead: Ints) -> Problem:

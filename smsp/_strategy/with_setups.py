@@ -9,6 +9,7 @@ import numpy as np
 
 from smsp._engine.chooser import Competitor, share_work
 from smsp._engine.params import AscentParams, GraphParams, MemoryParams, Patience
+from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._labels.beams import Beams
 from smsp._lagrangian.ascent import ascend_pairs
@@ -30,7 +31,7 @@ def close_with_setups(dual: Dual) -> Steps:
     relaxation = _Relaxation(dual, beams)
     try:
         yield from relaxation.ascend()
-        if MEMORIES.applies(run.problem):
+        if _memories_pay(run):
             with suppress(MemoryError):
                 yield from relaxation.forbid_cycles()
         dual.fix(relaxation.rows)
@@ -45,6 +46,12 @@ def close_with_setups(dual: Dual) -> Steps:
     # With no branching, the rows are freed once they are linked.
     del relaxation
     yield from steps
+
+
+def _memories_pay(run: Run) -> bool:
+    """Where setups only take time, cycles explain less of the gap, and sublimation is quicker on the plain graph."""
+    has_cost = run.problem.setups is not None and run.problem.setups.rate > 0
+    return has_cost and MEMORIES.applies(run.problem) and run.open_share > MemoryParams.first_gap
 
 
 class _Relaxation:
@@ -68,7 +75,7 @@ class _Relaxation:
         dual, run, plain = self._dual, self._dual.run, self.rows.network
         jobs, gap = len(run.problem), np.inf
         neighbours = np.zeros((jobs, jobs), dtype=bool)
-        while not run.closed and run.upper - dual.bound < (1 - MemoryParams.least_gain) * gap:
+        while run.open_share > MemoryParams.last_gap and run.upper - dual.bound < (1 - MemoryParams.least_gain) * gap:
             gap, rows, remains = run.upper - dual.bound, np.bincount(self.rows.network.job), self.rows.remains()
             with run.budget.holding(BYTES_PER_ROW_AND_JOB * int(rows.sum()) * jobs):
                 known, plain = neighbours, remains.of(plain)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import shop_cases
-from setup_cases import OBJECTIVES, SHOPS, drawn, optimum_of, run_in_order
+from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
 
 from smsp._columns.changes import Flow
 from smsp._columns.generation import bound_by_batches
@@ -17,11 +17,13 @@ from smsp._columns.program import Program
 from smsp._columns.ragged import join, ranges
 from smsp._columns.rows import Capacity
 from smsp._engine.params import ColumnParams
+from smsp._engine.run import Run
 from smsp._engine.steps import finish
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Breaks, Setups
 from smsp._runtime.budget import Budget
-from smsp._setups.least import prices_for, with_inner_setups
+from smsp._setups.least import prices_for, with_inner_setups, without_other_jobs
+from smsp._strategy.labelling import label_by_preemption
 
 
 def master_on(run, edges):
@@ -69,6 +71,31 @@ def test_long_batches_on_merged_periods_keep_the_bound_true(seed):
     run, best = run_in_order(problem), optimum_of(problem)
     master, inner_cost = master_on(run, np.arange(0, problem.horizon, 4))
     assert 0.1 * best < inner_cost + max(bounds_of(master, 80, best / 5)) <= best
+
+
+@pytest.mark.parametrize("shop", SHOPS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_some_jobs_alone_cost_no_more_than_all(objective, shop):
+    costs = []
+    for case in feasible(shop_cases(30, objective, jobs=(3, 6), setups=True, **SHOPS[shop])):
+        run, count = case.poor_run(), len(case.problem)
+        jobs = np.sort(case.rng.sample(range(count), case.rng.randint(1, count - 1)))
+        part = Run(without_other_jobs(case.problem, jobs, Budget()))
+        assert part.offer(run.starts[jobs], np.argsort(np.argsort(run.order)[jobs]))
+        label_by_preemption(part)
+        assert part.upper <= case.best
+        costs.append(part.upper)
+    assert any(costs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_openings_give_a_bound_before_the_whole_programme_begins(seed, monkeypatch):
+    monkeypatch.setattr(ColumnParams, "least_opening", 3)
+    run = run_in_order(drawn(12, 4, (3, 20), seed, rate=1))
+    for work_ahead in bound_by_batches.steps(run):
+        if work_ahead == ColumnParams.first_work_per_job * 12:
+            break
+    assert 0 < run.lower <= optimum_of(run.problem)
 
 
 def on_a_line(places, rate=1):
