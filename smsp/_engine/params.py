@@ -123,6 +123,8 @@ class GraphParams:
     in_a_branch = Patience(15, 0.03, 200)
     # A tree is likely to end while its branches close this share of their gaps.
     good_branch = 0.2
+    # Below this gap, sublimation is ever more likely to end first.
+    gap_for_branching = 0.09
     # A graph that needs less work than this to get going has no use for coarser ones.
     slow_graph = 5e8
     # A coarse clock begins with this many ticks to a job, as fewer round too much off, and gets finer by this factor.

@@ -37,12 +37,16 @@ def close_with_setups(dual: Dual) -> Steps:
         dual.fix(relaxation.rows)
     finally:
         record_survivors(run, relaxation.rows)
+    if run.closed:
+        return
     run.enter("dp")
     steps = _split(dual, relaxation.rows, beams)
     if run.problem.traits & JUMPS and BRANCHING.applies(run.problem):
         tree = WindowBranching(dual, relaxation.rows)
+        share = min(run.open_share / GraphParams.gap_for_branching, 1) ** 2
         # Each counts as begun, so that neither waits for the other.
-        steps = share_work(run, [Competitor(steps, work=1), Competitor(tree.steps(), outlook=tree.outlook, work=1)])
+        both = [Competitor(steps, work=1), Competitor(tree.steps(), share, outlook=tree.outlook, work=1)]
+        steps = share_work(run, both)
     # With no branching, the rows are freed once they are linked.
     del relaxation
     yield from steps
