@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import smsp
 from smsp._engine.run import Run
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
@@ -26,6 +27,20 @@ def drawn(jobs, families, durations, seed, rate=0, spread=0.5):
     latest = release.max() + duration.sum() + time.max(axis=0)[family].sum() - duration
     due, weight = release + rng.integers(0, duration.sum() // 3 + 1, jobs), rng.integers(1, 10, jobs)
     return Problem(duration, release, latest, due, weight, zeros, zeros, setups=Setups(family, time, rate))
+
+
+def print_shop(jobs, seed):
+    """A setup for each pair of jobs, which is short within a cluster. All fall due at the end of one of two days."""
+    rng = np.random.default_rng(seed)
+    duration, places = rng.integers(3, 20, jobs), rng.integers(0, 4, (jobs, 2)) + 6 * rng.integers(0, 2, (jobs, 2))
+    legs, day = np.abs(places[:, None] - places).sum(axis=2), int(duration.sum() * 0.55)
+    return smsp.Instance(
+        duration,
+        weights=rng.integers(1, 4, jobs),
+        due_dates=rng.choice([day, 3 * day], jobs),
+        downtime=[(day, 2 * day), (3 * day, 4 * day)],
+        setups={(f"J{a + 1}", f"J{b + 1}"): int(leg) for (a, b), leg in np.ndenumerate(legs) if a != b},
+    )
 
 
 def run_in_order(problem):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from cases import REPEAT
+from setup_cases import print_shop
 
 import smsp
 from smsp._runtime.budget import Budget
@@ -85,6 +86,7 @@ ROUTES = {
     "shifts": Route(smsp.solve, drawn(20, 12, due=True, shop=("breaks", "precedences")), TARDY),
     "setups": Route(smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY, 3000),
     "precedences": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
+    "memories and branches": Route(smsp.solve, print_shop(26, 0), {**TARDY, "setup_weight": 5}),
     "coarse clocks": Route(smsp.solve, drawn(40, 30_000, due=True, shop=("setups",)), TARDY, 3000),
     "lateness with setups": Route(smsp.solve, drawn(20, 20, due=True, shop=("setups",)), LATENESS, 1500),
     "ties": Route(smsp.solve, tour(24), {}, 1500),

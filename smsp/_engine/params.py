@@ -267,6 +267,18 @@ class ColumnParams:
     subtours_every = 4
 
 
+class Tries(NamedTuple):
+    """Beyond `moves` for each job, two tries find more than one that is twice as long. A round has at `most` so many.
+
+    A break is eased over the first ramp while an order melts, and over the second while it hardens.
+    """
+
+    moves: int
+    most: int
+    soft_ramp: Span
+    hard_ramp: Span
+
+
 class AnnealParams:
     """Heat is in units of the three costs below together, and times in mean durations."""
 
@@ -278,17 +290,18 @@ class AnnealParams:
     hardening_heat, mending_heat, last_heat = 0.4, Span(0.1, 0.7), 0.008
     # Of a try's moves. The rest mend it. Of a round's moves, the last share goes to the best schedule.
     melting_share, hardening_share, incumbent_share = 0.7, 0.15, 0.15
-    # Beyond so many moves for each job, two tries find more than one that is twice as long, and so do two mendings.
-    long_try, most_tries, long_mending = 25_000, 8, 800
+    # A short order has few breaks, and each decides much of its cost. So it meets them sooner, and in more tries.
+    usual_tries, short_tries = Tries(25_000, 8, Span(16, 5), Span(8, 0.1)), Tries(6_000, 32, Span(8, 1), Span(2, 0.1))
+    # Beyond so many moves for each job, two mendings find more than one.
+    long_mending = 800
     # Longer segments jam, and shorter ones leave too much to the springs.
     segment_jobs, window_jobs, mended_jobs = Span(32, 56), 80, Span(100, 250)
     # Parts melt on threads of their own. Smaller ones would keep late jobs from going as far as they must.
     part_jobs = 1200
     # The overlap at a joint: while melting, at the end of a window that hardens, and at a wall.
     soft_play, window_play, wall_play = Span(2.7, 0.35), 0.4, Span(0.4, 0.002)
-    # A break is eased over this long. A window meets whole jobs after the first share of its stages, and true costs
-    # after the second.
-    soft_ramp, hard_ramp, paused_share, eased_share = Span(16, 5), Span(8, 0.1), 0.3, 0.8
+    # A window meets whole jobs after the first share of its stages, and true costs after the second.
+    paused_share, eased_share = 0.3, 0.8
     # Springs must hold where there is little heat, and let prices move fast where those are high.
     least_tension, price_tension, price_step = 0.04, 0.016, 1.0
     # A first schedule is poor, so its slopes overstate the price of time.

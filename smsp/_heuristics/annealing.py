@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from smsp._engine.params import AnnealParams, Span, Work
+from smsp._engine.params import AnnealParams, SearchParams, Span, Work
 from smsp._heuristics.chain import Chain
 from smsp._heuristics.scales import Scales, Slopes, nearest_families
 from smsp._heuristics.search import fine_for, stride_for
@@ -69,6 +69,7 @@ class Annealer:
         self.problem, self.budget, self.jobs = problem, budget, Jobs(problem)
         self.near, self.stride = nearest_families(problem), stride_for(problem)
         self._scales, self._fine, self._random = Scales.of(problem), fine_for(problem), Random(seed)
+        self.tries = AnnealParams.short_tries if len(problem) <= SearchParams.short_order else AnnealParams.usual_tries
         pairs = problem.precedences
         self._successors = None if pairs is None else successor_lists(pairs, len(problem))
 
@@ -102,10 +103,10 @@ class Annealer:
 
     def remake(self, draft: Draft, moves_per_job: float) -> Plan:
         params, jobs = AnnealParams, len(draft.order)
-        heat = Span(self._draw(params.melting_heat), params.setting_heat)
+        heat, ramp = Span(self._draw(params.melting_heat), params.setting_heat), self.tries.soft_ramp
         segment_jobs, moves = int(self._draw(params.segment_jobs)), params.melting_share * moves_per_job
         for progress in _progress(moves):
-            stage = self._stage(heat.at(progress), params.soft_play.at(progress), params.soft_ramp.at(progress), False)
+            stage = self._stage(heat.at(progress), params.soft_play.at(progress), ramp.at(progress), False)
             yield [
                 partial(self._melt, draft, part, segment_jobs, stage, moves / len(_progress(moves)), self._seed())
                 for part in self._parts(jobs)
@@ -150,7 +151,7 @@ class Annealer:
         params, stages = AnnealParams, []
         for progress in _progress(moves_per_job):
             play = params.wall_play.at(progress) if has_wall else params.window_play
-            ramp = params.hard_ramp.at(progress / params.eased_share) if progress < params.eased_share else 0
+            ramp = self.tries.hard_ramp.at(progress / params.eased_share) if progress < params.eased_share else 0
             heat = Span(first_heat, params.last_heat).at(progress)
             stages.append(self._stage(heat, play, ramp, progress >= params.paused_share))
         return stages

@@ -85,7 +85,7 @@ class Improver:
         """Remakes the incumbent, with many moves in several tries at once, and then mends the best."""
         if self._run.closed:
             return
-        tries = min(math.ceil(moves_per_job / AnnealParams.long_try), AnnealParams.most_tries)
+        tries = min(math.ceil(moves_per_job / self._annealer.tries.moves), self._annealer.tries.most)
         drafts, share = [self._draft() for _ in range(tries)], AnnealParams.incumbent_share
         yield from self._carry_out(drafts, self._annealer.remake, (1 - share) * moves_per_job / tries)
         self._prices = drafts[0].prices

@@ -88,14 +88,29 @@ def test_some_jobs_alone_cost_no_more_than_all(objective, shop):
     assert any(costs)
 
 
+def bound_by_openings(run):
+    for work_ahead in bound_by_batches.steps(run):
+        if run.closed or work_ahead == ColumnParams.first_work_per_job * len(run.problem):
+            break
+    return run.lower
+
+
+@pytest.mark.parametrize("setups", [True, False], ids=["setups", "no setups"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_openings_give_a_true_bound(objective, setups, monkeypatch):
+    monkeypatch.setattr(ColumnParams, "least_opening", 2)
+    monkeypatch.setattr(ColumnParams, "longer", 2)
+    monkeypatch.setattr(ColumnParams, "opening_rounds", 1)
+    cases = [case for case in shop_cases(8, objective, (4, 6), setups=setups, **SHOPS["with everything"]) if case.best]
+    assert cases
+    assert all(bound_by_openings(case.poor_run()) <= case.best for case in cases)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_openings_give_a_bound_before_the_whole_programme_begins(seed, monkeypatch):
     monkeypatch.setattr(ColumnParams, "least_opening", 3)
     run = run_in_order(drawn(12, 4, (3, 20), seed, rate=1))
-    for work_ahead in bound_by_batches.steps(run):
-        if work_ahead == ColumnParams.first_work_per_job * 12:
-            break
-    assert 0 < run.lower <= optimum_of(run.problem)
+    assert 0 < bound_by_openings(run) <= optimum_of(run.problem)
 
 
 def on_a_line(places, rate=1):

@@ -57,6 +57,12 @@ def test_the_method_that_gains_gets_most_of_the_work_and_the_other_is_not_shut_o
     assert shares[1 - winner] > 0.01
 
 
+@pytest.mark.parametrize(("outlook", "least", "most"), [(1, 0.45, 0.55), (0, 0.01, 0.05)])
+def test_a_method_that_states_its_outlook_is_judged_by_that(outlook, least, most):
+    run = open_run()
+    assert least < race(run, method(run, gains=True), method(run, outlook=lambda: outlook))[1] < most
+
+
 def test_a_method_that_is_slow_to_get_going_waits_until_the_others_have_worked_as_long():
     for steps, has_begun in ((500, False), (5_000, True)):
         run = open_run()

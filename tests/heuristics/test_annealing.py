@@ -41,8 +41,10 @@ def cost_of(problem, order):
 
 @pytest.fixture
 def _small_pieces(monkeypatch):
-    for name, value in {"part_jobs": 40, "segment_jobs": Span(6, 12), "window_jobs": 20, "long_try": 60}.items():
+    for name, value in {"part_jobs": 40, "segment_jobs": Span(6, 12), "window_jobs": 20}.items():
         monkeypatch.setattr(AnnealParams, name, value)
+    for name in ("usual_tries", "short_tries"):
+        monkeypatch.setattr(AnnealParams, name, getattr(AnnealParams, name)._replace(moves=60, most=8))
     monkeypatch.setattr(AnnealParams, "mended_jobs", Span(10, 30))
 
 

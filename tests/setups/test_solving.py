@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import shop_cases
-from setup_cases import OBJECTIVES, SHOPS, drawn, optimum_of, run_in_order
+from setup_cases import OBJECTIVES, SHOPS, drawn, optimum_of, print_shop, run_in_order
 
 import smsp
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import finish, within
+from smsp._model.objective import choose_objective
+from smsp._problem.scaling import to_problem
 from smsp._runtime.budget import Budget, Stop
 from smsp._strategy import methods
 from smsp._strategy.coarse import close_on_finer_clocks
@@ -110,3 +112,13 @@ def test_a_limit_at_any_stage_leaves_a_schedule_and_a_bound(jobs, durations):
 def test_the_heuristic_method_gives_a_bound():
     result = smsp.solve(instance_of(drawn(50, 4, (1, 20), seed=0)), method="heuristic")
     assert 0 < result.lower_bound < result.objective
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_memories_and_branches_prove_a_print_shop_without_sublimation(seed, monkeypatch):
+    monkeypatch.setattr("smsp._strategy.with_setups._split", lambda *_: (step for step in [None]))
+    monkeypatch.setattr("smsp._labels.beams.Beams.follow", lambda *_, **__: iter(()))
+    instance = print_shop(13, seed)
+    problem = to_problem(instance, choose_objective(instance, "weighted-tardiness", None, 5))[0]
+    close_over_time(run := run_in_order(problem))
+    assert run.lower == run.upper == optimum_of(problem)
