@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from smsp._problem.jobs cimport Job, Jobs, closed_by, cost_at, priced_unit, spans_break
-from smsp._runtime.budget cimport Budget
+from smsp._runtime.budget cimport STRETCH, Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport count_bits, wide_void
 
@@ -487,6 +487,9 @@ cdef class TimeGraph:
             for index in range(self.net.job_count):
                 for column in range(self.net.end // step + 1):
                     cells[self.net.arcs[index].job, column] = <uint8_t>self.is_alive(index, column * step)
+                    if column % STRETCH == STRETCH - 1:
+                        with gil:
+                            self.budget.check()
         return np.asarray(cells).view(bool)
 
     def nodes(self, const int64_t[::1] jobs):

@@ -8,7 +8,7 @@ from cases import KINDS, cases, problem_of
 import smsp
 from smsp._core import TimeGraph
 from smsp._lagrangian.warm import warm_multipliers
-from smsp._runtime.budget import Budget
+from smsp._runtime.budget import Budget, Stop
 
 
 def arcs_of(problem, multipliers, alive):
@@ -133,3 +133,12 @@ def test_a_huge_earliness_weight_does_not_swamp_the_multiplier_of_a_job_on_time(
     for due in range(60, 70):
         instance = smsp.Instance([1, 1], weights=[99, 99], due_dates=[due, 1], earliness_weights=[2**53 + 1, 1])
         assert TimeGraph(problem_of(instance), Budget()).shortest_path(np.array([-21.0, -0.25])) == -21.25
+
+
+def test_a_limit_stops_the_listing_of_survivors_on_a_fine_clock_but_not_their_coarse_map():
+    budget = Budget()
+    graph = TimeGraph(problem_of(smsp.Instance([100_003, 200_000], [0, 7], [1, 3])), budget)
+    budget.interrupt()
+    assert graph.survivors(1000).any(axis=1).all()
+    with pytest.raises(Stop):
+        graph.survivors()

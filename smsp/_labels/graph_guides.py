@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smsp._engine.params import LabelParams
+from smsp._engine.run import Run
 from smsp._labels.lagrangian import NeighbourGuide, PathGuide
 from smsp._labels.partners import Partners, partners_in
 from smsp._lagrangian.loop import Dual, Relaxation
@@ -15,6 +16,7 @@ from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
+from smsp._runtime.tables import infinities
 
 # While a guide is made and used.
 BYTES_PER_HEAD, BYTES_PER_PENALTY, BYTES_PER_PATH_NODE = 48, 40, 64
@@ -72,8 +74,8 @@ def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -
     problem, prices, (forward, backward) = dual.run.problem, graph.precedence_prices, graph.paths()
     dual.run.budget.count(40 * forward.size)
     period = forward.shape[1] // LabelParams.path_periods + 1
-    penalties = _delay_penalties(problem, forward + backward, period) + _refunds(problem, prices, period)
-    way_on = _ways_on(problem, dual.multipliers, backward, prices)
+    penalties = _delay_penalties(dual.run, forward, backward, period) + _refunds(problem, prices, period)
+    way_on = _ways_on(dual, backward, prices)
     partners = partners or partners_in(dual.run, forward, backward, way_on)
     by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
     return PathGuide(problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, partners), partners
@@ -82,18 +84,17 @@ def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -
 def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
     """Each period has multipliers of its own, as in `NeighbourTables`. `graph` then needs fixing again."""
     problem, budget, (forward, after) = dual.run.problem, dual.run.budget, graph.paths()
-    through = forward + after
-    is_reached = through < np.inf
+    is_reached = (forward < np.inf) & (after < np.inf)
     period = int(np.flatnonzero(is_reached.any(axis=0)).max(initial=0)) // LabelParams.proving_periods + 1
     period -= period % (parts := min(period, LabelParams.refunds_per_period))
-    penalties = _delay_penalties(problem, through, period)
+    penalties = _delay_penalties(dual.run, forward, after, period)
     for begin, row in zip(range(0, after.shape[1], period), penalties, strict=True):
         if is_reached[:, begin : begin + period].any():
             lengths = graph.lengths_after(dual.multipliers - np.where(row < np.inf, row, 0))
             after[:, begin : begin + period] = lengths[:, begin : begin + period]
             budget.count(5 * lengths.size)
     after[~is_reached] = np.inf
-    way_on = np.ascontiguousarray(_ways_on(problem, dual.multipliers, after, None).T, dtype=np.float32)
+    way_on = np.ascontiguousarray(_ways_on(dual, after, None).T, dtype=np.float32)
     np.nextafter(way_on, -np.inf, out=way_on, where=way_on < np.inf)
     # Refunds change faster than penalties, and cost nothing to list.
     period //= parts
@@ -103,11 +104,14 @@ def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
     return PathGuide(problem, dual.multipliers, dual.run.ceiling, way_on, penalties, period, None, proves=True)
 
 
-def _delay_penalties(problem: Problem, through: Floats, period: int) -> Floats:
-    """By period and job, from the shortest path `through` each job and end."""
-    times = np.arange(0, through.shape[1], period)[:, None]
-    from_then_on = np.minimum.accumulate(through[:, ::-1], axis=1)[:, ::-1]
-    least = from_then_on[np.arange(len(problem)), np.minimum(times + problem.duration, problem.horizon)]
+def _delay_penalties(run: Run, forward: Floats, backward: Floats, period: int) -> Floats:
+    """By period and job, from the shortest path through each job and end."""
+    times = np.arange(0, forward.shape[1], period)
+    least = np.empty((len(times), len(forward)))
+    for job, duration in enumerate(run.problem.duration.tolist()):
+        from_then_on = np.minimum.accumulate((forward[job] + backward[job])[::-1])[::-1]
+        least[:, job] = from_then_on[np.minimum(times + duration, run.problem.horizon)]
+        run.budget.check()
     return np.asarray(np.subtract(least, least[0], out=np.zeros_like(least), where=least[0] < np.inf))
 
 
@@ -117,12 +121,14 @@ def _refunds(problem: Problem, prices: PrecedencePrices | None, period: int) -> 
     return 0 if prices is None else -prices.at(np.arange(len(problem)), times, times) - prices.margin
 
 
-def _ways_on(problem: Problem, multipliers: Floats, backward: Floats, prices: PrecedencePrices | None) -> Floats:
+def _ways_on(dual: Dual, backward: Floats, prices: PrecedencePrices | None) -> Floats:
     """By job and start: the shortest path from there on, the job included."""
-    way_on = np.full(backward.shape, np.inf)
+    problem, multipliers, budget = dual.run.problem, dual.multipliers, dual.run.budget
+    way_on = infinities(backward.shape, budget)
     for job, duration in enumerate(problem.duration.tolist()):
         starts = np.flatnonzero(backward[job, duration:] < np.inf)
         way_on[job, starts] = problem.costs(job, starts) + multipliers[job] + backward[job, starts + duration]
         if prices is not None:
             way_on[job, starts] += prices.at(np.array(job), starts, starts + duration)
+        budget.check()
     return way_on

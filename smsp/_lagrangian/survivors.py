@@ -40,4 +40,6 @@ def allowed_starts(alive: Flags, keep: Ints | None = None, *, ends_only: bool = 
 
 
 def _ends(row: Flags) -> Ints:
-    return np.array([row.argmax(), len(row) - 1 - row[::-1].argmax()] if row.any() else [], dtype=np.int64)
+    first = row.argmax()
+    # Searching a reversed array would take far longer.
+    return np.array([first, row.tobytes().rfind(1)] if row[first] else [], dtype=np.int64)

@@ -16,6 +16,8 @@ from smsp._runtime.wide cimport wide_void
 
 import numpy as np
 
+from smsp._runtime.tables import infinities
+
 from smsp._dominance.order import ranks
 from smsp._engine.params import Work
 from smsp._setups.network import count_links, count_rows, network_of
@@ -278,7 +280,7 @@ cdef class SetupGraph(JobGraph):
 
     def paths(self):
         """After `fix`, by job and end: the shortest path up to and including each node, and the shortest after it."""
-        cdef double[:, :, ::1] least = np.full((2, len(self.problem), self.problem.horizon + 1), np.inf)
+        cdef double[:, :, ::1] least = infinities((2, len(self.problem), self.problem.horizon + 1), self.budget)
         cdef int64_t index, end, node
         cdef int span, row, job
         for span in range(self.grid.span_count):

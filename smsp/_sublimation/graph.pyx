@@ -15,6 +15,8 @@ from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 
+from smsp._runtime.tables import infinities
+
 from smsp._dominance.order import precedence_table, ranks
 
 
@@ -129,7 +131,7 @@ cdef class Graph(JobGraph):
     def paths(self):
         """After `fix`, by job and end: as `SetupGraph.paths`, for the copy of each node on the shortest path."""
         shape = (self.idle + 1, self.problem.horizon + 1)
-        cdef double[:, ::1] forward = np.full(shape, np.inf), backward = np.full(shape, np.inf)
+        cdef double[:, ::1] forward = infinities(shape, self.budget), backward = infinities(shape, self.budget)
         cdef int node, job, end
         with nogil:
             for node in range(self.node_count):
@@ -140,7 +142,7 @@ cdef class Graph(JobGraph):
 
     def lengths_after(self, const double[::1] multipliers):
         """By job and end: the shortest path after any copy of each node. The graph then needs fixing again."""
-        cdef double[:, ::1] least = np.full((self.idle + 1, self.problem.horizon + 1), np.inf)
+        cdef double[:, ::1] least = infinities((self.idle + 1, self.problem.horizon + 1), self.budget)
         cdef int node, job
         self.price[:self.idle] = multipliers
         with nogil:
