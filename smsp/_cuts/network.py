@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from smsp._cuts.passes import Passes
+from smsp._model.numbers import distinct
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
@@ -165,7 +166,7 @@ def _keys(problem: Problem, job: Ints, start: Ints, slot: Ints, more_times: Ints
     Each slot of a time is a key. A job of no duration then clashes with exactly the jobs that run across its time.
     """
     is_instant, per_time = problem.duration == 0, problem.slots.per_time + 1
-    times = np.union1d(start, more_times)
+    times = distinct(np.append(start, more_times))
     begin = np.searchsorted(times, start) * per_time + slot
     end = np.where(is_instant[job], begin + 1, np.searchsorted(times, start + problem.duration[job]) * per_time)
     return times, begin, end, per_time

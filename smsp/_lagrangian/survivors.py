@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from smsp._engine.run import Run
+from smsp._model.numbers import distinct
 from smsp._model.result import SurvivorMap
 from smsp._model.types import Flags, Ints
 
@@ -34,9 +35,9 @@ def allowed_starts(alive: Flags, keep: Ints | None = None, *, ends_only: bool = 
     Fixing looks only for better schedules, so `keep` can put the incumbent back.
     """
     allowed = [_ends(row) if ends_only else np.flatnonzero(row).astype(np.int64, copy=False) for row in alive]
-    return (
-        allowed if keep is None else [np.union1d(starts, [start]) for starts, start in zip(allowed, keep, strict=True)]
-    )
+    if keep is None:
+        return allowed
+    return [distinct(np.append(starts, start)) for starts, start in zip(allowed, keep, strict=True)]
 
 
 def _ends(row: Flags) -> Ints:

@@ -93,7 +93,7 @@ def sorted_by(*keys: Any) -> Ints:
 
 
 def distinct(values: Any) -> Ints:
-    """As a plain `np.unique`, which would first import `numpy.ma` for as long as a small solve takes."""
+    """As a plain `np.unique`, which first imports `numpy.ma` and then hashes, far more slowly than this sorts."""
     return np.asarray(np.unique(values, return_counts=True)[0])
 
 
