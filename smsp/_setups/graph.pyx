@@ -16,10 +16,9 @@ from smsp._runtime.wide cimport wide_void
 
 import numpy as np
 
-from smsp._runtime.tables import infinities
-
 from smsp._dominance.order import ranks
 from smsp._engine.params import Work
+from smsp._runtime.tables import infinities
 from smsp._setups.network import count_links, count_rows, network_of
 from smsp._setups.remains import Remains
 

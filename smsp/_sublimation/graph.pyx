@@ -15,9 +15,8 @@ from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 
-from smsp._runtime.tables import infinities
-
 from smsp._dominance.order import precedence_table, ranks
+from smsp._runtime.tables import infinities
 
 
 @cython.final
