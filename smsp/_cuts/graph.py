@@ -34,7 +34,9 @@ class CutGraph:
         budget.claim(needed := _BYTES_PER_ARC * count + 8.0 * problem.horizon)
         weakref.finalize(self, budget.release, needed)
         self._problem, self._budget, self.cuts = problem, budget, Cuts.none()
-        self._adopt(arcs if isinstance(arcs, Network) else network_over(problem, arcs))
+        network = arcs if isinstance(arcs, Network) else network_over(problem, arcs, budget)
+        budget.check()
+        self._adopt(network)
         self._counts = np.zeros(len(problem), dtype=np.int64)
         self.path, self.mean = np.zeros(0, dtype=np.int64), np.zeros(len(self.network.job))
 

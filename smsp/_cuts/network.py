@@ -89,18 +89,24 @@ def network_size(problem: Problem, variables: int) -> tuple[int, int]:
     return 2 * done, variables + done * (families + 2)
 
 
-def network_over(problem: Problem, allowed: list[Ints] | None) -> Network:
-    """Its paths are the schedules on these starts, if jobs could be skipped, repeated or run before predecessors."""
+def network_over(problem: Problem, allowed: list[Ints] | None, budget: Budget | None = None) -> Network:
+    """Its paths are the schedules on these starts, if jobs could be skipped, repeated or run before predecessors.
+
+    On a fine clock it takes seconds, so the limits of `budget` are checked between its steps.
+    """
+    budget = budget or Budget()
     job, start = listed_variables(problem, allowed)
+    budget.check()
     if problem.setups is not None:
-        return _setup_network(problem, problem.setups, job, start)
+        return _setup_network(problem, problem.setups, job, start, budget)
     count, tail, head = moments(problem, job, start)
+    budget.check()
     idle = np.arange(count, dtype=np.int64)
     variable = np.append(np.arange(len(job)), np.full(count, NO_JOB))
     return Network.of_arcs(job, start, np.append(tail, idle), np.append(head, idle + 1), variable)
 
 
-def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> Network:
+def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints, budget: Budget) -> Network:
     """A job leads from a node that is *ready* for its family to one that is *done* with it.
 
     A setup leads from there to the first ready node that it can reach in a family, and idle arcs lead to later ones.
@@ -115,6 +121,7 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> 
     ready, ready_at = np.unique(family * span + begin, return_inverse=True)
     (done_key, done_family), (ready_family, ready_key) = np.divmod(done, kinds), np.divmod(ready, span)
     ready_node, sink = len(done) + np.arange(len(ready)), len(done) + len(ready)
+    budget.check()
 
     last, wanted = (index.ravel() for index in np.meshgrid(np.arange(len(done)), np.unique(family)))
     setup = setups.time[done_family[last], wanted]
@@ -122,6 +129,7 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> 
     reached = np.searchsorted(ready, wanted * span + np.where(setup > 0, later, done_key[last]))
     fits = np.append(ready_family, -1)[reached] == wanted
     waits, ends = ready_node[:-1][np.diff(ready_family) == 0], np.arange(len(done))
+    budget.check()
 
     tail = np.concatenate((ready_node[ready_at], last[fits], waits, ends))
     head = np.concatenate((done_at[:-1], ready_node[reached[fits]], waits + 1, np.full(len(ends), sink)))
@@ -129,6 +137,7 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints) -> 
     variable[: len(job)], setup_cost[len(job) :][: fits.sum()] = np.arange(len(job)), setups.rate * setup[fits]
     number = np.argsort(np.argsort(np.concatenate((2 * done_key, 2 * ready_key + 1, [2 * span]))))
     network = Network.of_arcs(job, start, number[tail], number[head], variable, setup_cost, slot)
+    budget.check()
     passes, lengths = Passes(network, problem.duration, Budget()), np.zeros(len(job) + 1)
     passes.shortest_path(lengths)
     return network.subset(np.isfinite(passes.through_arcs(lengths)))

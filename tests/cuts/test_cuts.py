@@ -18,7 +18,7 @@ from smsp._cuts.relax_and_cut import relax_and_cut
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.survivors import allowed_starts
 from smsp._problem.traits import Trait
-from smsp._runtime.budget import Budget
+from smsp._runtime.budget import Budget, Stop
 
 
 def schedules(problem):
@@ -135,6 +135,14 @@ def test_cuts_pass_the_lp_bound_and_fix_more():
     assert plain.stats["lp_bound"] + 1 < cut.lower_bound <= smsp.solve(instance).objective
     assert cut.stats["fixed"] > plain.stats["fixed"]
     assert cut.stats["cuts"] > 0
+
+
+@pytest.mark.parametrize("setups", [{}, {"families": ["a", "b", "a"], "setups": {("a", "b"): 2, ("b", "a"): 1}}])
+def test_a_limit_strikes_while_a_network_is_built(setups):
+    budget = Budget()
+    budget.fail_after(checks=2)
+    with pytest.raises(Stop):
+        CutGraph(problem_of(smsp.Instance([2, 3, 4], [0, 1, 2], [1, 2, 3], **setups)), budget)
 
 
 def test_probing_keeps_an_optimum():
