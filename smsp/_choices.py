@@ -14,7 +14,9 @@ OBJECTIVES = (
     "weighted-tardy-jobs",
     "earliness-tardiness",
     *BOTTLENECK_OBJECTIVES,
+    "setup-time",
 )
+OBJECTIVES_WITHOUT_DUE_DATES = (*LINEAR_OBJECTIVES, "makespan", "setup-time")
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_ITERATIONS = 900
 

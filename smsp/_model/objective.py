@@ -27,6 +27,7 @@ _NEEDED_COLUMNS = {
     "earliness-tardiness": ("due_date", "earliness_weight"),
     "max-lateness": ("due_date",),
 }
+_NEEDS_SETUPS = "needs setups: give a setup_time column, --setup-time or --setups"
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,12 @@ def choose_objective(
         return objective
     if weight < 0:
         raise InputError(f"--setup-weight must be a number, 0 or more, not {setup_weight!r}")
+    if objective.name == "setup-time":
+        raise InputError("--setup-weight does not apply to the objective setup-time, which counts nothing else")
     if objective.is_bottleneck:
         raise InputError(f"--setup-weight does not apply to the objective {objective.name}, which is not a sum")
     if instance._changeovers is None:
-        raise InputError("--setup-weight needs setups: give a setup_time column, --setup-time or --setups")
+        raise InputError(f"--setup-weight {_NEEDS_SETUPS}")
     return replace(objective, setup_weight=weight)
 
 
@@ -87,7 +90,9 @@ def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float |
         raise InputError(f"the objective {choice} needs the column {' and the column '.join(missing)}")
     if choice == "max-lateness" and not has_due_dates:
         raise InputError("the objective max-lateness needs at least one job with a due_date")
-    return Objective(choice)
+    if choice == "setup-time" and instance._changeovers is None:
+        raise InputError(f"the objective setup-time {_NEEDS_SETUPS}")
+    return Objective(choice, setup_weight=Fraction(choice == "setup-time"))
 
 
 def score(instance: Instance, objective: Objective, starts: Numbers) -> Score:
@@ -110,6 +115,8 @@ def _job_costs(instance: Instance, objective: Objective, starts: Numbers) -> Sco
     if objective.function is not None:
         column = custom_costs(objective.function, list(enumerate(plain_list(end, ticks))))
         return _summed(column.over(column.denominator), column.denominator)
+    if objective.name == "setup-time":
+        return _summed(weight * 0, 1)
     if objective.name == "weighted-start":
         return _summed(weight * start, ticks * shares)
     if objective.name == "weighted-completion":

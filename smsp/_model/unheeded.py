@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from smsp._choices import BOTTLENECK_OBJECTIVES, LINEAR_OBJECTIVES, OBJECTIVES
+from smsp._choices import BOTTLENECK_OBJECTIVES, OBJECTIVES, OBJECTIVES_WITHOUT_DUE_DATES
 from smsp._model.instance import Instance
 from smsp._model.objective import Objective
 from smsp._model.result import Result
 
-_WITHOUT_DUE_DATES = (*LINEAR_OBJECTIVES, "makespan")
 # The objectives that count each field.
 _COUNTED_BY = {
-    "weight": [name for name in OBJECTIVES if name not in BOTTLENECK_OBJECTIVES],
-    "due_date": [name for name in OBJECTIVES if name not in _WITHOUT_DUE_DATES],
+    "weight": [name for name in OBJECTIVES if name not in (*BOTTLENECK_OBJECTIVES, "setup-time")],
+    "due_date": [name for name in OBJECTIVES if name not in OBJECTIVES_WITHOUT_DUE_DATES],
     "earliness_weight": ["earliness-tardiness"],
     "tail": ["makespan"],
 }

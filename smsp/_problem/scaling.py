@@ -86,6 +86,8 @@ def _scaled(instance: Instance, objective: Objective, dtype: type, narrow: bool)
         return problem, replace(scale, offset=offset, unit=unit_of_time)
     if objective.function is not None:
         problem, scale = _with_table(problem, scale, objective)
+    elif objective.name == "setup-time":
+        scale = replace(scale, unit=unit_of_time)
     else:
         problem, scale = _with_rates(problem, scale, instance, objective.name, times.counted)
     return _with_setup_cost(problem, scale, objective.setup_weight * unit_of_time)

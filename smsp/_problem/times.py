@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smsp._choices import LINEAR_OBJECTIVES
+from smsp._choices import OBJECTIVES_WITHOUT_DUE_DATES
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.numbers import MAX_TOTAL, Numbers
@@ -35,7 +35,7 @@ class Times:
             release = np.maximum(release, np.array(int(instance._free_from * ticks), dtype=object))
         if jobs.fixed_start is not None:
             release = np.where(jobs.fixed_start.present, np.maximum(release, jobs.fixed_start.over(ticks)), release)
-        uses_due_dates = objective.name not in (*LINEAR_OBJECTIVES, "makespan", "custom")
+        uses_due_dates = objective.name not in (*OBJECTIVES_WITHOUT_DUE_DATES, "custom")
         due_date = jobs.due_date if uses_due_dates else None
         # By job: whether it has a cost.
         self.counted = np.ones(len(instance), dtype=bool) if due_date is None else due_date.present
