@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smsp._columns.changes import Flow
+from smsp._tours.flow import Flow
 from smsp._columns.cuts import Charges, Cuts
 from smsp._columns.pool import Pool
 from smsp._columns.ragged import first_indices, join, ranges, sums_by_key

@@ -8,6 +8,7 @@ from typing import Concatenate, Generic, ParamSpec
 
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, finish, until
+from smsp._problem.problem import Problem
 from smsp._problem.traits import Rule, Trait
 
 Arguments = ParamSpec("Arguments")
@@ -37,10 +38,10 @@ ALGORITHMS: list[Algorithm[...]] = []
 
 
 def algorithm(
-    supports: Trait, *, needs: Trait = Trait.NONE, proves: bool = False
+    supports: Trait, *, needs: Trait = Trait.NONE, only: Callable[[Problem], bool] = lambda _: True, proves: bool = False
 ) -> Callable[[Callable[Concatenate[Run, Arguments], Steps | None]], Algorithm[Arguments]]:
     def declare(function: Callable[Concatenate[Run, Arguments], Steps | None]) -> Algorithm[Arguments]:
-        declared = Algorithm(supports, function, proves, needs=needs)
+        declared = Algorithm(supports, function, proves, needs=needs, only=only)
         ALGORITHMS.append(declared)
         return declared
 

@@ -40,6 +40,8 @@ class Work:
     any_prices, priced_pair = 5e6, 11_000
     # A first pass of labels under the preemptive bound, for each triple of jobs.
     labelled_triple = 80
+    # A tour and its assignment, for each pair of nodes, and a graph of paths until its bound is of use, for each arc.
+    tour_arc, path_arc = 100, 50
 
 
 class ChooserParams:
@@ -143,6 +145,27 @@ class MemoryParams:
     # The rounds end with one that closes less of the gap than this, or leaves more rows than this.
     least_gain, most_rows_per_job = 0.04, 20
     patience = Patience(15, 0.02)
+
+
+class TourParams:
+    most_nodes, most_assigned = 1000, 5000
+    least_shortage, most_new_cuts = 0.01, 50
+    noise = 1e-5
+    least_gain, root_patience, patience = 0.01, 10, 2
+    oldest_cut, spare_cuts = 5, 10
+    first_arcs, more_arcs = 5, 3
+    first_core, core_growth = 12, 2
+    diving_share = 0.5
+    candidates, reliable_trials, trial_pivots = 10, 2, 20
+
+
+class PathParams:
+    timed_arcs = 1e6
+    first_patience, patience = Patience(20, 0.03), Patience(15, 0.03)
+    first_step, fix_every = 0.3, 10
+    paths, longest_cycle, new_neighbours = 40, 30, 3
+    detailed_share = 1
+    trial_share, near_share = 0.15, 1
 
 
 class LabelParams:

@@ -129,6 +129,14 @@ class Problem:
         """Whether each cost grows by `late_rate` a unit of time. This may guide a search, but justifies no rule."""
         return not self.traits & (SUM_COSTS | Trait.BOTTLENECK)
 
+    @cached_property
+    def costs_only_setups(self) -> bool:
+        """Whether setups have a cost, and no job has one anywhere in its window."""
+        if self.setups is None or not self.setups.rate or self.bottleneck or self.table is not None:
+            return False
+        jobs = np.arange(len(self))
+        return not (self.costs(jobs, self.release).any() or self.costs(jobs, self.latest).any())
+
     @property
     def is_regular(self) -> bool:
         """Whether starting a job earlier never costs more. This may guide a search, but justifies no rule."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Flags, Ints
+from smsp._runtime.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,3 +93,13 @@ class Setups:
         least, entering = np.zeros(self.time.shape[1], dtype=np.int64), self.changes(families).min(axis=0)
         least[families] = np.where(sizes > 1, np.minimum(entering, self.time[families, families]), entering)
         return least[self.family]
+
+
+def shortest_ways(time: Ints, bridges: Ints, budget: Budget) -> Ints:
+    """From each row to each column, through any of the `bridges` (Floyd, 1962)."""
+    time = time.copy()
+    for bridge in bridges.tolist():
+        np.minimum(time, time[:, bridge, None] + time[bridge], out=time)
+        budget.count(2 * time.size)
+        budget.check()
+    return time

@@ -6,6 +6,7 @@ and never what it does not, so a new trait switches every old algorithm and rule
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Flag, auto
 from typing import TYPE_CHECKING
@@ -58,9 +59,11 @@ class Rule:
 
     supports: Trait
     needs: Trait = field(default=Trait.NONE, kw_only=True)
+    # For a special case that no trait tells.
+    only: Callable[[Problem], bool] = field(default=lambda _: True, kw_only=True)
 
     def admits(self, traits: Trait) -> bool:
         return traits in self.supports and self.needs in traits
 
     def applies(self, problem: Problem) -> bool:
-        return self.admits(problem.traits)
+        return self.admits(problem.traits) and self.only(problem)

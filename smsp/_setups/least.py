@@ -13,7 +13,7 @@ from smsp._engine.run import Run
 from smsp._model.numbers import distinct
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.shop import Setups
+from smsp._problem.shop import Setups, shortest_ways
 from smsp._problem.traits import SHOP_SUMS, Trait
 from smsp._runtime.budget import Budget
 
@@ -70,11 +70,7 @@ def without_other_jobs(problem: Problem, jobs: Ints, budget: Budget) -> Problem:
     """A relaxation on some jobs alone. A setup is the shortest way between its families, as others may lie between."""
     if problem.setups is None:
         return problem.select(jobs)
-    time = problem.setups.time
-    for bridge in distinct(problem.setups.family):
-        time = np.minimum(time, time[:, bridge, None] + time[bridge])
-        budget.count(2 * time.size)
-        budget.check()
+    time = shortest_ways(problem.setups.time, distinct(problem.setups.family), budget)
     return replace(problem, setups=replace(problem.setups, time=time)).select(jobs)
 
 

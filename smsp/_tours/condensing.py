@@ -1,0 +1,78 @@
+"""The least setup time with no windows, on as few jobs as give the same answer."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from smsp._model.numbers import MAX_TOTAL
+from smsp._model.precedence import successor_lists
+from smsp._model.types import Flags, Ints
+from smsp._problem.problem import Problem
+from smsp._problem.shop import Setups
+from smsp._runtime.budget import Budget
+
+
+class Condensed(NamedTuple):
+    """Each job of the whole runs with its `proxy` in `problem`. That adds `inner_setups` to the setup time."""
+
+    problem: Problem
+    proxy: Ints
+    inner_setups: int
+
+    def spread(self, order: Ints, priority: Ints) -> Ints:
+        """The order of all jobs. Those of one proxy go by their priority."""
+        return np.lexsort((priority, np.argsort(order)[self.proxy]))
+
+
+def condensed(problem: Problem, budget: Budget) -> Condensed:
+    """Jobs of one family with the same predecessors and successors can run together, unless they are a shortcut."""
+    assert problem.setups is not None
+    setups = _merged_twins(problem.setups)
+    kind = _kinds(setups.family, problem.precedences)
+    is_repeated = np.bincount(kind)[kind] > 1
+    is_alone = _shortcuts(setups.time, np.unique(setups.family[is_repeated]), budget)[setups.family]
+    _, jobs, proxy = np.unique(np.where(is_alone, -1 - np.arange(len(kind)), kind), True, True)
+    pairs = None if problem.precedences is None else np.unique(proxy[problem.precedences], axis=0)
+    family, inner = setups.family[jobs], np.diagonal(setups.time)
+    zeros = np.zeros_like(family)
+    latest = zeros + len(jobs) + setups.time.max(axis=0)[family].sum()
+    bare = Problem(zeros + 1, zeros, latest, *[zeros] * 4, precedences=pairs, setups=Setups(family, setups.time, 1))
+    return Condensed(bare, proxy, int(inner[setups.family].sum() - inner[family].sum()))
+
+
+def _merged_twins(setups: Setups) -> Setups:
+    """Families with the same setups to and from all, themselves included, are one. None is left without a job."""
+    families, family, sizes = np.unique(setups.family, return_inverse=True, return_counts=True)
+    time = setups.time[np.ix_(np.append(families, -1), families)]
+    np.fill_diagonal(time, np.where(sizes > 1, np.diagonal(time), 0))
+    kind = _numbered([(row.tobytes(), column.tobytes()) for row, column in zip(time, time.T, strict=False)])
+    first = np.unique(kind, return_index=True)[1]
+    return Setups(kind[family], time[np.ix_(np.append(first, -1), first)])
+
+
+def _kinds(family: Ints, pairs: Ints | None) -> Ints:
+    if pairs is None:
+        return family
+    sides = []
+    for arcs in (pairs, pairs[:, ::-1]):
+        first, others = successor_lists(arcs, len(family))
+        sides.append([frozenset(part.tolist()) for part in np.split(others, first[1:-1])])
+    return _numbered(list(zip(family.tolist(), *sides, strict=True)))
+
+
+def _numbered(keys: list[Hashable]) -> Ints:
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
+def _shortcuts(time: Ints, families: Ints, budget: Budget) -> Flags:
+    """By family, among these: whether one of its jobs can cost less between two others, or last, than in its batch."""
+    is_shortcut, time = np.zeros(time.shape[1], dtype=bool), np.pad(time, ((0, 0), (0, 1))).clip(max=MAX_TOTAL)
+    for family in families.tolist():
+        is_shortcut[family] = (time[:, family, None] + (time[family] - time[family, family]) < time).any()
+        budget.count(2 * time.size)
+        budget.check()
+    return is_shortcut
