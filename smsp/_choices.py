@@ -21,7 +21,7 @@ DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_ITERATIONS = 900
 
 # Of `read`. "orlib:N" also gives the number of jobs an instance, so --format takes more than these.
-FORMATS = ("csv", "tsv", "text", "json", "excel", "orlib", "sipsi")
+FORMATS = ("csv", "tsv", "text", "json", "excel", "orlib", "sipsi", "tsplib", "tsptw")
 UNITS = ("seconds", "minutes", "hours", "days", "weeks")
 DECIMALS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy")

@@ -16,7 +16,8 @@ from smsp._reading import read_all
 
 # An instance to solve, or the error that stands in its place.
 Task: TypeAlias = Instance | Result
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".instance", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
+_BENCHMARK_SUFFIXES = (".dat", ".instance", ".atsp", ".sop", ".tsp", ".tw")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *_BENCHMARK_SUFFIXES, ".json", ".xlsx", ".xlsm", ".xls", ".ods")
 # Hidden files, and the lock files that Excel leaves beside an open workbook.
 _UNSEEN_PREFIXES = (".", "~$")
 # NAME.setups.csv and NAME.downtime.csv belong to a job table.

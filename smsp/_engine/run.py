@@ -58,6 +58,8 @@ class Run:
         self.lower = -NO_SCHEDULE if problem.bottleneck else 0
         # The best bound of the method whose turn it is, even if others have done better. The chooser resets it.
         self.claim: float = self.lower
+        # Bounds on the two parts of a sum.
+        self.setup_cost_bound = self.job_cost_bound = 0
         # The jobs' multipliers that one relaxation leaves for a stronger one to begin from.
         self.multipliers: Floats | None = None
         self.conflict: Ints | None = None
@@ -170,6 +172,11 @@ class Run:
             self.lower = self.upper if bound >= self.upper else math.ceil(bound)
             if self._on_bound is not None:
                 self._on_bound(self.lower)
+
+    def raise_bound_in_parts(self, *, setups: int = 0, jobs: int = 0) -> None:
+        """For a bound on what the setups of every schedule cost, or on what its jobs do."""
+        self.setup_cost_bound, self.job_cost_bound = max(self.setup_cost_bound, setups), max(self.job_cost_bound, jobs)
+        self.raise_bound(self.setup_cost_bound + self.job_cost_bound)
 
     def checkpoint(self) -> None:
         """Reports progress, and raises Stop at a limit, after Ctrl-C or at the wanted gap."""

@@ -57,7 +57,7 @@ class Score:
 def choose_objective(
     instance: Instance, choice: ObjectiveChoice = None, horizon: float | None = None, setup_weight: float | None = None
 ) -> Objective:
-    """Resolves the options that say what a schedule costs. The default follows the instance's columns."""
+    """Resolves the options that say what a schedule costs. The default follows the instance's file or columns."""
     objective = _job_objective(instance, choice, horizon)
     if setup_weight is None or not (weight := exact_number(setup_weight, "--setup-weight")):
         return objective
@@ -79,6 +79,7 @@ def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float |
         raise InputError("horizon applies only to an objective given as a function")
     jobs = instance._exact
     has_due_dates = jobs.due_date is not None and bool(jobs.due_date.present.any())
+    choice = instance._provenance.objective if choice is None else choice
     if choice is None:
         if not has_due_dates:
             return Objective("weighted-start")

@@ -20,10 +20,12 @@ class Condition(NamedTuple):
 class Provenance(NamedTuple):
     """`fields` came from columns, and `softening` is the option that would read the deadlines as due dates.
 
-    `conditions` and `date_order` are options that also hold for a schedule of these jobs.
+    `conditions` and `date_order` are options that also hold for a schedule of these jobs. `objective` is the
+    default that the file's format implies.
     """
 
     fields: tuple[str, ...] = ()
     softening: str | None = None
     conditions: tuple[Condition, ...] = ()
     date_order: str | None = None
+    objective: str | None = None

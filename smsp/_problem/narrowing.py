@@ -37,6 +37,13 @@ def narrow_windows(problem: Problem) -> Problem:
     return replace(problem, release=release, latest=np.maximum(latest, -1))
 
 
+def has_own_releases(problem: Problem) -> bool:
+    """Whether a job can be kept waiting by more than its predecessors and its first setup."""
+    first_setup = 0 if problem.setups is None else int(problem.setups.time[-1, problem.setups.family].min())
+    implied = narrow_windows(replace(problem, release=np.full_like(problem.release, first_setup))).release
+    return bool((problem.release > implied).any())
+
+
 def under_deadlines(problem: Problem) -> Flags:
     """The jobs whose windows are closed by a deadline, of their own or of a successor, before the horizon."""
     limited = problem.latest < narrow_windows(replace(problem, latest=problem.horizon - problem.duration)).latest

@@ -111,7 +111,7 @@ def _sheet_of_jobs(source: Source, vocabulary: Vocabulary, options: ReadOptions)
 def _laid_out(source: Source, layout: Layout, options: ReadOptions) -> list[Table]:
     place = source.place
     name, _, count = (options.format or "").partition(":")
-    if name == "sipsi" or (name == "orlib" and not layout.by_field):
+    if name in ("sipsi", "tsplib", "tsptw") or (name == "orlib" and not layout.by_field):
         raise InputError(f"--format {options.format} does not go with this --layout; leave it out")
     if source.kind == "text":
         grid = text_grid(source.content, place)

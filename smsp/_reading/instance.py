@@ -66,7 +66,7 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
             notes=[*describe(table, columns), *table.notes],
             _calendar=times.clock.calendar,
             _provenance=Provenance(
-                tuple(columns), _softening(columns, options), (*where.conditions,), options.date_order
+                tuple(columns), _softening(columns, options), (*where.conditions,), options.date_order, table.objective
             ),
         )
     except JobError as error:

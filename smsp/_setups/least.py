@@ -32,12 +32,11 @@ def _relaxed(run: Run) -> Run:
     problem = run.problem
     assert problem.setups is not None
     assert run.starts is not None
-    setup_cost = problem.setups.rate * least_total_setup(problem)
-    run.raise_bound(setup_cost)
+    run.raise_bound_in_parts(setups=problem.setups.rate * least_total_setup(problem))
     relaxed = run.derive(
         with_least_setups(problem),
         on_schedule=run.adopt_order,
-        on_bound=lambda lower: run.raise_bound(lower + setup_cost),
+        on_bound=lambda lower: run.raise_bound_in_parts(jobs=lower),
     )
     relaxed.offer(run.starts + problem.duration - relaxed.problem.duration)
     return relaxed
@@ -95,21 +94,3 @@ def least_total_setup(problem: Problem) -> int:
     assert problem.setups is not None
     (families, first), least = np.unique(problem.setups.family, return_index=True), problem.least_setups
     return int(least.sum() + (problem.setups.changes(families).min(axis=0) - least[first]).sum())
-
-
-def tour_of_families(problem: Problem) -> tuple[Problem, Ints]:
-    """A problem with one job for each of the families returned. It costs the setup time beyond the jobs' least.
-
-    Any order first meets the families in some sequence. Between two such jobs it can pass only through families of
-    more than one job, so the shortest ways through those give a relaxation, with no triangle inequality.
-    """
-    assert problem.setups is not None
-    families, first, sizes = np.unique(problem.setups.family, return_index=True, return_counts=True)
-    time = problem.setups.changes(families) - problem.least_setups[first]
-    np.fill_diagonal(time, 0)
-    for bridge in np.flatnonzero(sizes > 1):
-        time = np.minimum(time, time[:, bridge, None] + time[bridge])
-    zeros = np.zeros_like(families)
-    latest = zeros + len(families) + time.max(axis=0).sum()
-    tour = Setups(np.arange(len(families)), time, rate=1)
-    return Problem(zeros + 1, zeros, latest, zeros, zeros, zeros, zeros, setups=tour), families

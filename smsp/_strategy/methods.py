@@ -16,8 +16,9 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.improver import search_locally
 from smsp._linear.rounds import improve_linear
+from smsp._problem.problem import Problem
 from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
-from smsp._strategy import packing, questions
+from smsp._strategy import packing, questions, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
@@ -25,6 +26,7 @@ from smsp._strategy.priced_search import bound_by_prices, search_by_prices
 from smsp._textbook.common_due import solve_common_due_date
 from smsp._textbook.tardiness import solve_total_tardiness
 from smsp._textbook.tardy_jobs import solve_tardy_jobs
+from smsp._tours.methods import cut_subtours, label_by_assignment, label_by_paths, label_by_weights
 
 _ANY_SIZE = range(1, 2**63)
 _FEW, _MANY = range(1, LabelParams.most_jobs + 1), range(LabelParams.most_jobs + 1, 2**63)
@@ -61,7 +63,15 @@ def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
 @algorithm(ANY_TRAITS, proves=True)
 def solve_by_choice(run: Run) -> Steps:
     """`run` must have a schedule, or an `upper` that is not far above the costs."""
-    return share_work(run, _competitors(run, METHODS))
+    if setup_time.is_bare_tour(run.problem):
+        tour = Competitor(setup_time.tour_families(run, _solve_tour), approach=_TOUR_OF_FAMILIES)
+        yield from share_work(run, [tour])
+    if not run.closed:
+        yield from share_work(run, _competitors(run, METHODS))
+
+
+def _solve_tour(run: Run) -> Steps:
+    return share_work(run, _competitors(run, FOR_A_BARE_TOUR))
 
 
 @algorithm(ANY_TRAITS)
@@ -111,9 +121,18 @@ def ask_targets(run: Run) -> Steps:
     return close_by_targets(run, partial(questions.ask, solve=solve_by_choice.steps))
 
 
-@algorithm(questions.LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=setup_time.setup_time_counts)
 def tour_families(run: Run) -> Steps:
-    return questions.tour_families(run, solve_by_choice.steps)
+    return setup_time.tour_families(run, _solve_tour)
+
+
+def _has_mixed_cost(problem: Problem) -> bool:
+    return setup_time.setup_time_counts(problem) and not problem.costs_only_setups
+
+
+@algorithm(SHOP_SUMS, needs=Trait.SETUPS | Trait.DEADLINES, only=_has_mixed_cost)
+def tour_within_windows(run: Run) -> Steps:
+    return setup_time.tour_within_windows(run, solve_by_choice.steps)
 
 
 def _graphs_have_priority(run: Run) -> bool:
@@ -122,27 +141,38 @@ def _graphs_have_priority(run: Run) -> bool:
 
 
 _GRAPHS = "time-indexed relaxation, fixing, labels and sublimation"
+_TOUR_OF_FAMILIES, _PATHS = "the shortest tour of the families", "labels guided by paths with memories"
 # The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
 _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
+_TOURS = (
+    Method(label_by_paths, _PATHS, needs_schedule=False),
+    Method(cut_subtours, "branch and cut on the changes", kind="branch-and-bound", needs_schedule=False),
+    Method(label_by_assignment, "labels guided by the assignment bound", needs_schedule=False),
+)
+_LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
 METHODS = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
     _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
     Method(pack_targets, "the least total tardiness beyond a target", share=4),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
-    Method(tour_families, "the shortest tour of the families"),
+    Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda run: run.problem.bottleneck),
+    Method(label_by_weights, _PATHS),
+    *_TOURS,
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(ask_targets, "the least setup time within a target"),
+    Method(tour_within_windows, "the least setup time within the windows", share=0.25),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
     _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY),
     _heuristic(bound_by_batches, "a linear programme over batches for the bound"),
-    _heuristic(search_locally, "local search", share=1.5),
+    _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
+FOR_A_BARE_TOUR = (_TOURS[1], _TOURS[2], _TOURS[0], _LOCAL_SEARCH)
 FOR_A_FIRST_SCHEDULE = (
     Method(pack_deadlines, "the least total tardiness beyond the deadlines", share=2, needs_schedule=False),
     Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),

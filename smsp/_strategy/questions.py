@@ -12,15 +12,14 @@ from smsp._bottleneck.conflict import find_overload
 from smsp._bottleneck.lateness import latest_within
 from smsp._bottleneck.windows import Windows
 from smsp._engine.algorithm import algorithm
-from smsp._engine.params import GraphParams, SearchParams
+from smsp._engine.params import SearchParams
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps, until
-from smsp._heuristics.batching import by_deadline, offer_batched, reduce_overruns
-from smsp._model.numbers import distinct
+from smsp._heuristics.batching import by_deadline, reduce_overruns
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, SHOP_SUMS, WINDOWS, Trait
-from smsp._setups.least import least_total_setup, tour_of_families, with_least_setups
+from smsp._setups.least import least_total_setup, with_least_setups
 
 LATENESS_WITH_SETUPS = WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES
 
@@ -47,7 +46,7 @@ def ask(run: Run, target: int | None, solve: Callable[[Run], Steps]) -> Steps:
 
     yield None
     question = question_of(run.problem, target)
-    asked, room = run.derive(question, on_schedule=run.adopt_order, on_bound=refute), _room_for_setups(question)
+    asked, room = run.derive(question, on_schedule=run.adopt_order, on_bound=refute), room_for_setups(question)
     asked.upper = room + 1
     refute(0)
     yield from until(lambda: asked.starts is not None, solve(asked))
@@ -101,37 +100,12 @@ def bound_by_work(run: Run, total_setup: int = 0) -> None:
     while run.lower <= highest:
         target = (run.lower + highest) // 2
         question = question_of(problem, target)
-        if _room_for_setups(question) < total_setup or overload_in(run, question) is not None:
+        if room_for_setups(question) < total_setup or overload_in(run, question) is not None:
             run.raise_bound(target + 1)
         else:
             highest = target - 1
         run.checkpoint()
 
 
-def tour_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
-    """With no windows and the triangle inequality, the shortest tour of the families settles the makespan."""
-    problem, setups = run.problem, run.problem.setups
-    assert setups is not None
-    if len(distinct(setups.family)) > min(GraphParams.most_bridged_families, len(problem) - 1):
-        return
-    yield None
-    (toured, families), least, bounded = tour_of_families(problem), int(problem.least_setups.sum()), 0
-
-    def run_by_family(tour: Run) -> None:
-        assert tour.starts is not None
-        order = np.lexsort((problem.release, tour.starts[np.searchsorted(families, setups.family)]))
-        run.offer_order(problem.keeping_precedences(order))
-
-    tour = run.derive(toured, on_schedule=run_by_family)
-    offer_batched(tour)
-    for work_ahead in until(
-        lambda: least + tour.upper <= _room_for_setups(question_of(problem, run.lower)), solve(tour)
-    ):
-        if tour.lower > bounded:
-            bound_by_work(run, least + (bounded := tour.lower))
-        yield work_ahead
-    bound_by_work(run, least + tour.lower)
-
-
-def _room_for_setups(question: Problem) -> int:
+def room_for_setups(question: Problem) -> int:
     return question.horizon - int(question.duration.sum())

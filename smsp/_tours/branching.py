@@ -23,7 +23,7 @@ from smsp._tours.tour import Tour
 
 
 def branch_and_cut(run: Run, tour: Tour, potentials: Potentials) -> Steps:
-    """Searches the arcs of least reduced cost, and then ever more. `run` must cost only its setups, at a rate of 1."""
+    """Searches the arcs of least reduced cost, and then ever more. `run` must cost only its setups."""
     separator = Separator(tour, run.budget)
     potentials = yield from _price_arcs(run, tour, separator, potentials)
     size = TourParams.first_core * len(tour)
@@ -183,7 +183,7 @@ class _Tree:
             return arcs
         starts = run.problem.earliest_starts(order)
         if run.problem.is_feasible(starts, order):
-            run.offer_found(sum(tour.setup[tails, heads].tolist()), starts, order)
+            run.offer_found(sum(tour.cost[tails, heads].tolist()), starts, order)
             return arcs
         first_late = int((starts > run.problem.latest)[order].argmax())
         place = np.append(np.argsort(order), len(order))[programme.heads[arcs]]

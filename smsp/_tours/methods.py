@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._labels.search import LabelSearch
 from smsp._model.types import Floats, Ints
-from smsp._problem.narrowing import narrow_windows
+from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, WINDOWS, Trait
 from smsp._tours.assignment import assign
@@ -28,14 +27,11 @@ TOURS = WINDOWS | SHOP | Trait.TIES
 
 
 def is_tour(problem: Problem) -> bool:
-    """Whether it costs its setup time and nothing else."""
-    return problem.costs_only_setups and problem.setups is not None and problem.setups.rate == 1
+    return problem.costs_only_setups
 
 
 def is_latency(problem: Problem) -> bool:
-    """Whether its jobs have weights, and wait for nothing but setups and other jobs."""
-    unreleased = narrow_windows(replace(problem, release=np.zeros_like(problem.release)))
-    return bool(problem.late_rate.any() and (problem.release <= unreleased.release).all())
+    return bool(problem.late_rate.any()) and not has_own_releases(problem)
 
 
 def _assigned(run: Run, tour: Tour) -> tuple[Potentials, float, Floats] | None:

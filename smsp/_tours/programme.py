@@ -32,7 +32,7 @@ class Programme:
     def __init__(self, run: Run, tour: Tour, separator: Separator, core: Flags, potentials: Potentials) -> None:
         self._run, self._tour, self._separator, self._origin = run, tour, separator, potentials
         self.tails, self.heads = tails, heads = np.nonzero(core)
-        self._costs = tour.setup[tails, heads] - potentials.leaving[tails] - potentials.entering[heads]
+        self._costs = tour.cost[tails, heads] - potentials.leaving[tails] - potentials.entering[heads]
         self._offset = float(tour.visits @ (potentials.leaving + potentials.entering))
         self._unit = max(float(np.median(np.abs(self._costs))) if len(tails) else 0, 1)
         # Among many equal costs the simplex method stalls. All the noise together stays well below a unit of cost.
@@ -73,7 +73,7 @@ class Programme:
         duals[2 * nodes :].clip(min=0, out=duals[2 * nodes :])
         duals[: 2 * nodes] += np.append(origin.leaving, origin.entering)
         potentials = Potentials(duals[:nodes], duals[nodes : 2 * nodes], simplex.cuts, duals[2 * nodes :])
-        reduced = self._tour.setup[self.tails, self.heads] - simplex.worth(duals)
+        reduced = self._tour.cost[self.tails, self.heads] - simplex.worth(duals)
         gain, loss = float((reduced.clip(min=0) * lower).sum()), float((reduced.clip(max=0) * upper).sum())
         bound = potentials.worth(self._tour, ceiling) + gain * (1 - 1e-12) + loss * (1 + 1e-12)
         self._run.budget.count(3 * Work.python_step + 20 * len(reduced))

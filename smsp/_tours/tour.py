@@ -38,12 +38,14 @@ class Tour:
 
     node: Ints
     setup: Ints
+    rate: int
     allowed: Flags
     before: Flags
     windows: Windows | None
 
     @classmethod
     def of_jobs(cls, problem: Problem, budget: Budget) -> Tour:
+        assert problem.setups is not None
         count = len(problem)
         setup, allowed, before = _setups(problem, np.arange(count)), *_by_precedence(problem, budget)
         windows = None
@@ -52,7 +54,7 @@ class Tour:
             least_lag = shortest_ways(lag, np.arange(count), budget)
             windows = Windows(problem.release.copy(), problem.latest.copy(), lag, least_lag)
             narrow_tour(windows, setup[-1], allowed.view(np.uint8), before.view(np.uint8), budget)
-        return cls(np.arange(count), setup, allowed, before, windows)
+        return cls(np.arange(count), setup, problem.setups.rate, allowed, before, windows)
 
     @classmethod
     def of_families(cls, problem: Problem, budget: Budget) -> Tour:
@@ -69,7 +71,7 @@ class Tour:
             pairs = np.ix_(np.append(first, -1), np.append(first, -1))
             allowed, before = by_job.allowed[pairs], np.pad(by_job.before, (0, 1))[pairs]
         np.fill_diagonal(allowed, np.append(np.bincount(node) > 1, False))
-        return cls(node, _setups(problem, first), allowed, before[:-1, :-1], None)
+        return cls(node, _setups(problem, first), problem.setups.rate, allowed, before[:-1, :-1], None)
 
     def __len__(self) -> int:
         return len(self.setup)
@@ -85,9 +87,13 @@ class Tour:
         is_free = (self.before.sum(axis=0) < others) & (self.before.sum(axis=1) < others)
         return np.argwhere(self.before & self.allowed[:-1, :-1] & is_free & is_free[:, None])
 
+    @cached_property
+    def cost(self) -> Ints:
+        return self.setup if self.rate == 1 else self.rate * self.setup
+
     def costs(self) -> Floats:
         """Infinite where an arc is not allowed."""
-        return np.where(self.allowed, self.setup, np.inf)
+        return np.where(self.allowed, self.cost, np.inf)
 
     def most_uses(self, tails: Ints, heads: Ints) -> Ints:
         return np.minimum(self.visits[tails], self.visits[heads]) - (tails == heads)

@@ -68,6 +68,8 @@ class Table:
     # Whether smsp surely wrote it, so that its jobs were accepted once already.
     is_saved: bool = False
     unit: str | None = None
+    # That of a benchmark set, if the columns do not show it.
+    objective: str | None = None
     # Values for options of `read` that the source itself holds.
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
