@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smsp._tours.flow import Flow
 from smsp._columns.cuts import Charges, Cuts
 from smsp._columns.pool import Pool
 from smsp._columns.ragged import first_indices, join, ranges, sums_by_key
@@ -16,6 +15,7 @@ from smsp._columns.rows import Rows
 from smsp._engine.params import ColumnParams, Work
 from smsp._model.types import Floats, Ints
 from smsp._runtime.budget import Budget
+from smsp._tours.flow import Flow
 
 
 class Subtour(NamedTuple):

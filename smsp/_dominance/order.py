@@ -1,11 +1,10 @@
-"""The order that breaks the ties of every dominance rule, and the precedences that no rule may break."""
+"""The order that breaks the ties of every dominance rule."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._model.precedence import successor_lists
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 
@@ -17,19 +16,6 @@ def tie_order(problem: Problem) -> Ints:
 
 def ranks(problem: Problem) -> NDArray[np.intc]:
     return np.argsort(tie_order(problem)).astype(np.intc)
-
-
-def precedence_table(problem: Problem) -> NDArray[np.uint8] | None:
-    """By (earlier, later) job: 2 if a third job must run between them, 1 if they are only ordered, and else 0."""
-    if problem.precedences is None:
-        return None
-    table = np.zeros((len(problem), len(problem)), dtype=np.uint8)
-    first, later = successor_lists(problem.precedences, len(problem))
-    for job in np.argsort(-problem.topological_rank).tolist():
-        successors = later[first[job] : first[job + 1]]
-        table[job, successors] = 1
-        table[job, table[successors].any(axis=0)] = 2
-    return table
 
 
 def job_sets(flags: NDArray[np.bool_] | NDArray[np.uint8], bits: int) -> NDArray[np.uint64]:

@@ -348,8 +348,13 @@ class SearchParams:
     least_kicks_share, most_kicks_share, short_order = 1 / 16, 4, 100
     # After a kick, a loss is accepted near this share of what it costs to make a typical job wait for another.
     heat = 0.15
+    # With a setup for each pair of jobs: the most jobs, and how many followers each has. Where only setups count, a move
+    # stops at the first follower that cannot gain, so long lists cost nothing. Ties need them.
+    most_paired_jobs, followers, followers_in_tours = 5000, 16, 256
+    # The heat of a setup follows from so many followers, and may begin so many times higher.
+    typical_rank, hottest = 10, 20
     # The first kicks only mend a dispatched order. More than the last gain nothing.
-    first_kicks_per_job, most_kicks_per_job = 0.04, 64
+    first_kicks_per_job, most_kicks_per_job, most_kicks_per_job_in_tours = 0.04, 64, 512
     # `--method heuristic` stays within a second.
     brief_kicks_per_job, most_brief_kicks = 20, 1000
     brief_moves_per_job, most_brief_moves = 2000, 3_000_000

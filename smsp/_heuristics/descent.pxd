@@ -4,7 +4,8 @@
 # with one of the first few batches.
 
 from smsp._heuristics.order cimport Order, predecessor_before, successor_after
-from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, keeps_precedences
+from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
+from smsp._heuristics.trades cimport Trade, apply, consider
 from smsp._runtime.budget cimport Budget
 
 cdef enum:
@@ -23,18 +24,27 @@ cdef inline int descend(Order* order, Budget budget) except -1 nogil:
     """Makes the best trade of a block that begins with a job that is awake, until none is."""
     cdef Trade best
     cdef int at
-    cdef bint improved = True
+    cdef bint improved = True, has_changed = True
     while improved:
         improved = False
         for at in range(1, order.count + 1):
-            if order.awake[order.place[at].job]:
-                order.awake[order.place[at].job], best.a, best.change = 0, 0, -least_gain(order)
+            if not order.awake[order.place[at].job]:
+                continue
+            order.awake[order.place[at].job], best.a, best.change = 0, 0, -least_gain(order)
+            if order.near.count:
+                if has_changed:
+                    sum_turning(order)
+                try_relinking(order, at, &best)
+            if not order.near.suffices or order.total >= order.fine:
                 try_blocks(order, at, &best)
-                if best.a:
-                    apply(order, best.a, best.b, best.c, best.d)
-                    improved = True
-                budget.spend(order.work)
-                order.work = 0
+            has_changed = best.a != 0
+            if best.a and best.b:
+                apply(order, best.a, best.b, best.c, best.d)
+            elif best.a:
+                turn(order, best.a, best.d)
+            improved |= has_changed
+            budget.spend(order.work)
+            order.work = 0
     return 0
 
 
@@ -86,9 +96,3 @@ cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexce
         elif edge > end and order.place[edge].floor < order.place[end].end:
             consider(order, begin, end, edge, at, best)
         edge = at
-
-
-cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
-    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
-    if change < best.change and keeps_precedences(order, a, b, order, c, d):
-        best[0] = Trade(a, b, c, d, change)

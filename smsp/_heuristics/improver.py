@@ -14,6 +14,7 @@ from smsp._engine.params import AnnealParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.annealing import Annealer, Draft, Plan
+from smsp._heuristics.scales import is_tour
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
@@ -43,6 +44,9 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     # On the core problem, the opening and the labels find good schedules sooner, so it waits until they have worked.
     yield Work.descent_job * jobs if problem.traits in Trait.RELEASES else None
     run.enter("heuristic")
+    if is_tour(problem):
+        yield from _kick_tour(run, rounds)
+        return
     improver, moves, kicks = Improver(run), params.first_moves, math.ceil(params.first_kicks_per_job * jobs)
     share = 1.0 if jobs <= params.short_order else params.least_kicks_share
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
@@ -64,6 +68,19 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
             share *= 2 if annealed - run.upper > upper - annealed else 0.5
             share = min(max(share, params.least_kicks_share), params.most_kicks_share)
         moves = min(moves * params.growth, params.most_moves)
+
+
+def _kick_tour(run: Run, rounds: int | None) -> Steps:
+    """Annealing gains nothing that kicks do not find sooner."""
+    improver, jobs = Improver(run), len(run.problem)
+    kicks = math.ceil(SearchParams.first_kicks_per_job * jobs)
+    for _ in range(rounds) if rounds else count():
+        if run.closed:
+            return
+        began = run.budget.own_work
+        improver.iterate(kicks)
+        kicks = min(2 * kicks, SearchParams.most_kicks_per_job_in_tours * jobs)
+        yield run.budget.own_work - began
 
 
 class Improver:

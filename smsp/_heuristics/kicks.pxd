@@ -1,8 +1,9 @@
 # Random changes that take an order out of a local optimum.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
-from smsp._heuristics.order cimport Order, predecessor_before, successor_after
+from smsp._heuristics.order cimport Order, any_between, note_places, predecessor_before, retime, successor_after
+from smsp._heuristics.relinking cimport gap_before_follower
 from smsp._heuristics.trades cimport apply, keeps_precedences
 
 cdef enum:
@@ -10,6 +11,7 @@ cdef enum:
     NEAR = 6
     FAR = 40
     BLOCK_JOBS = 10
+    NEAR_FOLLOWERS = 16
 
 
 cdef inline double uniform(uint64_t* state) noexcept nogil:
@@ -24,8 +26,46 @@ cdef inline int below(uint64_t* state, long limit) noexcept nogil:
 
 cdef inline void kick(Order* order, uint64_t* state) noexcept nogil:
     """For at least two jobs."""
-    if below(state, 2) or not trade_blocks(order, state):
+    if order.near.count and below(state, 2):
+        relink(order, state)
+        relink(order, state)
+    elif below(state, 2) or not trade_blocks(order, state):
         shake_jobs(order, state)
+
+
+cdef inline void relink(Order* order, uint64_t* state) noexcept nogil:
+    """Gives two jobs other near followers."""
+    cdef int first = 1 + below(state, order.count), second = gap_at_random(order, first, state)
+    cdef int third = gap_at_random(order, second, state)
+    cdef int begin = min(first, second, third), end = max(first, second, third)
+    overtake(order, begin, first + second + third - begin - end, end)
+
+
+cdef inline int gap_at_random(Order* order, int gap, uint64_t* state) noexcept nogil:
+    cdef int other = gap_before_follower(order, gap - 1, below(state, min(order.near.count, NEAR_FOLLOWERS)))
+    return other if other > 0 and other != gap else <int>(1 + below(state, order.count + 1))
+
+
+cdef inline void overtake(Order* order, int begin, int middle, int end) noexcept nogil:
+    """The jobs of [middle, end) go before those of [begin, middle), but for those that must follow one of these."""
+    cdef int64_t* overtaken = order.near.scratch
+    cdef int at, job, count = 0, free = begin
+    for at in range(begin, end):
+        job = order.place[at].job
+        if at < middle or any_between(order, order.predecessors, at, at + 1, begin, at):
+            overtaken[count] = job
+            count += 1
+        else:
+            # Until the places are noted again, these lie outside the order but keep their distances.
+            order.place[free].job, order.place_of[job] = job, <int>(at - 2 * end)
+            free += 1
+    for at in range(count):
+        order.place[free + at].job = <int>overtaken[at]
+    for at in range(begin, end + 1):
+        if order.place_of[order.place[at].job] != order.place_of[order.place[at - 1].job] + 1:
+            order.awake[order.place[at].job] = 1
+    retime(order, begin, end)
+    note_places(order, begin, end)
 
 
 cdef inline bint trade_blocks(Order* order, uint64_t* state) noexcept nogil:

@@ -52,6 +52,21 @@ cdef struct Joint:
     double stiffness
 
 
+# Each job has `count` followers, the nearest first and then -1. The number `jobs` stands for the start and the end.
+cdef struct Near:
+    const int* follower
+    int count
+    int jobs
+    const int64_t* least_setup
+    # The most setup time that a move may add. If the order `is_timeless`, that time is its whole cost.
+    int64_t slack
+    bint is_timeless
+    # Whether its moves need no others beside them, as long as no deadline is missed.
+    bint suffices
+    # A value for each place.
+    int64_t* scratch
+
+
 # Place 0 is what comes before the jobs, and place `count` + 1 stands for all that comes after them.
 cdef struct Order:
     Place* place
@@ -76,6 +91,8 @@ cdef struct Order:
     int64_t stride
     # No block moves further.
     int reach
+    # Its `count` is 0 unless most jobs have setups of their own.
+    Near near
     # Since it was last reported.
     int64_t work
 

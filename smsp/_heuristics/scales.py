@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._engine.params import AnnealParams
+from smsp._engine.params import AnnealParams, SearchParams
+from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
+from smsp._problem.narrowing import has_own_releases, precedence_table
 from smsp._problem.problem import Problem
 
 
@@ -81,6 +83,48 @@ def nearest_families(problem: Problem) -> NDArray[np.intc]:
     # A family with no job is of no use, and one with a single job of none to itself.
     barred = (sizes == 0) | np.diag(sizes == 1)
     return np.stack([_least_first(np.where(barred, np.inf, matrix), count) for matrix in (time.T, time)])
+
+
+def has_own_setups(problem: Problem) -> bool:
+    """Whether most jobs are alone in their family, and all pairs can be listed."""
+    if problem.setups is None or len(problem) > SearchParams.most_paired_jobs:
+        return False
+    return 2 * len(distinct(problem.setups.family)) > len(problem)
+
+
+def is_tour(problem: Problem) -> bool:
+    """Whether jobs with setups of their own have no dates, so that the changes between them decide."""
+    if not has_own_setups(problem) or problem.has_deadlines or problem.bottleneck:
+        return False
+    return problem.costs_only_setups or (problem.is_linear and problem.breaks is None and not has_own_releases(problem))
+
+
+def nearest_followers(problem: Problem) -> NDArray[np.intc] | None:
+    """As `Near` has them, by the setup beyond the follower's least. None may come where precedences forbid it."""
+    if not has_own_setups(problem):
+        return None
+    added = _added_setups(problem).astype(float)
+    np.fill_diagonal(added, np.inf)
+    if (table := precedence_table(problem)) is not None:
+        added[:-1, :-1][(table.T > 0) | (table > 1)] = np.inf
+        added[-1, :-1][table.any(axis=0)] = added[:-1, -1][table.any(axis=1)] = np.inf
+    count = SearchParams.followers_in_tours if problem.costs_only_setups else SearchParams.followers
+    followers = _least_first(added, min(count, len(problem)))
+    return np.where(np.take_along_axis(added, followers, axis=1) < np.inf, followers, -1).astype(np.intc)
+
+
+def typical_change(problem: Problem, followers: NDArray[np.intc]) -> float:
+    """What a job's setup adds if one of its near followers takes the place of the nearest."""
+    added = np.take_along_axis(_added_setups(problem), followers, axis=1)[:, : SearchParams.typical_rank]
+    added = (added - added[:, :1])[followers[:, : SearchParams.typical_rank] >= 0]
+    # Users forbid a change by making it very long, so the longest do not count in full.
+    return float(np.minimum(added, 10 * np.median(added[added > 0])).mean()) if added.any() else 1
+
+
+def _added_setups(problem: Problem) -> Ints:
+    assert problem.setups is not None
+    family = problem.setups.family
+    return np.pad(problem.setups.time[np.ix_(np.append(family, -1), family)] - problem.least_setups, ((0, 0), (0, 1)))
 
 
 def _least_first(matrix: Floats, count: int) -> NDArray[np.intc]:

@@ -4,21 +4,24 @@ A long order is searched a window at a time, and the jobs behind the window coun
 """
 
 cimport cython
-from libc.math cimport log
+from libc.math cimport log, pow, sqrt
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from smsp._heuristics.classic cimport descend_as_printed
 from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport kick, uniform
-from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, forget_places, note_places, retime
+from smsp._heuristics.order cimport NO_FAMILY, Lists, Near, Order, Place, forget_places, note_places, retime
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 
+from smsp._engine.params import SearchParams
+from smsp._heuristics.scales import is_tour, nearest_followers, typical_change
 from smsp._model.precedence import successor_lists
+from smsp._problem.narrowing import precedence_table
 
 cdef enum:
     # Moves seldom gain beyond this many places, and each takes longer in a longer window.
@@ -38,12 +41,17 @@ cdef class LocalSearch:
     cdef Order whole, window
     cdef Place* accepted
     cdef Place* best
-    cdef double mean_setup
+    cdef int window_jobs
+    cdef double mean_setup, hottest
+    cdef const int[:, ::1] followers
     cdef const uint8_t[::1] is_unsettled
 
     def __init__(self, problem, Budget budget, uint64_t seed=0):
         self.jobs, self.budget, self.random_state = Jobs(problem), budget, seed
-        cdef int count = self.jobs.count, room = <int>min(count, WINDOW) + 3
+        cdef int count = self.jobs.count, room
+        followers = nearest_followers(problem)
+        self.window_jobs = count if followers is not None and problem.costs_only_setups else <int>min(count, WINDOW)
+        room = self.window_jobs + 3
         cdef size_t by_job = sizeof(Job) + sizeof(int) + sizeof(uint8_t)
         cdef int64_t[::1] storage = np.zeros((count + 3 + 3 * room) * (sizeof(Place) + by_job) // 8 + 1, dtype=np.int64)
         cdef Order* whole = &self.whole
@@ -60,13 +68,28 @@ cdef class LocalSearch:
         whole.reach = LINEAR_REACH if problem.is_linear and problem.setups is None else WINDOW
         whole.stride = stride_for(problem)
         if problem.precedences is not None:
-            whole.successors = self.listed(problem.precedences)
-            whole.predecessors = self.listed(problem.precedences[:, ::-1])
+            pairs = problem.precedences if followers is None else np.argwhere(precedence_table(problem) == 1)
+            whole.successors, whole.predecessors = self.listed(pairs), self.listed(pairs[:, ::-1])
         if problem.setups is not None:
             self.mean_setup = problem.setups.time[:whole.families].mean()
+        if followers is not None:
+            self.add_followers(problem, followers)
         self.window = self.whole
         self.window.place = whole.place + count + 3
         self.accepted, self.best = self.window.place + room, self.window.place + 2 * room
+
+    cdef int add_followers(self, problem, followers) except -1:
+        cdef Near* near = &self.whole.near
+        self.followers, self.whole.place[0].job = followers, self.jobs.count
+        near.follower, near.count, near.jobs = &self.followers[0, 0], <int>self.followers.shape[1], self.jobs.count
+        near.least_setup = self.jobs.hold(np.append(problem.least_setups, [0, 0]))
+        near.scratch = <int64_t*>self.jobs.hold(np.zeros(self.window_jobs + 2, dtype=np.int64))
+        self.mean_setup = typical_change(problem, followers)
+        near.slack = 0 if problem.costs_only_setups else <int64_t>self.mean_setup + 1
+        near.suffices = problem.costs_only_setups or is_tour(problem)
+        near.is_timeless = problem.costs_only_setups and not problem.has_deadlines
+        self.hottest = SearchParams.hottest
+        return 0
 
     cdef Lists listed(self, pairs):
         first, jobs = successor_lists(pairs, self.jobs.count)
@@ -100,20 +123,20 @@ cdef class LocalSearch:
 
         A loss is accepted now and then if it is near `heat` plus a share of what a setup costs.
         """
-        cdef int first = 1, count = self.whole.count
-        cdef int64_t windows = (count - 1) // (WINDOW // 2) if count > WINDOW else 1
+        cdef int first = 1, count = self.whole.count, size = self.window_jobs
+        cdef int64_t windows = (count - 1) // (size // 2) if count > size else 1
         try:
             with nogil:
                 while True:
-                    self.open_window(first, <int>min(WINDOW, count + 1 - first))
+                    self.open_window(first, <int>min(size, count + 1 - first))
                     try:
-                        self.search_window(kicks // windows, heat + 0.3 * self.cost_of_a_setup())
+                        self.search_window(kicks // windows, heat, 0.3 * self.cost_of_a_setup())
                     finally:
                         forget_places(&self.window)
                         memcpy(self.whole.place + first, self.best + 1, self.window.count * sizeof(Place))
-                    if first + WINDOW > count:
+                    if first + size > count:
                         break
-                    first += WINDOW // 2
+                    first += size // 2
         finally:
             retime(&self.whole, 1, count + 2)
 
@@ -159,12 +182,16 @@ cdef class LocalSearch:
             slopes += place[place[at].next_wait].advance_slopes - place[at].advance_slopes
         return self.mean_setup * (max(slopes, 0.0) / self.window.count + self.window.rate)
 
-    cdef int search_window(self, int64_t kicks, double heat) except -1 nogil:
-        """Keeps the best order seen in `best`. The heat falls to nothing."""
+    cdef int search_window(self, int64_t kicks, double heat, double setup_heat) except -1 nogil:
+        """Keeps the best order seen in `best`. The heat falls to nothing.
+
+        A tour has deep valleys, so the heat of its setups begins at some multiple, and loses that early.
+        """
         cdef Order* window = &self.window
         cdef size_t size = (window.count + 3) * sizeof(Place)
         cdef double allowed_loss, accepted_total = INFINITY, best_total = INFINITY
         cdef int64_t kicks_left
+        cdef double left, factor = pow(self.hottest, sqrt(uniform(&self.random_state))) if window.near.count else 1
         for kicks_left in range(kicks if window.count > 1 else -1, -1, -1):
             if kicks_left < kicks:
                 kick(window, &self.random_state)
@@ -174,7 +201,9 @@ cdef class LocalSearch:
                 memcpy(self.best, window.place, size)
             if best_total == 0:
                 break
-            allowed_loss = heat * <double>kicks_left / <double>(kicks + 1) * -log(uniform(&self.random_state))
+            left = <double>kicks_left / <double>(kicks + 1)
+            allowed_loss = heat * left + setup_heat * pow(factor, left) * (min(10 * left, 1.0) if factor > 1 else left)
+            allowed_loss *= -log(uniform(&self.random_state))
             if window.total <= accepted_total + allowed_loss:
                 accepted_total = window.total
                 memcpy(self.accepted, window.place, size)

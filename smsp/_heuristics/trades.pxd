@@ -8,7 +8,7 @@ from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 
 
-# The places [a, b) and [c, d) trade. Those between, if any, stay between.
+# The places [a, b) and [c, d) trade. Those between, if any, stay between. If `b` is 0, [a, d) is turned round.
 cdef struct Trade:
     int a
     int b
@@ -100,6 +100,12 @@ cdef inline bint keeps_precedences(const Order* one, int a, int b, const Order* 
     if any_between(one, one.successors, a, b, one.offset + b, other.offset + d):
         return False
     return not any_between(other, other.predecessors, c, d, one.offset + a, other.offset + c)
+
+
+cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
+    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
+    if change < best.change and keeps_precedences(order, a, b, order, c, d):
+        best[0] = Trade(a, b, c, d, change)
 
 
 cdef inline void apply(Order* order, int a, int b, int c, int d) noexcept nogil:

@@ -13,8 +13,9 @@ from smsp._runtime.wide cimport lowest_bit
 
 import numpy as np
 
-from smsp._dominance.order import precedence_table, ranks
+from smsp._dominance.order import ranks
 from smsp._dominance.rules import ACTIVE_SCHEDULES, EQUAL_JOBS, LOCAL_MOVES, SHORTER_JOBS, follows_wspt
+from smsp._problem.narrowing import precedence_table
 from smsp._problem.timing import NO_WAITING
 
 

@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from smsp._dominance.order import precedence_table
 from smsp._engine.params import AscentParams, Work
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual, Relaxation
 from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
+from smsp._problem.narrowing import precedence_table
 from smsp._problem.traits import SHOP_SUMS, Rule, Trait
 
 PRECEDENCE_PRICES = Rule(SHOP_SUMS, needs=Trait.PRECEDENCES)

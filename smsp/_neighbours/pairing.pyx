@@ -16,7 +16,8 @@ from smsp._runtime.budget cimport Budget
 
 import numpy as np
 
-from smsp._dominance.order import precedence_table, ranks
+from smsp._problem.narrowing import precedence_table
+from smsp._dominance.order import ranks
 from smsp._dominance.rules import URGENCY
 from smsp._engine.params import Work
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smsp._model.precedence import reachable, successor_lists
 from smsp._model.types import Flags, Ints
@@ -35,6 +36,19 @@ def narrow_windows(problem: Problem) -> Problem:
     last = horizon - problem.duration
     latest = last - _pushed(last - problem.latest, problem.duration, pairs[:, ::-1], order[::-1], fit_mirrored)
     return replace(problem, release=release, latest=np.maximum(latest, -1))
+
+
+def precedence_table(problem: Problem) -> NDArray[np.uint8] | None:
+    """By (earlier, later) job: 2 if a third job must run between them, 1 if they are only ordered, and else 0."""
+    if problem.precedences is None:
+        return None
+    table = np.zeros((len(problem), len(problem)), dtype=np.uint8)
+    first, later = successor_lists(problem.precedences, len(problem))
+    for job in np.argsort(-problem.topological_rank).tolist():
+        successors = later[first[job] : first[job + 1]]
+        table[job, successors] = 1
+        table[job, table[successors].any(axis=0)] = 2
+    return table
 
 
 def has_own_releases(problem: Problem) -> bool:

@@ -15,7 +15,8 @@ from smsp._runtime.infinity cimport INFINITY
 
 import numpy as np
 
-from smsp._dominance.order import precedence_table, ranks
+from smsp._dominance.order import ranks
+from smsp._problem.narrowing import precedence_table
 from smsp._runtime.tables import infinities
 
 

@@ -19,7 +19,7 @@ from smsp._tours.assignment import assign
 from smsp._tours.branching import branch_and_cut
 from smsp._tours.levels import by_time, by_weight
 from smsp._tours.patching import patched_order
-from smsp._tours.paths import close_along_paths, guide_by_arcs, LOG
+from smsp._tours.paths import LOG, close_along_paths, guide_by_arcs
 from smsp._tours.potentials import Potentials
 from smsp._tours.tour import BYTES_PER_ARC, Tour
 

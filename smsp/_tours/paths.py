@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import sys
 from collections import Counter, deque
 from collections.abc import Iterable
 
@@ -24,7 +26,7 @@ from smsp._tours.remembering import MOST_NEIGHBOURS, remember
 from smsp._tours.tour import Tour
 from smsp._tours.unrolling import unroll
 
-import os, sys
+
 def LOG(run, *a):
     if os.environ.get("V"): print(f"{run.budget.elapsed:6.2f} w{run.budget.own_work/1e9:6.2f} [{run.lower} {run.upper}]", *a, file=sys.stderr)
 

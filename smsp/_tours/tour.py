@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from smsp._dominance.order import precedence_table
 from smsp._engine.params import TourParams
 from smsp._model.types import Flags, Floats, Ints
+from smsp._problem.narrowing import precedence_table
 from smsp._problem.problem import Problem
 from smsp._problem.shop import shortest_ways
 from smsp._runtime.budget import Budget

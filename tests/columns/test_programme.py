@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from cases import shop_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
-
 from smsp._tours.flow import Flow
+
 from smsp._columns.generation import bound_by_batches
 from smsp._columns.master import Master
 from smsp._columns.periods import Periods

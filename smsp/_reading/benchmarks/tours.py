@@ -52,7 +52,7 @@ def time_windows_table(lines: list[Line], place: str) -> Table:
         table.columns.append(Column(field, times.tolist(), len(table.columns)))
     table.positions = [line.position for line in (*lines[count + 2 :], lines[count + 1])]
     if float(windows[0, 0]):
-        table.settings["available_from"] = windows[0, 0]
+        table.settings["from_"] = windows[0, 0]
     return table
 
 
