@@ -42,6 +42,8 @@ class Work:
     labelled_triple = 80
     # A tour and its assignment, for each pair of nodes, and a graph of paths until its bound is of use, for each arc.
     tour_arc, path_arc = 100, 50
+    # The tables of `Memories`, for each pair of jobs.
+    remembered_pair = 200
 
 
 class ChooserParams:
@@ -148,24 +150,40 @@ class MemoryParams:
 
 
 class TourParams:
+    # The simplex method keeps its whole inverse, and windows take nodes^3. An assignment does with far less.
     most_nodes, most_assigned = 1000, 5000
-    least_shortage, most_new_cuts = 0.01, 50
-    noise = 1e-5
-    least_gain, root_patience, patience = 0.01, 10, 2
-    oldest_cut, spare_cuts = 5, 10
+    # Arcs into and out of each node: in the first programme, and added by a round of pricing.
     first_arcs, more_arcs = 5, 3
+    # The first tree has so many arcs for each node, which nearly always hold an optimal tour.
     first_core, core_growth = 12, 2
+    # Against a typical reduced cost.
+    noise = 1e-5
+    # Cuts that are broken by less gain nothing, and more at once only slow the pivots.
+    least_shortage, most_new_cuts = 0.01, 50
+    # Cutting ends when so many rounds have closed less than this share of the gap.
+    least_gain, root_patience, patience = 0.01, 10, 2
+    # A cut is old once it has been slack for so many rounds. Dropping a few is not worth a copy of the inverse.
+    oldest_cut, spare_cuts = 5, 10
+    # A dive ends this share of the gap above the least bound.
     diving_share = 0.5
-    candidates, reliable_trials, trial_pivots = 10, 2, 20
+    # Of the arcs that look best for a branch, each gets a few pivots until it has had so many trials.
+    candidates, trial_pivots, reliable_trials = 10, 20, 2
 
 
 class PathParams:
+    # A graph over time gets ticks so long that it has about this many arcs.
     timed_arcs = 1e6
     first_patience, patience = Patience(20, 0.03), Patience(15, 0.03)
-    first_step, fix_every = 0.3, 10
-    paths, longest_cycle, new_neighbours = 40, 30, 3
-    detailed_share = 1
-    trial_share, near_share = 0.15, 1
+    # The bundle rule's first step aims at this share of the gap. Fixing takes about six passes.
+    first_step, fix_every = 0.1, 20
+    # Cycles come from so many of the last paths, and from the best. Longer ones take too many neighbours.
+    paths, best_path_weight, longest_cycle = 40, 5, 30
+    # For each job: at first, and at most in a round.
+    first_neighbours, new_neighbours = 3, 3
+    # Labels may take this share of the graph's work: as a trial, after a slow round, and once a proof is near.
+    trial_share, slow_share, near_share = 0.15, 1, 3
+    # A slow round closes less of the gap than this. Passes up to this width always run, as they find schedules.
+    slow_round, cheap_width = 0.15, 400
 
 
 class LabelParams:

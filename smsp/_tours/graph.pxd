@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 
 from smsp._runtime.budget cimport Block, Budget
 
@@ -10,25 +10,43 @@ cdef struct Node:
     int first_arc
 
 
+# A way from a node to the sink, with the node's own price. It goes on as the way `rest` does.
+cdef struct Way:
+    double length
+    uint32_t memory
+    int rest
+
+
 @cython.final
 cdef class TourGraph:
-    cdef readonly object problem, counts
+    cdef readonly object problem, counts, memories
     cdef readonly int node_count, arc_count
     cdef Budget budget
     cdef int depot
-    cdef list path
+    cdef object path
     cdef double[::1] price
-    cdef Block node_block, length_block, head_block, cost_block
+    # By node, once the graph has been fixed: how much longer than the best a way can be and still remember.
+    cdef double[::1] detail
+    cdef Block node_block, head_block, cost_block, way_block, end_block, onward_block
     cdef Node* node
     cdef int* head
     cdef double* cost
-    # By node: the shortest path from it on, with its own price.
+    # The ways of node v, the shortest first, are `way[end_of_ways[v + 1]:end_of_ways[v]]`. `onward` is the least length.
+    cdef Way* way
+    cdef int* end_of_ways
     cdef double* onward
+    # As `Memories`.
+    cdef const int64_t[:, ::1] neighbour
+    cdef const uint32_t[:, ::1] bit, barring, telling
 
     cdef int make_room(self, int64_t arcs) except -1 nogil
-    cdef int sweep_backward(self) except -1 nogil
+    cdef TourGraph mirrored(self)
+    cdef int sweep(self, const double* room) except -1 nogil
+    cdef int find_ways(self, int node, Way* found, double room) except -1 nogil
+    cdef inline uint32_t carried(self, int job, int follower, uint32_t memory) noexcept nogil
     cdef int trace_path(self) except -1
-    cdef int keep_within(self, double limit, double* forward, int* name) except -1 nogil
+    cdef int keep_within(self, TourGraph mirror, double limit) except -1 nogil
+    cdef bint joins(self, TourGraph mirror, int node, int head, double room) noexcept nogil
 
 
 cdef inline void add_arc(TourGraph graph, int head, double cost) noexcept nogil:

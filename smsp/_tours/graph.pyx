@@ -1,26 +1,36 @@
 """A relaxation of tours: the shortest path through jobs at rising *levels*, which may skip and repeat jobs.
 
-The graph is explicit, so that fixing removes single arcs. Node 0 is the source and the last one the sink, and every
-arc leads to a later node. A path pays the arcs' costs, and each job's multiplier.
+Node 0 is the source and the last one the sink, and every arc leads to a later node. A path pays the arcs' costs and
+each job's multiplier, and keeps to the `Memories`. A node holds the ways on from it that no other beats both in length
+and in what it remembers.
 """
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int64_t
+from libc.stdint cimport INT32_MAX, int64_t, uint32_t
+from libc.string cimport memset
 
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.wide cimport lowest_bit
 
 import numpy as np
+
+cdef enum:
+    # The last of so many ways from a node stands for all longer ones, and so remembers nothing.
+    MOST_WAYS = 500
+
+# In gaps. The multipliers move on after fixing, and would otherwise soon favour the ways that forget.
+cdef double DETAIL_BEYOND_LIMIT = 0.5
 
 
 @cython.final
 cdef class TourGraph:
-    def __init__(self, problem, Budget budget):
-        self.problem, self.budget, self.depot = problem, budget, <int>len(problem)
+    def __init__(self, problem, memories, Budget budget):
+        self.problem, self.budget, self.depot, self.detail = problem, budget, <int>len(problem), None
         self.price, self.counts = np.zeros(self.depot + 1), np.zeros(self.depot, dtype=np.int64)
-        self.node_block, self.length_block = Block(budget), Block(budget)
-        self.head_block, self.cost_block = Block(budget), Block(budget)
-        self.path = []
+        self.node_block, self.head_block, self.cost_block = Block(budget), Block(budget), Block(budget)
+        self.way_block, self.end_block, self.onward_block = Block(budget), Block(budget), Block(budget)
+        self.remember(memories)
         self.make_room(0)
         self.node[0].first_arc = 0
 
@@ -31,10 +41,40 @@ cdef class TourGraph:
     @property
     def starts(self):
         """Of the last shortest path, if that runs each job once."""
-        return self.problem.earliest_starts(self.order())
+        return self.problem.earliest_starts(self.path)
 
     def order(self):
-        return np.array(self.path, dtype=np.int64)
+        return self.path
+
+    def remember(self, memories):
+        """The ways are out of date until the next `shortest_path`."""
+        self.memories, self.neighbour, self.bit = memories, memories.neighbour, memories.bit
+        self.barring, self.telling = memories.barring, memories.telling
+
+    def shortest_path(self, const double[::1] multipliers):
+        self.price[:self.depot] = multipliers
+        with nogil:
+            self.sweep(NULL)
+        self.trace_path()
+        return self.onward[0]
+
+    def fix(self, double limit):
+        """Removes each arc that is on no path within `limit`, under the last multipliers.
+
+        From now on, a way that is so much longer than its node's best that it would pass the limit remembers nothing.
+        """
+        cdef TourGraph mirror = self.mirrored()
+        cdef double[::1] room = np.empty(self.node_count), detail = np.empty(self.node_count)
+        cdef double gap = limit - self.onward[0]
+        cdef int node, last = self.node_count - 1
+        with nogil:
+            for node in range(self.node_count):
+                room[last - node] = limit - self.onward[node] + self.price[self.node[node].job]
+            mirror.sweep(&room[0])
+            self.keep_within(mirror, limit)
+            for node in range(self.node_count):
+                detail[node] = room[last - node] - mirror.onward[last - node] + DETAIL_BEYOND_LIMIT * gap
+        self.detail = detail
 
     cdef int make_room(self, int64_t arcs) except -1 nogil:
         """For one more node with so many arcs. Pointers into the graph become invalid."""
@@ -46,106 +86,155 @@ cdef class TourGraph:
         self.cost = <double*>self.cost_block.reserve((self.arc_count + arcs) * sizeof(double))
         return 0
 
-    def shortest_path(self, const double[::1] multipliers):
-        self.price[:self.depot] = multipliers
-        if not self.node_count:
-            return INFINITY
+    cdef TourGraph mirrored(self):
+        """With the nodes in reverse, and every arc turned round."""
+        cdef TourGraph mirror = TourGraph(self.problem, self.memories.mirrored, self.budget)
+        cdef int node, arc, place, last = self.node_count - 1
+        mirror.price, mirror.node_count = self.price, self.node_count
+        mirror.make_room(self.arc_count)
+        mirror.arc_count = self.arc_count
         with nogil:
-            self.sweep_backward()
-        self.trace_path()
-        return self.onward[0]
+            memset(mirror.node, 0, (self.node_count + 1) * sizeof(Node))
+            for arc in range(self.arc_count):
+                mirror.node[last - self.head[arc]].first_arc += 1
+            for node in range(self.node_count):
+                mirror.node[node].job = self.node[last - node].job
+                mirror.node[node + 1].first_arc += mirror.node[node].first_arc
+            for node in range(self.node_count):
+                for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+                    place = mirror.node[last - self.head[arc]].first_arc - 1
+                    mirror.node[last - self.head[arc]].first_arc = place
+                    mirror.head[place], mirror.cost[place] = last - node, self.cost[arc]
+                self.budget.spend(10 + 8 * (self.node[node + 1].first_arc - self.node[node].first_arc))
+        return mirror
 
-    def fix(self, double limit):
-        """Removes each node and arc on no path within `limit`, under the last multipliers."""
-        cdef Block forward_block = Block(self.budget), name_block = Block(self.budget)
-        if self.node_count:
-            with nogil:
-                self.keep_within(
-                    limit,
-                    <double*>forward_block.reserve(self.node_count * sizeof(double)),
-                    <int*>name_block.reserve(self.node_count * sizeof(int)),
-                )
-
-    def listed(self):
-        """After `fix`: each node's job and first arc, and each arc's head and what it adds to the shortest path."""
-        cdef int[::1] job = np.empty(self.node_count, dtype=np.intc), first = np.zeros(self.node_count + 1, np.intc)
-        cdef int[::1] head = np.empty(self.arc_count, dtype=np.intc)
-        cdef double[::1] reduced = np.empty(self.arc_count)
-        cdef int node, arc
-        for node in range(self.node_count):
-            job[node], first[node + 1] = self.node[node].job, self.node[node + 1].first_arc
-            for arc in range(first[node], first[node + 1]):
-                head[arc] = self.head[arc]
-                reduced[arc] = self.cost[arc] + self.onward[head[arc]] + self.price[job[node]] - self.onward[node]
-        self.budget.count(8 * <int64_t>self.arc_count)
-        return np.asarray(job), np.asarray(first), np.asarray(head), np.asarray(reduced)
-
-    cdef int sweep_backward(self) except -1 nogil:
-        self.onward = <double*>self.length_block.reserve(self.node_count * sizeof(double))
-        cdef double* onward = self.onward
-        cdef const Node* node = self.node
-        cdef const int* head = self.head
-        cdef const double* cost = self.cost
-        cdef int64_t index, arc, last, other, counted = self.arc_count
-        cdef double one, two
-        onward[self.node_count - 1] = 0
-        for index in range(self.node_count - 2, -1, -1):
-            one, two, arc, last = INFINITY, INFINITY, node[index].first_arc, node[index + 1].first_arc - 1
-            # Two chains of minima run at once.
-            while arc <= last:
-                other = min(arc + 1, last)
-                one, two = min(one, cost[arc] + onward[head[arc]]), min(two, cost[other] + onward[head[other]])
-                arc += 2
-            onward[index] = min(one, two) + self.price[node[index].job]
-            if index & 0xFFF == 0:
-                self.budget.spend(6 * min(self.node_count - index, 0x1000) + counted - node[index].first_arc)
-                counted = node[index].first_arc
+    cdef int sweep(self, const double* room) except -1 nogil:
+        """Leaves out the ways that are longer than the `room` of their node, if there is any."""
+        cdef int node, count, index, ways = 1
+        cdef double price
+        self.onward = <double*>self.onward_block.reserve(self.node_count * sizeof(double))
+        self.end_of_ways = <int*>self.end_block.reserve((self.node_count + 1) * sizeof(int))
+        self.way = <Way*>self.way_block.reserve(sizeof(Way))
+        self.way[0], self.onward[self.node_count - 1] = Way(0, 0, -1), 0
+        self.end_of_ways[self.node_count], self.end_of_ways[self.node_count - 1] = 0, 1
+        for node in range(self.node_count - 2, -1, -1):
+            count, price = 0, self.price[self.node[node].job]
+            if self.node[node].first_arc < self.node[node + 1].first_arc:
+                if ways > INT32_MAX // 2:
+                    with gil:
+                        raise MemoryError
+                self.way = <Way*>self.way_block.reserve((<size_t>ways + MOST_WAYS + 1) * sizeof(Way))
+                count = self.find_ways(node, self.way + ways, INFINITY if room == NULL else room[node] - price)
+            for index in range(ways, ways + count):
+                self.way[index].length += price
+            self.onward[node] = self.way[ways].length if count else INFINITY
+            ways += count
+            self.end_of_ways[node] = ways
         return 0
+
+    cdef int find_ways(self, int node, Way* found, double room) except -1 nogil:
+        """Returns their number. A way that remembers nothing beats all longer ones, so it ends the list."""
+        cdef int job = self.node[node].job, arc, head, follower, index, count = 0
+        cdef int64_t work = 20 + 2 * (self.node[node + 1].first_arc - self.node[node].first_arc)
+        cdef uint32_t memory
+        cdef Way way
+        cdef double length, detailed = INFINITY
+        if self.detail is not None:
+            for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+                detailed = min(detailed, self.cost[arc] + self.onward[self.head[arc]])
+            detailed += self.detail[node]
+        for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+            head = self.head[arc]
+            if not self.cost[arc] + self.onward[head] <= room:
+                continue
+            follower = self.node[head].job
+            for index in range(self.end_of_ways[head + 1], self.end_of_ways[head]):
+                length, memory = self.cost[arc] + self.way[index].length, self.way[index].memory
+                if length > room:
+                    break
+                memory &= self.telling[job, follower]
+                work += 16 + count // 4
+                if memory & self.barring[job, follower]:
+                    continue
+                way = Way(length, self.carried(job, follower, memory) if length <= detailed else 0, index)
+                count = insert(found, count, way)
+                if count > MOST_WAYS:
+                    count, found[MOST_WAYS - 1].memory = <int>MOST_WAYS, 0
+                if found[count - 1].memory == 0:
+                    room = found[count - 1].length
+                if memory == 0:
+                    break
+        self.budget.spend(work)
+        return count
+
+    cdef inline uint32_t carried(self, int job, int follower, uint32_t memory) noexcept nogil:
+        """What a way remembers at the job, if it has this memory at the follower."""
+        cdef uint32_t kept = self.bit[job, follower]
+        while memory:
+            kept |= self.bit[job, self.neighbour[follower, lowest_bit(memory)]]
+            memory &= memory - 1
+        return kept
 
     cdef int trace_path(self) except -1:
-        cdef int arc, best, node = 0
-        self.path = []
-        while self.onward[0] < INFINITY:
-            best = self.node[node].first_arc
-            for arc in range(best + 1, self.node[node + 1].first_arc):
-                if self.cost[arc] + self.onward[self.head[arc]] < self.cost[best] + self.onward[self.head[best]]:
-                    best = arc
-            node = self.head[best]
-            if node == self.node_count - 1:
-                break
-            self.path.append(self.node[node].job)
-        self.counts = np.bincount(self.order(), minlength=self.depot)
+        cdef int node = 0, way = self.way[self.end_of_ways[1]].rest if self.onward[0] < INFINITY else 0
+        jobs = []
+        while way:
+            while self.end_of_ways[node + 1] > way:
+                node += 1
+            jobs.append(self.node[node].job)
+            way = self.way[way].rest
+        self.path = np.array(jobs, dtype=np.int64)
+        self.counts = np.bincount(self.path, minlength=self.depot)
         return 0
 
-    cdef int keep_within(self, double limit, double* forward, int* name) except -1 nogil:
-        """Compacts the graph in place. If a limit interrupts this, the graph is left empty and must not be used."""
-        cdef int count = self.node_count, kept = 0, arcs = 0, index, arc, head, first_arc, end = 0
-        cdef double length
-        self.node_count = self.arc_count = 0
-        self.budget.fill(forward, count, INFINITY)
-        forward[0] = 0
-        for index in range(count):
-            first_arc, arc, end = arcs, end, self.node[index + 1].first_arc
-            if index & 0xFFF == 0:
-                self.budget.spend(10 * min(count - index, 0x1000))
-            if forward[index] == INFINITY:
-                continue
-            forward[index] += self.price[self.node[index].job]
-            self.budget.spend(4 * (end - arc))
-            for arc in range(arc, end):
-                head, length = self.head[arc], forward[index] + self.cost[arc]
-                if length + self.onward[head] <= limit and self.onward[head] < INFINITY:
-                    self.head[arcs], self.cost[arcs] = head, self.cost[arc]
-                    forward[head] = min(forward[head], length)
-                    arcs += 1
-            name[index], self.node[kept] = kept, Node(self.node[index].job, first_arc)
-            self.onward[kept] = self.onward[index]
-            kept += 1
-        if forward[count - 1] < INFINITY:
-            for arc in range(arcs):
-                self.head[arc] = name[self.head[arc]]
-            self.node_count, self.arc_count = kept, arcs
-        self.node[self.node_count].first_arc = self.arc_count
-        self.head = <int*>self.head_block.resize(self.arc_count * sizeof(int))
-        self.cost = <double*>self.cost_block.resize(self.arc_count * sizeof(double))
+    cdef int keep_within(self, TourGraph mirror, double limit) except -1 nogil:
+        """Compacts the arcs in place. If a limit interrupts this, the graph must not be used."""
+        cdef int node, arc, head, end = 0, kept = 0
+        cdef double room, before
+        for node in range(self.node_count):
+            self.node[node].first_arc, arc, end = kept, end, self.node[node + 1].first_arc
+            before = mirror.onward[self.node_count - 1 - node]
+            for arc in range(arc, end if before < INFINITY else arc):
+                head, room = self.head[arc], limit - self.cost[arc]
+                if before + self.onward[head] <= room and self.joins(mirror, node, head, room):
+                    self.head[kept], self.cost[kept] = head, self.cost[arc]
+                    kept += 1
+            self.budget.spend(10 + 40 * (kept - self.node[node].first_arc))
+        self.node[self.node_count].first_arc = self.arc_count = kept
         return 0
+
+    cdef bint joins(self, TourGraph mirror, int node, int head, double room) noexcept nogil:
+        """Whether a way to the node and one from the head fit in the room, and remember no job in common."""
+        cdef int job = self.node[node].job, follower = self.node[head].job, twin = self.node_count - 1 - node
+        cdef int index, other
+        cdef uint32_t memory
+        for index in range(self.end_of_ways[head + 1], self.end_of_ways[head]):
+            if self.way[index].length + mirror.onward[twin] > room:
+                break
+            if self.way[index].memory & self.barring[job, follower]:
+                continue
+            memory = self.carried(job, follower, self.way[index].memory & self.telling[job, follower])
+            for other in range(mirror.end_of_ways[twin + 1], mirror.end_of_ways[twin]):
+                if self.way[index].length + mirror.way[other].length > room:
+                    break
+                if not memory & mirror.way[other].memory:
+                    return True
+        return False
+
+
+cdef inline int insert(Way* ways, int count, Way new) noexcept nogil:
+    """Into a list by length, unless one of them beats it. Those that it beats go. Returns the new number."""
+    cdef int index, place = 0
+    cdef Way old
+    while place < count and ways[place].length <= new.length:
+        if not ways[place].memory & ~new.memory:
+            return count
+        place += 1
+    cdef uint32_t memory = new.memory
+    for index in range(place, count):
+        old = ways[index]
+        if memory & ~old.memory:
+            ways[place], new = new, old
+            place += 1
+    ways[place] = new
+    return place + 1

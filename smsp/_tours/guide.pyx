@@ -1,39 +1,57 @@
 """Guides labels along the arcs of a relaxation of tours."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 
 from smsp._labels.guide cimport Guide, Parent, propose
 from smsp._labels.label cimport NO_JOB, Label, holds
 from smsp._problem.jobs cimport setup_between
+from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.wide cimport lowest_bit
+from smsp._tours.graph cimport TourGraph, Way, add_arc, close_node
 
 import numpy as np
 
 from smsp._dominance.order import job_sets
+from smsp._tours.memories import Memories
+
+
+def guide_by_arcs(problem, tour, double bound, const double[:, ::1] reduced, ceiling, budget):
+    """For a `bound` with the reduced costs of its arcs. The graph has one node for each job, and no ways on."""
+    cdef TourGraph graph = TourGraph(problem, Memories(tour.before), budget)
+    cdef int node, job, head, depot = graph.depot
+    cdef double room = ceiling - bound
+    for node in range(depot + 1):
+        job = <int>(node - 1) if node else depot
+        graph.make_room(depot)
+        for head in range(depot):
+            if reduced[job, head] <= room:
+                add_arc(graph, head + 1, reduced[job, head])
+        close_node(graph, job)
+    return TourGuide(problem, tour, graph, bound, has_ways=False)
 
 
 @cython.final
 cdef class TourGuide(Guide):
-    """Each label stands at a node, from node 0 on. An arc adds its `reduced` cost to the `first_bound`.
+    """A label stands at the node in its `previous`. Its length so far, from `offset` on, is in `multipliers_left`.
 
-    `arcs` are as `TourGraph.listed` gives them, and must hold a path for every schedule within the ceiling. A label
-    dies as soon as some job left cannot be reached within its window. Waiting must not pay.
+    It goes on by the shortest way that remembers none of its jobs, and dies as soon as some job left cannot be reached
+    within its window. The graph must hold a path for every schedule within the ceiling, and not change meanwhile.
     """
 
-    cdef const int[::1] job, first_arc, head
-    cdef const double[::1] reduced
-    cdef double first_bound
+    cdef TourGraph graph
+    cdef double offset
+    cdef bint has_ways
     cdef const uint64_t[:, ::1] predecessors
     # With windows. `longest_lag` is the most of a job's `least_lag`.
     cdef const int64_t[::1] latest, by_latest, longest_lag
     cdef const int64_t[:, ::1] least_lag
 
-    def __init__(self, problem, tour, arcs, double first_bound, double magnitude):
+    def __init__(self, problem, tour, TourGraph graph, double offset, bint has_ways=True):
         super().__init__(problem)
-        self.job, self.first_arc, self.head, self.reduced = arcs
-        self.first_bound, self.magnitude = first_bound, magnitude
-        self.predecessors = job_sets(tour.before.T, len(problem))
-        self.listing_work = 40 + 4 * len(self.head) // max(len(self.job), 1)
+        self.graph, self.offset, self.has_ways = graph, offset, has_ways
+        self.magnitude, self.predecessors = abs(offset) + np.abs(graph.price).sum(), job_sets(tour.before.T, len(problem))
+        self.listing_work = 100 + 6 * <int64_t>graph.arc_count // graph.node_count
         self.by_latest = np.zeros(0, dtype=np.int64)
         if tour.windows is not None:
             self.latest, self.least_lag = tour.windows.latest, tour.windows.least_lag
@@ -41,22 +59,48 @@ cdef class TourGuide(Guide):
             self.listing_work += 2 * len(problem)
 
     cdef void list_candidates(self, Parent* parent) noexcept nogil:
-        """Leaves each candidate's node in the scratch, and behind those the jobs left by their last start."""
+        """Leaves each candidate's arc in the scratch, and behind those the jobs left by their last start."""
         cdef const Label* label = parent.label
-        cdef int node = 0 if label.job == NO_JOB else label.previous, arc, job, left = -1
-        cdef double bound, so_far = self.first_bound if label.job == NO_JOB else label.bound
-        for arc in range(self.first_arc[node], self.first_arc[node + 1]):
-            job, bound = self.job[self.head[arc]], so_far + self.reduced[arc]
-            if bound > parent.cutoff or job == self.jobs.count or holds(parent.done, job):
+        cdef int node = 0 if label.job == NO_JOB else label.previous, arc, head, job, left = -1
+        cdef double bound, so_far = self.length_of(label)
+        for arc in range(self.graph.node[node].first_arc, self.graph.node[node + 1].first_arc):
+            head, bound = self.graph.head[arc], so_far + self.graph.cost[arc]
+            if bound + (self.graph.onward[head] if self.has_ways else 0) > parent.cutoff:
                 continue
-            if self.is_ready(job, parent.done):
+            job = self.graph.node[head].job
+            if job == self.jobs.count or holds(parent.done, job) or not self.is_ready(job, parent.done):
+                continue
+            if self.has_ways:
+                bound += self.way_on(head, parent.done, parent.cutoff - bound)
+            if bound <= parent.cutoff:
                 left = self.list_jobs_left(parent) if left < 0 else left
                 if not left or self.keeps_windows(label, job, parent.scratch + self.jobs.count, left):
-                    parent.scratch[job] = self.head[arc]
+                    parent.scratch[job] = arc
                     propose(parent, job, 0, INT64_MAX, bound)
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
-        child.previous = <int>parent.scratch[child.job]
+        cdef int64_t arc = parent.scratch[child.job]
+        child.previous = self.graph.head[arc]
+        child.multipliers_left = self.length_of(parent.label) + self.graph.cost[arc] + self.graph.price[child.job]
+
+    cdef inline double length_of(self, const Label* label) noexcept nogil:
+        return self.offset if label.job == NO_JOB else label.multipliers_left
+
+    cdef inline double way_on(self, int node, const uint64_t* done, double room) noexcept nogil:
+        """The length of the shortest, or anything above the room."""
+        cdef const int64_t* neighbour = &self.graph.neighbour[self.graph.node[node].job, 0]
+        cdef const Way* way
+        cdef uint32_t unknown, known = 0, clashing = 0
+        cdef int index
+        for index in range(self.graph.end_of_ways[node + 1], self.graph.end_of_ways[node]):
+            way = &self.graph.way[index]
+            unknown, known = way.memory & ~known, known | way.memory
+            while unknown:
+                clashing |= <uint32_t>holds(done, <int>neighbour[lowest_bit(unknown)]) << lowest_bit(unknown)
+                unknown &= unknown - 1
+            if way.length > room or not way.memory & clashing:
+                return way.length
+        return INFINITY
 
     cdef inline bint is_ready(self, int job, const uint64_t* done) noexcept nogil:
         cdef int word

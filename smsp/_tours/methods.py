@@ -17,9 +17,10 @@ from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, WINDOWS, Trait
 from smsp._tours.assignment import assign
 from smsp._tours.branching import branch_and_cut
+from smsp._tours.guide import guide_by_arcs
 from smsp._tours.levels import by_time, by_weight
 from smsp._tours.patching import patched_order
-from smsp._tours.paths import LOG, close_along_paths, guide_by_arcs
+from smsp._tours.paths import close_along_paths
 from smsp._tours.potentials import Potentials
 from smsp._tours.tour import BYTES_PER_ARC, Tour
 
@@ -78,7 +79,7 @@ def label_by_assignment(run: Run) -> Steps:
         tour = Tour.of_jobs(run.problem, run.budget)
         if (assigned := _assigned(run, tour)) is not None:
             run.enter("dp")
-            guide = guide_by_arcs(run, tour, *assigned[1:])
+            guide = guide_by_arcs(run.problem, tour, *assigned[1:], run.upper, run.budget)
             yield from LabelSearch(run, lambda _: guide).passes()
 
 
@@ -100,7 +101,6 @@ def label_by_paths(run: Run) -> Steps:
         else:
             tick = math.ceil(by_time(problem, tour, allowed, 1, run.budget).arcs / PathParams.timed_arcs)
             levels = by_time(problem, tour, allowed, max(tick, 1), run.budget)
-            LOG(run, "tick", tick, allowed.sum() / jobs)
         yield Work.path_arc * levels.arcs
         yield from close_along_paths(run, tour, levels, -(potentials.leaving + potentials.entering)[:-1])
 

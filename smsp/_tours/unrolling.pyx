@@ -9,6 +9,8 @@ from smsp._tours.graph cimport TourGraph, add_arc, close_node
 
 import numpy as np
 
+from smsp._tours.memories import Memories
+
 _BYTES_PER_NODE = 80
 
 
@@ -41,7 +43,7 @@ cdef class Unroller:
     cdef uint64_t[:, ::1] still_to_come, passed
 
     def __init__(self, problem, levels, slots, Budget budget):
-        windows, self.graph = levels.windows, TourGraph(problem, budget)
+        windows, self.graph = levels.windows, TourGraph(problem, Memories(levels.before), budget)
         self.depot, self.words, self.waits = <int>len(problem), words_for(len(problem)), levels.waits
         self.first, self.last, self.lag, self.least_lag = windows.release, windows.latest, windows.lag, windows.least_lag
         self.opening, self.closing, self.slots = levels.opening, levels.closing, slots
