@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from smsp._bottleneck.lateness import latest_within
 from smsp._bounds.quick import bound_quickly
 from smsp._capacity.pricing import Prices
 from smsp._engine.algorithm import algorithm
@@ -94,3 +95,20 @@ def least_total_setup(problem: Problem) -> int:
     assert problem.setups is not None
     (families, first), least = np.unique(problem.setups.family, return_index=True), problem.least_setups
     return int(least.sum() + (problem.setups.changes(families).min(axis=0) - least[first]).sum())
+
+
+def question_of(problem: Problem, target: int | None = None) -> Problem:
+    """Costs only the setup time, which steers the search, and which the windows leave only so much room for.
+
+    A `target` for the largest lateness turns every due date into a deadline.
+    """
+    assert problem.setups is not None
+    latest, zeros = problem.latest if target is None else latest_within(problem, target), np.zeros_like(problem.latest)
+    return Problem(
+        problem.duration, problem.release, latest, zeros, zeros, zeros, zeros, has_deadlines=True,
+        breaks=problem.breaks, precedences=problem.precedences, setups=replace(problem.setups, rate=1),
+    )  # fmt: skip
+
+
+def room_for_setups(question: Problem) -> int:
+    return question.horizon - int(question.duration.sum())

@@ -15,8 +15,8 @@ from smsp._engine.steps import StepsTo
 from smsp._model.precedence import reachable
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Stop
+from smsp._setups.least import question_of
 from smsp._strategy.methods import find_schedule
-from smsp._strategy.questions import question_of
 
 
 def name_conflict(run: Run, unnarrowed: Problem) -> None:

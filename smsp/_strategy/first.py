@@ -8,9 +8,9 @@ from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._heuristics.batching import offer_batched
 from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched
 from smsp._runtime.limits import should_hurry
-from smsp._setups.least import bound_by_least_setups
+from smsp._setups.least import bound_by_least_setups, question_of
 from smsp._strategy.methods import find_schedule
-from smsp._strategy.questions import bound_by_work, overload_in, question_of
+from smsp._strategy.questions import bound_by_work, overload_in
 
 
 def first_bounds(run: Run) -> None:

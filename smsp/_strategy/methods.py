@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from smsp._bottleneck.deadlines import meet_deadlines
 from smsp._bottleneck.lateness import close_by_carlier, close_by_targets
 from smsp._columns.generation import bound_by_batches
@@ -140,15 +142,19 @@ def _graphs_have_priority(run: Run) -> bool:
     return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
 
 
+def _is_unordered(run: Run) -> bool:
+    """With precedences, any bound on a tour may be the best. Those of a job that is first or last hardly count."""
+    pairs = run.problem.precedences
+    return pairs is None or max(np.bincount(jobs).max() for jobs in pairs.T) == len(pairs)
+
+
 _GRAPHS = "time-indexed relaxation, fixing, labels and sublimation"
 _TOUR_OF_FAMILIES, _PATHS = "the shortest tour of the families", "labels guided by paths with memories"
 # The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
 _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
-_TOURS = (
-    Method(label_by_paths, _PATHS, needs_schedule=False),
-    Method(cut_subtours, "branch and cut on the changes", kind="branch-and-bound", needs_schedule=False),
-    Method(label_by_assignment, "labels guided by the assignment bound", needs_schedule=False),
-)
+_PATH_LABELS = Method(label_by_paths, _PATHS, needs_schedule=False)
+_CUTS = Method(cut_subtours, "branch and cut on the changes", kind="branch-and-bound", needs_schedule=False)
+_ARC_LABELS = Method(label_by_assignment, "labels guided by the assignment bound", needs_schedule=False)
 _LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
 METHODS = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
@@ -157,7 +163,9 @@ METHODS = (
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
     Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda run: run.problem.bottleneck),
     Method(label_by_weights, _PATHS),
-    *_TOURS,
+    _PATH_LABELS,
+    _CUTS._replace(share=0.5),
+    _ARC_LABELS._replace(share=0.5),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
@@ -172,7 +180,12 @@ METHODS = (
     _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
-FOR_A_BARE_TOUR = (_TOURS[1], _TOURS[2], _TOURS[0], _LOCAL_SEARCH)
+FOR_A_BARE_TOUR = (
+    _CUTS._replace(has_priority=_is_unordered),
+    _ARC_LABELS._replace(has_priority=_is_unordered),
+    _PATH_LABELS,
+    _LOCAL_SEARCH,
+)
 FOR_A_FIRST_SCHEDULE = (
     Method(pack_deadlines, "the least total tardiness beyond the deadlines", share=2, needs_schedule=False),
     Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),

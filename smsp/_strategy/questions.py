@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import count
 
-import numpy as np
-
 from smsp._bottleneck.conflict import find_overload
-from smsp._bottleneck.lateness import latest_within
 from smsp._bottleneck.windows import Windows
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import SearchParams
@@ -19,22 +15,9 @@ from smsp._heuristics.batching import by_deadline, reduce_overruns
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, SHOP_SUMS, WINDOWS, Trait
-from smsp._setups.least import least_total_setup, with_least_setups
+from smsp._setups.least import least_total_setup, question_of, room_for_setups, with_least_setups
 
 LATENESS_WITH_SETUPS = WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES
-
-
-def question_of(problem: Problem, target: int | None = None) -> Problem:
-    """Costs only the setup time, which steers the search, and which the windows leave only so much room for.
-
-    A `target` for the largest lateness turns every due date into a deadline.
-    """
-    assert problem.setups is not None
-    latest, zeros = problem.latest if target is None else latest_within(problem, target), np.zeros_like(problem.latest)
-    return Problem(
-        problem.duration, problem.release, latest, zeros, zeros, zeros, zeros, has_deadlines=True,
-        breaks=problem.breaks, precedences=problem.precedences, setups=replace(problem.setups, rate=1),
-    )  # fmt: skip
 
 
 def ask(run: Run, target: int | None, solve: Callable[[Run], Steps]) -> Steps:
@@ -105,7 +88,3 @@ def bound_by_work(run: Run, total_setup: int = 0) -> None:
         else:
             highest = target - 1
         run.checkpoint()
-
-
-def room_for_setups(question: Problem) -> int:
-    return question.horizon - int(question.duration.sum())

@@ -13,7 +13,8 @@ from smsp._heuristics.batching import by_deadline, offer_batched
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
 from smsp._problem.traits import Trait
-from smsp._strategy.questions import bound_by_work, question_of, room_for_setups
+from smsp._setups.least import question_of, room_for_setups
+from smsp._strategy.questions import bound_by_work
 from smsp._tours.condensing import condensed
 
 

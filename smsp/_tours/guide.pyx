@@ -5,6 +5,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 
 from smsp._labels.guide cimport Guide, Parent, propose
 from smsp._labels.label cimport NO_JOB, Label, holds
+from smsp._problem.breaks cimport first_start
 from smsp._problem.jobs cimport setup_between
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport lowest_bit
@@ -16,11 +17,10 @@ from smsp._dominance.order import job_sets
 from smsp._tours.memories import Memories
 
 
-def guide_by_arcs(problem, tour, double bound, const double[:, ::1] reduced, ceiling, budget):
-    """For a `bound` with the reduced costs of its arcs. The graph has one node for each job, and no ways on."""
-    cdef TourGraph graph = TourGraph(problem, Memories(tour.before), budget)
+def graph_of_arcs(run, tour, const double[:, ::1] reduced, double room):
+    """One node for each job, and the arcs whose reduced cost is within the room. It has cycles, and so no ways on."""
+    cdef TourGraph graph = TourGraph(run.problem, Memories(tour.before), run.budget)
     cdef int node, job, head, depot = graph.depot
-    cdef double room = ceiling - bound
     for node in range(depot + 1):
         job = <int>(node - 1) if node else depot
         graph.make_room(depot)
@@ -28,7 +28,7 @@ def guide_by_arcs(problem, tour, double bound, const double[:, ::1] reduced, cei
             if reduced[job, head] <= room:
                 add_arc(graph, head + 1, reduced[job, head])
         close_node(graph, job)
-    return TourGuide(problem, tour, graph, bound, has_ways=False)
+    return graph
 
 
 @cython.final
@@ -37,20 +37,24 @@ cdef class TourGuide(Guide):
 
     It goes on by the shortest way that remembers none of its jobs, and dies as soon as some job left cannot be reached
     within its window. The graph must hold a path for every schedule within the ceiling, and not change meanwhile.
+
+    For the largest lateness, lengths are setup times. Idle time counts too, `shift` makes a lateness of the sum, and
+    no schedule is wanted whose bound is above `most`.
     """
 
     cdef TourGraph graph
-    cdef double offset
-    cdef bint has_ways
+    cdef double offset, most
+    cdef bint has_ways, counts_idle
     cdef const uint64_t[:, ::1] predecessors
     # With windows. `longest_lag` is the most of a job's `least_lag`.
     cdef const int64_t[::1] latest, by_latest, longest_lag
     cdef const int64_t[:, ::1] least_lag
 
-    def __init__(self, problem, tour, TourGraph graph, double offset, bint has_ways=True):
+    def __init__(self, problem, tour, TourGraph graph, double offset, double shift, double most, bint has_ways):
         super().__init__(problem)
-        self.graph, self.offset, self.has_ways = graph, offset, has_ways
-        self.magnitude, self.predecessors = abs(offset) + np.abs(graph.price).sum(), job_sets(tour.before.T, len(problem))
+        self.graph, self.offset, self.has_ways, self.counts_idle = graph, offset + shift, has_ways, problem.bottleneck
+        self.magnitude = abs(offset) + abs(shift) + np.abs(graph.price).sum() + problem.horizon * self.counts_idle
+        self.most, self.predecessors = most + self.margin(0), job_sets(tour.before.T, len(problem))
         self.listing_work = 100 + 6 * <int64_t>graph.arc_count // graph.node_count
         self.by_latest = np.zeros(0, dtype=np.int64)
         if tour.windows is not None:
@@ -62,26 +66,34 @@ cdef class TourGuide(Guide):
         """Leaves each candidate's arc in the scratch, and behind those the jobs left by their last start."""
         cdef const Label* label = parent.label
         cdef int node = 0 if label.job == NO_JOB else label.previous, arc, head, job, left = -1
-        cdef double bound, so_far = self.length_of(label)
+        cdef double bound, so_far = self.length_of(label), cutoff = min(parent.cutoff, self.most)
+        cdef int64_t ready, start
         for arc in range(self.graph.node[node].first_arc, self.graph.node[node + 1].first_arc):
             head, bound = self.graph.head[arc], so_far + self.graph.cost[arc]
-            if bound + (self.graph.onward[head] if self.has_ways else 0) > parent.cutoff:
+            if bound + (self.graph.onward[head] if self.has_ways else 0) > cutoff:
                 continue
             job = self.graph.node[head].job
             if job == self.jobs.count or holds(parent.done, job) or not self.is_ready(job, parent.done):
                 continue
+            ready = label.end + setup_between(self.jobs, label.job, job)
+            start = first_start(&self.jobs.job[job], ready)
+            bound += <double>((start - ready) * self.counts_idle)
             if self.has_ways:
-                bound += self.way_on(head, parent.done, parent.cutoff - bound)
-            if bound <= parent.cutoff:
+                bound += self.way_on(head, parent.done, cutoff - bound)
+            if bound <= cutoff and bound < INFINITY:
                 left = self.list_jobs_left(parent) if left < 0 else left
-                if not left or self.keeps_windows(label, job, parent.scratch + self.jobs.count, left):
+                if not left or self.keeps_windows(job, start, parent.scratch + self.jobs.count, left):
                     parent.scratch[job] = arc
                     propose(parent, job, 0, INT64_MAX, bound)
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
-        cdef int64_t arc = parent.scratch[child.job]
+        cdef int64_t arc = parent.scratch[child.job], idle = 0
+        if self.counts_idle:
+            idle = child.end - self.jobs.job[child.job].duration - parent.label.end
+            idle -= setup_between(self.jobs, parent.label.job, child.job)
         child.previous = self.graph.head[arc]
-        child.multipliers_left = self.length_of(parent.label) + self.graph.cost[arc] + self.graph.price[child.job]
+        child.multipliers_left = self.length_of(parent.label) + self.graph.cost[arc] + <double>idle
+        child.multipliers_left += self.graph.price[child.job]
 
     cdef inline double length_of(self, const Label* label) noexcept nogil:
         return self.offset if label.job == NO_JOB else label.multipliers_left
@@ -117,9 +129,10 @@ cdef class TourGuide(Guide):
             count += not holds(parent.done, <int>self.by_latest[index])
         return count
 
-    cdef inline bint keeps_windows(self, const Label* label, int job, const int64_t* left, int count) noexcept nogil:
-        cdef int64_t start = max(label.end + setup_between(self.jobs, label.job, job), self.jobs.job[job].release)
+    cdef inline bint keeps_windows(self, int job, int64_t start, const int64_t* left, int count) noexcept nogil:
         cdef int index
+        if start > self.latest[job]:
+            return False
         for index in range(count):
             if self.latest[left[index]] >= start + self.longest_lag[job]:
                 break

@@ -53,23 +53,23 @@ def by_weight(problem: Problem, tour: Tour, allowed: Flags) -> Levels:
     1978). Where no job has a weight, the level is the place.
     """
     assert problem.setups is not None
-    unit, setup = int(np.gcd.reduce(problem.late_rate)), tour.setup.astype(float)
-    weight = problem.late_rate // unit if unit else np.ones_like(problem.late_rate)
+    rates, setup = problem.late_rate * (not problem.costs_only_setups), tour.setup.astype(float)
+    unit = int(np.gcd.reduce(rates))
+    weight = rates // unit if unit else np.ones_like(rates)
     total, lag = int(weight.sum()), np.repeat(weight[:, None], len(problem), axis=1)
     windows = Windows(weight @ tour.before, total - weight - tour.before @ weight, lag, lag)
     saving = unit * (setup + np.append(problem.duration, 0)[:, None])
     cost = problem.setups.rate * setup + (total - np.append(weight, 0))[:, None] * saving
-    cost[-1] -= sum(rate * due for rate, due in zip(problem.late_rate.tolist(), problem.due.tolist(), strict=True))
+    cost[-1] -= sum(rate * due for rate, due in zip(rates.tolist(), problem.due.tolist(), strict=True))
     cost[:, -1] = saving[:, -1] = 0
     return Levels(windows, False, 0 * weight, total - weight, allowed, tour.before, cost, saving)
 
 
-def by_time(problem: Problem, tour: Tour, allowed: Flags, tick: int, budget: Budget) -> Levels:
+def by_time(tour: Tour, allowed: Flags, tick: int, budget: Budget) -> Levels:
     """For the setups alone: the start, with every time rounded down to whole ticks."""
-    assert problem.setups is not None
     assert tour.windows is not None
     exact, lag = tour.windows, tour.windows.lag // tick
     least_lag = exact.least_lag if tick == 1 else shortest_ways(lag, np.arange(len(lag)), budget)
     windows = Windows(exact.release // tick, exact.latest // tick, lag, least_lag)
-    cost = float(problem.setups.rate) * tour.setup
+    cost = tour.cost.astype(float)
     return Levels(windows, True, tour.setup[-1, :-1] // tick, 0 * exact.latest, allowed, tour.before, cost, 0 * cost)

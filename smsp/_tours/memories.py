@@ -35,14 +35,6 @@ class Memories:
         self.bit = bit.astype(np.uint32)
         self.barring, self.telling = ((flags @ bit.T.astype(float)).astype(np.uint32) for flags in (bars, bars | padded))
 
-    @classmethod
-    def nearest(cls, before: Flags, costs: Floats) -> Memories:
-        """Each job's first neighbours are those of its cheapest cycles."""
-        both_ways, neighbours = costs + costs.T, np.zeros_like(before)
-        both_ways -= costs.min(axis=0, initial=2.0**62)
-        np.put_along_axis(neighbours, np.argsort(both_ways, axis=1, kind="stable")[:, : PathParams.first_neighbours], True, 1)
-        return cls(before, neighbours & (both_ways < np.inf))
-
     @cached_property
     def mirrored(self) -> Memories:
         """For paths that are seen from their beginning."""
@@ -72,3 +64,11 @@ class Memories:
             for first, last in zip(places.tolist(), is_barred[places].argmax(axis=1).tolist(), strict=True)
             if last - first <= PathParams.longest_cycle
         ]
+
+
+def nearest_neighbours(costs: Floats) -> Flags:
+    """Those of each job's cheapest cycles of two."""
+    both_ways, neighbours = costs + costs.T - costs.min(axis=0, initial=2.0**62), np.zeros(costs.shape, dtype=bool)
+    nearest = np.argsort(both_ways, axis=1, kind="stable")[:, : PathParams.first_neighbours]
+    np.put_along_axis(neighbours, nearest, values=True, axis=1)
+    return np.asarray(neighbours & (both_ways < np.inf))

@@ -1,41 +1,109 @@
-"""The algorithms for tours."""
+"""The algorithms for tours. With no schedule, a run that is a sum needs an `upper` that is not far above its costs."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import PathParams, TourParams, Work
 from smsp._engine.run import Run
-from smsp._engine.steps import Steps
-from smsp._labels.search import LabelSearch
+from smsp._engine.steps import Steps, until
 from smsp._model.types import Floats, Ints
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, WINDOWS, Trait
 from smsp._tours.assignment import assign
 from smsp._tours.branching import branch_and_cut
-from smsp._tours.guide import guide_by_arcs
-from smsp._tours.levels import by_time, by_weight
+from smsp._tours.guide import graph_of_arcs
+from smsp._tours.levels import Levels, by_time, by_weight
 from smsp._tours.patching import patched_order
-from smsp._tours.paths import close_along_paths
+from smsp._tours.paths import PathProof
 from smsp._tours.potentials import Potentials
+from smsp._tours.task import Task
 from smsp._tours.tour import BYTES_PER_ARC, Tour
 
-TOURS = WINDOWS | SHOP | Trait.TIES
+_TOURS = WINDOWS | SHOP | Trait.TIES
+_UNTIMED = Trait.RELEASES | Trait.INSTANTS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES
 
 
-def is_tour(problem: Problem) -> bool:
+def _costs_only_setups(problem: Problem) -> bool:
     return problem.costs_only_setups
 
 
-def is_latency(problem: Problem) -> bool:
-    return bool(problem.late_rate.any()) and not has_own_releases(problem)
+def _is_tour(problem: Problem) -> bool:
+    return (problem.costs_only_setups or problem.bottleneck) and len(problem) <= TourParams.most_nodes
 
 
-def _assigned(run: Run, tour: Tour) -> tuple[Potentials, float, Floats] | None:
+def _is_latency(problem: Problem) -> bool:
+    return bool(problem.late_rate.any()) and len(problem) <= TourParams.most_nodes and not has_own_releases(problem)
+
+
+@algorithm(_TOURS, needs=Trait.SETUPS, only=_costs_only_setups, proves=True)
+def cut_subtours(run: Run) -> Steps:
+    problem = run.problem
+    assert problem.setups is not None
+    by_job = problem.has_deadlines or problem.precedences is not None
+    nodes = len(problem) if by_job else problem.setups.time.shape[1]
+    if nodes > TourParams.most_assigned:
+        return
+    yield Work.tour_arc * nodes**2
+    with run.budget.holding(BYTES_PER_ARC * nodes**2):
+        tour = Tour.of_families(problem, run.budget)
+        if (assigned := _assigned(run, tour)) is not None and len(tour) <= TourParams.most_nodes:
+            yield None
+            yield from branch_and_cut(run, tour, assigned.potentials)
+
+
+@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
+def label_by_assignment(run: Run) -> Steps:
+    """For the largest lateness, `run` must have a schedule."""
+    while not run.closed:
+        yield Work.tour_arc * len(run.problem) ** 2
+        with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
+            task = Task(run)
+            if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
+                run.enter("dp")
+                graph = graph_of_arcs(run, task.tour, assigned.reduced, task.relaxed.upper - assigned.bound)
+                yield from until(lambda: task.is_over, task.labels(graph, assigned.bound, has_ways=False).passes())  # noqa: B023
+
+
+@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
+def label_by_paths(run: Run) -> Steps:
+    """For the largest lateness, `run` must have a schedule."""
+    proof = None
+    while not run.closed:
+        yield Work.tour_arc * len(run.problem) ** 2
+        with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
+            task = Task(run)
+            if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
+                levels = _levels(task, assigned)
+                yield Work.path_arc * levels.arcs
+                proof = proof or PathProof(levels, -(assigned.potentials.leaving + assigned.potentials.entering)[:-1])
+                yield from proof.close(task, levels)
+
+
+@algorithm(_UNTIMED, needs=Trait.SETUPS, only=_is_latency, proves=True)
+def label_by_weights(run: Run) -> Steps:
+    """`run` must have a schedule."""
+    problem = run.problem
+    yield Work.tour_arc * len(problem) ** 2
+    with run.budget.holding(BYTES_PER_ARC * len(problem) ** 2):
+        task = Task(run)
+        levels = by_weight(problem, task.tour, task.tour.allowed)
+        yield Work.path_arc * levels.arcs
+        yield from PathProof(levels, _latency_prices(problem, run.order)).close(task, levels)
+
+
+class _Assigned(NamedTuple):
+    potentials: Potentials
+    bound: float
+    reduced: Floats
+
+
+def _assigned(run: Run, tour: Tour) -> _Assigned | None:
     """Raises the bound to that of the assignment, and offers its patched cycles. None once that has closed the run."""
     run.enter("bound")
     costs = tour.costs()
@@ -48,81 +116,21 @@ def _assigned(run: Run, tour: Tour) -> tuple[Potentials, float, Floats] | None:
     run.budget.count(10 * Work.python_step + 30 * costs.size)
     run.raise_bound(bound)
     run.offer_order(run.problem.keeping_precedences(patched_order(tour, assignment[0], run.budget)))
-    return None if run.closed else (potentials, bound, reduced)
+    return None if run.closed else _Assigned(potentials, bound, reduced)
 
 
-@algorithm(TOURS, needs=Trait.SETUPS, only=is_tour, proves=True)
-def cut_subtours(run: Run) -> Steps:
-    """With no schedule, `run` needs an `upper` that is not far above the costs."""
-    problem = run.problem
-    assert problem.setups is not None
-    by_job = problem.has_deadlines or problem.precedences is not None
-    nodes = len(problem) if by_job else problem.setups.time.shape[1]
-    if nodes > TourParams.most_assigned:
-        return
-    yield Work.tour_arc * nodes**2
-    with run.budget.holding(BYTES_PER_ARC * nodes**2):
-        tour = Tour.of_families(problem, run.budget)
-        if (assigned := _assigned(run, tour)) is not None and len(tour) <= TourParams.most_nodes:
-            yield None
-            yield from branch_and_cut(run, tour, assigned[0])
-
-
-@algorithm(TOURS, needs=Trait.SETUPS, only=is_tour, proves=True)
-def label_by_assignment(run: Run) -> Steps:
-    """It needs no schedule."""
-    jobs = len(run.problem)
-    if jobs > TourParams.most_nodes:
-        return
-    yield Work.tour_arc * jobs**2
-    with run.budget.holding(BYTES_PER_ARC * jobs**2):
-        tour = Tour.of_jobs(run.problem, run.budget)
-        if (assigned := _assigned(run, tour)) is not None:
-            run.enter("dp")
-            guide = guide_by_arcs(run.problem, tour, *assigned[1:], run.upper, run.budget)
-            yield from LabelSearch(run, lambda _: guide).passes()
-
-
-@algorithm(TOURS, needs=Trait.SETUPS, only=is_tour, proves=True)
-def label_by_paths(run: Run) -> Steps:
-    """With no schedule, `run` needs an `upper` that is not far above the costs."""
-    problem, jobs = run.problem, len(run.problem)
-    if jobs > TourParams.most_nodes:
-        return
-    yield 4 * Work.tour_arc * jobs**2
-    with run.budget.holding(BYTES_PER_ARC * jobs**2):
-        tour = Tour.of_jobs(problem, run.budget)
-        if (assigned := _assigned(run, tour)) is None:
-            return
-        potentials, bound, reduced = assigned
-        allowed = bound + reduced <= run.ceiling
-        if tour.windows is None:
-            levels = by_weight(problem, tour, allowed)
-        else:
-            tick = math.ceil(by_time(problem, tour, allowed, 1, run.budget).arcs / PathParams.timed_arcs)
-            levels = by_time(problem, tour, allowed, max(tick, 1), run.budget)
-        yield Work.path_arc * levels.arcs
-        yield from close_along_paths(run, tour, levels, -(potentials.leaving + potentials.entering)[:-1])
-
-
-@algorithm(TOURS & ~Trait.DEADLINES & ~Trait.BREAKS & ~Trait.WHOLE_JOBS, needs=Trait.SETUPS, only=is_latency, proves=True)
-def label_by_weights(run: Run) -> Steps:
-    """`run` must have a schedule."""
-    problem, jobs = run.problem, len(run.problem)
-    if jobs > TourParams.most_nodes:
-        return
-    yield Work.tour_arc * jobs**2
-    with run.budget.holding(BYTES_PER_ARC * jobs**2):
-        tour = Tour.of_jobs(problem, run.budget)
-        levels = by_weight(problem, tour, tour.allowed)
-        yield Work.path_arc * levels.arcs
-        run.enter("bound")
-        yield from close_along_paths(run, tour, levels, _latency_prices(problem, run.order))
+def _levels(task: Task, assigned: _Assigned) -> Levels:
+    run, tour = task.relaxed, task.tour
+    allowed = assigned.bound + assigned.reduced <= run.ceiling
+    if tour.windows is None:
+        return by_weight(run.problem, tour, allowed)
+    tick = math.ceil(by_time(tour, allowed, 1, run.budget).arcs / PathParams.timed_arcs)
+    return by_time(tour, allowed, max(tick, 1), run.budget)
 
 
 def _latency_prices(problem: Problem, order: Ints) -> Floats:
     """About what each job adds to the cost of this order."""
-    length, weight = (problem.setups_along(order) + problem.duration[order]).astype(float), problem.late_rate[order]
-    prices = np.empty(len(order))
+    length = (problem.setups_along(order) + problem.duration[order]).astype(float)
+    weight, prices = problem.late_rate[order].astype(float), np.empty(len(order))
     prices[order] = -(weight * np.cumsum(length) + length * np.cumsum(weight[::-1])[::-1])
     return prices

@@ -8,7 +8,6 @@ from collections import deque
 import numpy as np
 
 from smsp._engine.params import PathParams, Patience, Work
-from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
 from smsp._labels.search import LabelSearch
 from smsp._lagrangian.ascent import while_it_pays
@@ -16,33 +15,44 @@ from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual, ascend
 from smsp._model.types import Floats, Ints
 from smsp._tours.graph import TourGraph
-from smsp._tours.guide import TourGuide
 from smsp._tours.levels import Levels
-from smsp._tours.memories import Memories
-from smsp._tours.tour import Tour
+from smsp._tours.memories import Memories, nearest_neighbours
+from smsp._tours.task import Task
 from smsp._tours.unrolling import unroll
 
 
-def close_along_paths(run: Run, tour: Tour, levels: Levels, multipliers: Floats) -> Steps:
-    """Each round moves the multipliers, tries labels, and forbids the cycles that the shortest paths had."""
-    budget, began, label_work = run.budget, run.budget.own_work, 0
-    memories: Memories | None = Memories.nearest(tour.before, np.where(levels.allowed, tour.setup, np.inf)[:-1, :-1])
-    dual, graph = Dual(run, multipliers), unroll(run.problem, levels, budget)
-    patience = PathParams.first_patience
-    while memories is not None:
-        graph.remember(memories)
-        gap = run.upper - dual.bound
-        orders = yield from _ascend(dual, graph, patience)
-        if run.closed:
+class PathProof:
+    """Keeps its multipliers and memories from one task of a run to the next."""
+
+    def __init__(self, levels: Levels, multipliers: Floats) -> None:
+        self._multipliers, self._patience = multipliers, PathParams.first_patience
+        self._neighbours = nearest_neighbours(np.where(levels.allowed, levels.cost, np.inf)[:-1, :-1])
+
+    def close(self, task: Task, levels: Levels) -> Steps:
+        """Each round moves the multipliers, tries labels, and forbids the cycles that the shortest paths had."""
+        run, budget, began, label_work = task.relaxed, task.run.budget, task.run.budget.own_work, 0
+        if task.is_over:
             return
-        memories, patience = memories.against(orders), PathParams.patience
-        budget.count(Work.python_step * (len(tour) + len(orders)) + Work.remembered_pair * len(tour) ** 2)
-        is_slow = run.upper - dual.bound > (1 - PathParams.slow_round) * gap
-        work_before = budget.own_work
-        graph_work = math.inf if memories is None else work_before - began - label_work
-        yield from _label(dual, graph, tour, graph_work, label_work, is_slow)
-        label_work += budget.own_work - work_before
-    if not run.closed:
+        run.enter("bound")
+        dual, graph = Dual(run, self._multipliers), unroll(run.problem, levels, budget)
+        memories: Memories | None = Memories(levels.before, self._neighbours)
+        while memories is not None:
+            graph.remember(memories)
+            gap = run.upper - dual.bound
+            orders = yield from _ascend(dual, graph, self._patience)
+            self._multipliers, self._neighbours = dual.multipliers, memories.neighbours
+            if task.is_over:
+                return
+            memories, self._patience = memories.against(orders), PathParams.patience
+            budget.count(Work.python_step * (len(task.tour) + len(orders)) + Work.remembered_pair * len(task.tour) ** 2)
+            is_slow = run.upper - dual.bound > (1 - PathParams.slow_round) * gap
+            work_before = budget.own_work
+            graph_work = math.inf if memories is None else work_before - began - label_work
+            labels = task.labels(graph, -float(dual.multipliers.sum()))
+            yield from _widen(task, labels, graph_work, label_work, is_slow)
+            label_work += budget.own_work - work_before
+            if task.is_over:
+                return
         raise MemoryError
 
 
@@ -56,12 +66,9 @@ def _ascend(dual: Dual, graph: TourGraph, patience: Patience) -> StepsTo[list[In
     return [*orders, *[graph.order()] * PathParams.best_path_weight]
 
 
-def _label(dual: Dual, graph: TourGraph, tour: Tour, graph_work: float, label_work: float, is_slow: bool) -> Steps:
-    """Widens the passes for as long as their share of the graph's work allows."""
-    run = dual.run
-    guide = TourGuide(run.problem, tour, graph, -float(dual.multipliers.sum()))
-    labels = LabelSearch(run, lambda _: guide)
-    while not run.closed and not labels.is_exhausted:
+def _widen(task: Task, labels: LabelSearch, graph_work: float, label_work: float, is_slow: bool) -> Steps:
+    """For as long as the labels' share of the graph's work allows."""
+    while not task.is_over and not labels.is_exhausted:
         share = PathParams.near_share if labels.is_near else PathParams.slow_share if is_slow else PathParams.trial_share
         if labels.width > PathParams.cheap_width and labels.next_work > share * graph_work - label_work:
             return
