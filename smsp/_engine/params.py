@@ -67,6 +67,8 @@ class ChooserParams:
     wide_gap, telling_work, doubtful_work, least_doubt = 0.25, 1e9, 6e10, 1 / 128
     # While no exact method has begun, they get it if the first would need this much work.
     long_wait = 1e10
+    # What is left of the share of a bound over time, where bounds on tours are nearly always stronger.
+    share_beside_tours = 1 / 16
     # A turn is long beside the choice itself, and short beside the method's work so far.
     shortest_turn, turn_share = 200_000, 1 / 16
     # A method that needs more than this to get going has no hope of a proof.
@@ -171,8 +173,8 @@ class TourParams:
 
 
 class PathParams:
-    # A graph over time gets ticks so long that it has about this many arcs.
-    timed_arcs = 1e6
+    # A graph over time begins with so many ticks to a short job, and gets finer by this factor up to so many arcs.
+    first_ticks_per_job, finer, most_timed_arcs = 6, 4, 4e6
     first_patience, patience = Patience(20, 0.03), Patience(15, 0.03)
     # The bundle rule's first step aims at this share of the gap. Fixing takes about six passes.
     first_step, fix_every = 0.1, 20

@@ -17,6 +17,7 @@ from smsp._engine.params import ChooserParams, LabelParams
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.improver import search_locally
+from smsp._heuristics.scales import has_own_setups, is_tour
 from smsp._linear.rounds import improve_linear
 from smsp._problem.problem import Problem
 from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
@@ -47,14 +48,25 @@ class Method(NamedTuple):
     # Those are quick at any length, so they also run beside the parts of a problem that has been split.
     is_textbook: bool = False
     has_priority: Callable[[Run], bool] = lambda _: True
+    # Whether its bound prices time, which says little where the changes between single jobs decide.
+    prices_time: bool = False
 
 
 _heuristic, _textbook = partial(Method, kind="heuristic"), partial(Method, is_textbook=True)
 
 
 def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
+    problem = run.problem
+    is_toured = is_tour(problem) or (problem.costs_only_setups and has_own_setups(problem))
+    hedge = ChooserParams.share_beside_tours if is_toured else 1
     return [
-        Competitor(method.algorithm.steps(run), method.share, method.kind, method.approach, method.has_priority(run))
+        Competitor(
+            method.algorithm.steps(run),
+            method.share * (hedge if method.prices_time else 1),
+            method.kind,
+            method.approach,
+            method.has_priority(run),
+        )
         for method in methods
         if method.algorithm.applies(run.problem)
         and len(run.problem) in method.jobs
@@ -167,16 +179,16 @@ METHODS = (
     _CUTS._replace(share=0.5),
     _ARC_LABELS._replace(share=0.5),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
-    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority),
+    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority, prices_time=True),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
-    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW),
+    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, prices_time=True),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(ask_targets, "the least setup time within a target"),
     Method(tour_within_windows, "the least setup time within the windows", share=0.25),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
-    _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY),
-    _heuristic(bound_by_batches, "a linear programme over batches for the bound"),
+    _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY, prices_time=True),
+    _heuristic(bound_by_batches, "a linear programme over batches for the bound", prices_time=True),
     _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
 )

@@ -27,7 +27,7 @@ cdef class TourGraph:
     cdef double[::1] price
     # By node, once the graph has been fixed: how much longer than the best a way can be and still remember.
     cdef double[::1] detail
-    cdef Block node_block, head_block, cost_block, way_block, end_block, onward_block
+    cdef Block node_block, head_block, cost_block, way_block, end_block, onward_block, length_block, listed_block
     cdef Node* node
     cdef int* head
     cdef double* cost
@@ -38,11 +38,17 @@ cdef class TourGraph:
     # As `Memories`.
     cdef const int64_t[:, ::1] neighbour
     cdef const uint32_t[:, ::1] bit, barring, telling
+    # By job and follower: infinite unless every way from the follower comes to the job with no memory.
+    cdef const double[:, ::1] to_friends
+    # For the arcs of one node.
+    cdef double* lengths
+    cdef int* listed
 
     cdef int make_room(self, int64_t arcs) except -1 nogil
     cdef TourGraph mirrored(self)
     cdef int sweep(self, const double* room) except -1 nogil
     cdef int find_ways(self, int node, Way* found, double room) except -1 nogil
+    cdef inline int shortlist(self, int node, double* room, double* detailed) noexcept nogil
     cdef inline uint32_t carried(self, int job, int follower, uint32_t memory) noexcept nogil
     cdef int trace_path(self) except -1
     cdef int keep_within(self, TourGraph mirror, double limit) except -1 nogil

@@ -6,7 +6,8 @@ and in what it remembers.
 """
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int64_t, uint32_t
+from libc.float cimport DBL_MAX
+from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from smsp._runtime.budget cimport Block, Budget
@@ -30,6 +31,7 @@ cdef class TourGraph:
         self.price, self.counts = np.zeros(self.depot + 1), np.zeros(self.depot, dtype=np.int64)
         self.node_block, self.head_block, self.cost_block = Block(budget), Block(budget), Block(budget)
         self.way_block, self.end_block, self.onward_block = Block(budget), Block(budget), Block(budget)
+        self.length_block, self.listed_block = Block(budget), Block(budget)
         self.remember(memories)
         self.make_room(0)
         self.node[0].first_arc = 0
@@ -46,10 +48,20 @@ cdef class TourGraph:
     def order(self):
         return self.path
 
+    def pairs(self):
+        """By job and follower, with the depot last: whether any arc is left."""
+        cdef uint8_t[:, ::1] is_linked = np.zeros((self.depot + 1, self.depot + 1), dtype=np.uint8)
+        cdef int node, arc
+        for node in range(self.node_count):
+            for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+                is_linked[self.node[node].job, self.node[self.head[arc]].job] = True
+        return np.asarray(is_linked).view(bool)
+
     def remember(self, memories):
         """The ways are out of date until the next `shortest_path`."""
         self.memories, self.neighbour, self.bit = memories, memories.neighbour, memories.bit
         self.barring, self.telling = memories.barring, memories.telling
+        self.to_friends = np.where(memories.telling | memories.bit, np.inf, 0)
 
     def shortest_path(self, const double[::1] multipliers):
         self.price[:self.depot] = multipliers
@@ -110,8 +122,12 @@ cdef class TourGraph:
 
     cdef int sweep(self, const double* room) except -1 nogil:
         """Leaves out the ways that are longer than the `room` of their node, if there is any."""
-        cdef int node, count, index, ways = 1
+        cdef int node, count, index, ways = 1, most_arcs = 0
         cdef double price
+        for node in range(self.node_count):
+            most_arcs = max(most_arcs, self.node[node + 1].first_arc - self.node[node].first_arc)
+        self.lengths = <double*>self.length_block.reserve(most_arcs * sizeof(double))
+        self.listed = <int*>self.listed_block.reserve(most_arcs * sizeof(int))
         self.onward = <double*>self.onward_block.reserve(self.node_count * sizeof(double))
         self.end_of_ways = <int*>self.end_block.reserve((self.node_count + 1) * sizeof(int))
         self.way = <Way*>self.way_block.reserve(sizeof(Way))
@@ -134,26 +150,22 @@ cdef class TourGraph:
 
     cdef int find_ways(self, int node, Way* found, double room) except -1 nogil:
         """Returns their number. A way that remembers nothing beats all longer ones, so it ends the list."""
-        cdef int job = self.node[node].job, arc, head, follower, index, count = 0
-        cdef int64_t work = 20 + 2 * (self.node[node + 1].first_arc - self.node[node].first_arc)
+        cdef int job = self.node[node].job, place, arc, head, follower, index, count = 0
+        cdef double length, detailed
+        cdef int arcs = self.shortlist(node, &room, &detailed)
+        cdef int64_t work = 30 + 2 * (self.node[node + 1].first_arc - self.node[node].first_arc)
         cdef uint32_t memory
         cdef Way way
-        cdef double length, detailed = INFINITY
-        if self.detail is not None:
-            for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
-                detailed = min(detailed, self.cost[arc] + self.onward[self.head[arc]])
-            detailed += self.detail[node]
-        for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+        for place in range(arcs):
+            arc = self.listed[place]
             head = self.head[arc]
-            if not self.cost[arc] + self.onward[head] <= room:
-                continue
             follower = self.node[head].job
             for index in range(self.end_of_ways[head + 1], self.end_of_ways[head]):
                 length, memory = self.cost[arc] + self.way[index].length, self.way[index].memory
                 if length > room:
                     break
                 memory &= self.telling[job, follower]
-                work += 16 + count // 4
+                work += 20 + count // 4
                 if memory & self.barring[job, follower]:
                     continue
                 way = Way(length, self.carried(job, follower, memory) if length <= detailed else 0, index)
@@ -165,6 +177,22 @@ cdef class TourGraph:
                 if memory == 0:
                     break
         self.budget.spend(work)
+        return count
+
+    cdef inline int shortlist(self, int node, double* room, double* detailed) noexcept nogil:
+        """Lists the arcs that beat the best to a stranger, which shares no memory. It takes no branch on the data."""
+        cdef int begin = self.node[node].first_arc, end = self.node[node + 1].first_arc, arc, count = 0
+        cdef const double* to_friends = &self.to_friends[self.node[node].job, 0]
+        cdef double* lengths = self.lengths
+        cdef int* listed = self.listed
+        cdef double length, least = INFINITY, most = min(room[0], DBL_MAX)
+        for arc in range(begin, end):
+            lengths[arc - begin] = length = self.cost[arc] + self.onward[self.head[arc]]
+            least, most = min(least, length), min(most, length + to_friends[self.node[self.head[arc]].job])
+        for arc in range(begin, end):
+            listed[count] = arc
+            count += lengths[arc - begin] <= most
+        room[0], detailed[0] = most, INFINITY if self.detail is None else least + self.detail[node]
         return count
 
     cdef inline uint32_t carried(self, int job, int follower, uint32_t memory) noexcept nogil:

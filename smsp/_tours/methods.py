@@ -11,7 +11,7 @@ from smsp._engine.algorithm import algorithm
 from smsp._engine.params import PathParams, TourParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
-from smsp._model.types import Floats, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SHOP, WINDOWS, Trait
@@ -73,16 +73,20 @@ def label_by_assignment(run: Run) -> Steps:
 @algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
 def label_by_paths(run: Run) -> Steps:
     """For the largest lateness, `run` must have a schedule."""
-    proof = None
+    proof, tick = None, math.inf
     while not run.closed:
         yield Work.tour_arc * len(run.problem) ** 2
         with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
             task = Task(run)
-            if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
-                levels = _levels(task, assigned)
+            if (assigned := _assigned(task.relaxed, task.tour)) is None or task.is_over:
+                continue
+            allowed: Flags | None = assigned.bound + assigned.reduced <= task.relaxed.ceiling
+            while allowed is not None:
+                levels, tick, is_last = _levels(task, allowed, tick)
                 yield Work.path_arc * levels.arcs
                 proof = proof or PathProof(levels, -(assigned.potentials.leaving + assigned.potentials.entering)[:-1])
-                yield from proof.close(task, levels)
+                allowed = yield from proof.close(task, levels, is_last=is_last)
+                tick /= 1 if allowed is None else PathParams.finer
 
 
 @algorithm(_UNTIMED, needs=Trait.SETUPS, only=_is_latency, proves=True)
@@ -119,13 +123,15 @@ def _assigned(run: Run, tour: Tour) -> _Assigned | None:
     return None if run.closed else _Assigned(potentials, bound, reduced)
 
 
-def _levels(task: Task, assigned: _Assigned) -> Levels:
+def _levels(task: Task, allowed: Flags, most_tick: float) -> tuple[Levels, float, bool]:
+    """Also their tick, and whether no finer one would fit."""
     run, tour = task.relaxed, task.tour
-    allowed = assigned.bound + assigned.reduced <= run.ceiling
     if tour.windows is None:
-        return by_weight(run.problem, tour, allowed)
-    tick = math.ceil(by_time(tour, allowed, 1, run.budget).arcs / PathParams.timed_arcs)
-    return by_time(tour, allowed, max(tick, 1), run.budget)
+        return by_weight(run.problem, tour, allowed), 1, True
+    least_tick = max(math.ceil(by_time(tour, allowed, 1, run.budget).arcs / PathParams.most_timed_arcs), 1)
+    short_lag = np.median(np.where(allowed[:-1, :-1], tour.windows.lag, run.problem.horizon).min(axis=1))
+    tick = max(int(min(short_lag / PathParams.first_ticks_per_job, most_tick)), least_tick)
+    return by_time(tour, allowed, tick, run.budget), tick, tick == least_tick
 
 
 def _latency_prices(problem: Problem, order: Ints) -> Floats:

@@ -13,7 +13,7 @@ from smsp._labels.search import LabelSearch
 from smsp._lagrangian.ascent import while_it_pays
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual, ascend
-from smsp._model.types import Floats, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._tours.graph import TourGraph
 from smsp._tours.levels import Levels
 from smsp._tours.memories import Memories, nearest_neighbours
@@ -28,11 +28,14 @@ class PathProof:
         self._multipliers, self._patience = multipliers, PathParams.first_patience
         self._neighbours = nearest_neighbours(np.where(levels.allowed, levels.cost, np.inf)[:-1, :-1])
 
-    def close(self, task: Task, levels: Levels) -> Steps:
-        """Each round moves the multipliers, tries labels, and forbids the cycles that the shortest paths had."""
+    def close(self, task: Task, levels: Levels, *, is_last: bool = True) -> StepsTo[Flags | None]:
+        """Each round moves the multipliers, tries labels, and forbids the cycles that the shortest paths had.
+
+        Unless the levels are the last, a slow round ends it. It then returns the arcs that fixing has left.
+        """
         run, budget, began, label_work = task.relaxed, task.run.budget, task.run.budget.own_work, 0
         if task.is_over:
-            return
+            return None
         run.enter("bound")
         dual, graph = Dual(run, self._multipliers), unroll(run.problem, levels, budget)
         memories: Memories | None = Memories(levels.before, self._neighbours)
@@ -42,17 +45,19 @@ class PathProof:
             orders = yield from _ascend(dual, graph, self._patience)
             self._multipliers, self._neighbours = dual.multipliers, memories.neighbours
             if task.is_over:
-                return
+                return None
             memories, self._patience = memories.against(orders), PathParams.patience
             budget.count(Work.python_step * (len(task.tour) + len(orders)) + Work.remembered_pair * len(task.tour) ** 2)
             is_slow = run.upper - dual.bound > (1 - PathParams.slow_round) * gap
+            if not is_last and (is_slow or memories is None):
+                return graph.pairs()
             work_before = budget.own_work
             graph_work = math.inf if memories is None else work_before - began - label_work
             labels = task.labels(graph, -float(dual.multipliers.sum()))
             yield from _widen(task, labels, graph_work, label_work, is_slow)
             label_work += budget.own_work - work_before
             if task.is_over:
-                return
+                return None
         raise MemoryError
 
 
