@@ -67,8 +67,8 @@ class ChooserParams:
     wide_gap, telling_work, doubtful_work, least_doubt = 0.25, 1e9, 6e10, 1 / 128
     # While no exact method has begun, they get it if the first would need this much work.
     long_wait = 1e10
-    # What is left of the share of a bound over time, where bounds on tours are nearly always stronger.
-    share_beside_tours = 1 / 16
+    # What a method keeps of its share on a problem that another suits better.
+    hedging_share = 1 / 8
     # A turn is long beside the choice itself, and short beside the method's work so far.
     shortest_turn, turn_share = 200_000, 1 / 16
     # A method that needs more than this to get going has no hope of a proof.
@@ -350,7 +350,8 @@ class AnnealParams:
     # A first schedule is poor, so its slopes overstate the price of time.
     first_price_share = 0.4
     # While breaks are eased, so are deadlines: missing one by the ramp costs as much as this many waits.
-    soft_fine = 20
+    # Where only setups cost, so stiff a fine would keep every job in its batch.
+    soft_fine, soft_fine_in_tours = 20, 0.7
     # Each stage draws new anchors. A step holds few tasks, so that the chooser soon gets its turn.
     most_stages, least_stage_moves, most_tasks = 18, 8, 16
     # Jobs further behind a window seldom feel an earlier end.

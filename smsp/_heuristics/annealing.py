@@ -70,6 +70,7 @@ class Annealer:
         self.near, self.stride = nearest_families(problem), stride_for(problem)
         self._scales, self._fine, self._random = Scales.of(problem), fine_for(problem), Random(seed)
         self.tries = AnnealParams.short_tries if len(problem) <= SearchParams.short_order else AnnealParams.usual_tries
+        self._soft_fine = AnnealParams.soft_fine_in_tours if problem.costs_only_setups else AnnealParams.soft_fine
         pairs = problem.precedences
         self._successors = None if pairs is None else successor_lists(pairs, len(problem))
 
@@ -161,7 +162,7 @@ class Annealer:
         params, scales = AnnealParams, self._scales
         own = heat * (params.wait_heat * scales.wait + params.setup_heat * scales.setup * scales.setup_rate)
         per_price, spring = heat * params.price_heat * scales.setup, 2 / (play * scales.duration) ** 2
-        fine = min(params.soft_fine * scales.rate / ramp, self._fine) if ramp else self._fine
+        fine = min(self._soft_fine * scales.rate / ramp, self._fine) if ramp else self._fine
         return Stage(
             own, per_price, spring * (own + params.least_tension * scales.rate * scales.duration),
             spring * (per_price + heat * params.price_tension * scales.duration),

@@ -16,6 +16,7 @@ from smsp._engine.chooser import Competitor, share_work
 from smsp._engine.params import ChooserParams, LabelParams
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
+from smsp._heuristics.batching import offer_batched
 from smsp._heuristics.improver import search_locally
 from smsp._heuristics.scales import has_own_setups, is_tour
 from smsp._linear.rounds import improve_linear
@@ -48,25 +49,21 @@ class Method(NamedTuple):
     # Those are quick at any length, so they also run beside the parts of a problem that has been split.
     is_textbook: bool = False
     has_priority: Callable[[Run], bool] = lambda _: True
-    # Whether its bound prices time, which says little where the changes between single jobs decide.
-    prices_time: bool = False
+    # Where it does not, another method nearly always does better, and this one only hedges.
+    suits: Callable[[Problem], bool] = lambda _: True
+
+    def competitor(self, run: Run) -> Competitor:
+        suits = self.suits(run.problem)
+        share = self.share * (1 if suits else ChooserParams.hedging_share)
+        return Competitor(self.algorithm.steps(run), share, self.kind, self.approach, suits and self.has_priority(run))
 
 
 _heuristic, _textbook = partial(Method, kind="heuristic"), partial(Method, is_textbook=True)
 
 
 def _competitors(run: Run, methods: Sequence[Method]) -> list[Competitor]:
-    problem = run.problem
-    is_toured = is_tour(problem) or (problem.costs_only_setups and has_own_setups(problem))
-    hedge = ChooserParams.share_beside_tours if is_toured else 1
     return [
-        Competitor(
-            method.algorithm.steps(run),
-            method.share * (hedge if method.prices_time else 1),
-            method.kind,
-            method.approach,
-            method.has_priority(run),
-        )
+        method.competitor(run)
         for method in methods
         if method.algorithm.applies(run.problem)
         and len(run.problem) in method.jobs
@@ -120,6 +117,15 @@ def pack_deadlines(run: Run) -> Steps:
     return packing.pack_within_deadlines(run, solve_by_choice.steps)
 
 
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+def anneal_within_deadlines(run: Run) -> Steps:
+    def search(tardy: Run) -> Steps:
+        offer_batched(tardy)
+        return search_locally.steps(tardy)
+
+    return packing.pack_within_deadlines(run, search)
+
+
 @algorithm(close_by_carlier.supports, needs=Trait.WHOLE_JOBS | Trait.BOTTLENECK, proves=True)
 def pack_targets(run: Run) -> Steps:
     return close_by_targets(run, partial(packing.pack_within_target, solve=solve_by_choice.steps))
@@ -154,6 +160,15 @@ def _graphs_have_priority(run: Run) -> bool:
     return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
 
 
+def _is_a_sum(run: Run) -> bool:
+    return not run.problem.bottleneck
+
+
+def _time_counts(problem: Problem) -> bool:
+    """A bound that prices time says little where the changes between single jobs decide."""
+    return not (is_tour(problem) or (problem.costs_only_setups and has_own_setups(problem)))
+
+
 def _is_unordered(run: Run) -> bool:
     """With precedences, any bound on a tour may be the best. Those of a job that is first or last hardly count."""
     pairs = run.problem.precedences
@@ -173,22 +188,22 @@ METHODS = (
     _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
     Method(pack_targets, "the least total tardiness beyond a target", share=4),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
-    Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda run: run.problem.bottleneck),
-    Method(label_by_weights, _PATHS),
-    _PATH_LABELS,
-    _CUTS._replace(share=0.5),
-    _ARC_LABELS._replace(share=0.5),
+    Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda _: False),
+    Method(label_by_weights, _PATHS, suits=has_own_setups),
+    _PATH_LABELS._replace(has_priority=_is_a_sum, suits=has_own_setups),
+    _CUTS._replace(share=0.5, suits=has_own_setups),
+    _ARC_LABELS._replace(share=0.5, has_priority=lambda run: _is_a_sum(run) and has_own_setups(run.problem)),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
-    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority, prices_time=True),
+    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority, suits=lambda p: not is_tour(p)),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
-    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, prices_time=True),
-    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
+    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
     Method(ask_targets, "the least setup time within a target"),
+    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(tour_within_windows, "the least setup time within the windows", share=0.25),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
-    _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY, prices_time=True),
-    _heuristic(bound_by_batches, "a linear programme over batches for the bound", prices_time=True),
+    _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY, suits=_time_counts),
+    _heuristic(bound_by_batches, "a linear programme over batches for the bound", suits=_time_counts),
     _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
@@ -202,6 +217,7 @@ FOR_A_FIRST_SCHEDULE = (
     Method(pack_deadlines, "the least total tardiness beyond the deadlines", share=2, needs_schedule=False),
     Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),
     _heuristic(questions.search_within_deadlines, "local search within the deadlines", needs_schedule=False),
+    _heuristic(anneal_within_deadlines, "local search beyond the deadlines", needs_schedule=False),
     Method(ask_deadlines, "the least setup time within the deadlines", needs_schedule=False),
     _LABELS,
 )

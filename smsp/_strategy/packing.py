@@ -1,4 +1,4 @@
-"""With whole jobs, deadlines and lateness amount to packing shifts, which the methods for sums do well.
+"""With whole jobs or batches, deadlines and lateness amount to packing, which the methods for sums do well.
 
 Jobs fit their deadlines just if their total tardiness against them can be 0.
 """
@@ -15,8 +15,7 @@ from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.construct import dispatch_order
 from smsp._model.numbers import MAX_TOTAL
-from smsp._model.types import Ints
-from smsp._problem.problem import Problem
+from smsp._problem.problem import Problem, Schedule
 from smsp._problem.scaling import spans
 
 
@@ -24,23 +23,24 @@ def pack_within_deadlines(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     problem, zeros = run.problem, np.zeros_like(run.problem.due)
     yield None
     urgency = np.lexsort((-problem.duration, problem.latest + problem.duration))
-    starts = problem.earliest_starts(dispatch_order(problem, urgency, problem.release))
+    order = dispatch_order(problem, urgency, problem.release)
+    starts, setups = problem.earliest_starts(order), problem.setups and replace(problem.setups, rate=0)
     latest = max(problem.horizon, (starts + problem.duration).max()) - problem.duration
     due = problem.due + problem.lateness(np.arange(len(problem)), problem.latest)
     soft = replace(problem, latest=latest, due=due, late_rate=zeros + 1, early_rate=zeros, late_fee=zeros, table=None)
-    yield from _minimise_tardiness(run, soft, starts, NO_SCHEDULE, solve)
+    yield from _minimise_tardiness(run, replace(soft, setups=setups), (starts, order), NO_SCHEDULE, solve)
 
 
 def pack_within_target(run: Run, target: int, solve: Callable[[Run], Steps]) -> Steps:
     assert run.starts is not None
     soft = replace(within_target(run.problem, run.upper), due=run.problem.due + target)
-    return _minimise_tardiness(run, soft, run.starts, target + 1, solve)
+    return _minimise_tardiness(run, soft, (run.starts, run.order), target + 1, solve)
 
 
-def _minimise_tardiness(run: Run, soft: Problem, starts: Ints, if_tardy: int, solve: Callable[[Run], Steps]) -> Steps:
+def _minimise_tardiness(run: Run, soft: Problem, first: Schedule, if_tardy: int, solve: Callable[[Run], Steps]) -> Steps:
     """`if_tardy` is the bound that `run` gets if some job must be late."""
     if spans(soft).sum() < MAX_TOTAL:
         problem = replace(soft, bottleneck=False)
         tardy = run.derive(problem, on_schedule=run.adopt_order, on_bound=lambda _: run.raise_bound(if_tardy))
-        tardy.offer(starts)
+        tardy.offer(*first)
         yield from until(lambda: tardy.lower, solve(tardy))
