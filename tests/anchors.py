@@ -45,6 +45,7 @@ def anchored_optimum(instance, objective, setup_weight=0, order=None):
     before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
     clock, cost, setup = _Clock(instance.downtime), job_cost(instance, objective), setup_time(instance)
     has_setups = instance.setups is not None or instance.setup_times is not None
+    setup_weight = 1 if objective == "setup-time" else setup_weight
     combine, nothing = (max, -math.inf) if objective in ("makespan", "max-lateness") else (sum, 0)
     free = instance.available_from
     free = (min(0, *r) if has_setups else min(r)) if free is None else free

@@ -107,7 +107,8 @@ def _sometimes_dear(seed, rng, instance, objective):
 
 def random_setup_weight(rng, instance, objective):
     has_setups = instance.setups is not None or instance.setup_times is not None
-    return rng.choice([0, 0, 1, Fraction(5, 2)]) if has_setups and objective not in ("makespan", "max-lateness") else 0
+    takes_one = has_setups and objective not in ("makespan", "max-lateness", "setup-time")
+    return rng.choice([0, 0, 1, Fraction(5, 2)]) if takes_one else 0
 
 
 def case_of(rng, instance, objective, setup_weight=0, fine_clock=False):

@@ -32,7 +32,7 @@ def random_instance(rng, objective="weighted-start", jobs=None, deadlines=False,
         drawn = [release + p + rng.randint(least, slack) for release, p in zip(releases, durations, strict=True)]
         return [date if job == 0 or rng.random() < share else None for job, date in enumerate(drawn)]
 
-    has_due_dates = objective not in (*SUM_OBJECTIVES[:3], "makespan")
+    has_due_dates = objective not in (*SUM_OBJECTIVES[:3], "makespan", "setup-time")
     return smsp.Instance(
         durations,
         releases,
@@ -98,6 +98,7 @@ def job_cost(instance, objective):
         "weighted-tardiness": lambda job, end: w[job] * max(late(job, end), 0),
         "weighted-tardy-jobs": lambda job, end: w[job] * (late(job, end) > 0),
         "earliness-tardiness": lambda job, end: max(w[job] * late(job, end), -early[job] * late(job, end)),
+        "setup-time": lambda job, end: 0,
         "makespan": lambda job, end: end + tail[job],
         "max-lateness": lambda job, end: -math.inf if due[job] is None else late(job, end),
     }[objective]
@@ -129,6 +130,7 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
     before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
     cost, setup = job_cost(instance, objective), setup_time(instance)
     has_setups = instance.setups is not None or instance.setup_times is not None
+    setup_weight = 1 if objective == "setup-time" else setup_weight
     is_maximum = objective in ("makespan", "max-lateness")
     if horizon is None:
         horizon = max(r) + sum(p) if callable(objective) else math.inf

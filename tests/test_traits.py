@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 from cases import REPEAT, case_of
-from trait_cases import COMBINATIONS, cases_with, large_cases_with
+from trait_cases import COMBINATIONS, cases_with, large_cases_with, small_cases_with
 
 import smsp
 from smsp._engine.algorithm import ALGORITHMS
@@ -46,8 +46,9 @@ def test_large_cases_pass_the_precision_of_floats_with_every_trait():
         assert trait == Trait.TABLE or any(case.problem.horizon > 2**31 for case in with_it), trait
 
 
-def supported_cases(algorithm, draw=cases_with):
+def supported_cases(algorithm, draw=small_cases_with):
     cases = [case for traits in COMBINATIONS if algorithm.admits(traits) for case in draw(traits)]
+    cases = [case for case in cases if algorithm.applies(case.problem)]
     assert cases
     return cases
 
@@ -62,7 +63,7 @@ def attempt(algorithm, run, *, to_the_end=False):
 
 
 @declared
-@pytest.mark.parametrize("draw", [cases_with, large_cases_with], ids=["small", "large"])
+@pytest.mark.parametrize("draw", [small_cases_with, large_cases_with], ids=["small", "large"])
 def test_an_algorithm_agrees_with_enumeration_on_all_that_it_supports(algorithm, draw):
     for case in supported_cases(algorithm, draw):
         problem = case.problem
@@ -110,10 +111,11 @@ def proves_with_one_weight_and_one_due_date(algorithm):
 # What each algorithm that need not prove is for.
 EFFECTS = {
     raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness offer_by_schrage search_by_prices
-        bound_by_prices bound_by_batches improve_linear tour_families""",
+        bound_by_prices bound_by_batches improve_linear tour_families tour_within_windows""",
     improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_by_schrage
         search_locally search_within_targets search_by_prices improve_linear""",
-    finds_schedules: "meet_deadlines pack_deadlines ask_deadlines search_within_deadlines find_schedule",
+    finds_schedules: """meet_deadlines pack_deadlines ask_deadlines search_within_deadlines anneal_within_deadlines
+        find_schedule""",
     proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",
 }
 

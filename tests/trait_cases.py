@@ -92,9 +92,42 @@ def cases_with(traits, count=None, magnitude=None):
     raise AssertionError(f"too few cases with {traits} are drawn")
 
 
+@cache
+def tour_cases_with(traits, magnitude=None):
+    """One that costs only its setups, if there can be any: by that objective, or as no job can be late."""
+    if Trait.SETUPS not in traits or traits & (Trait.EARLINESS | Trait.TABLE | Trait.BOTTLENECK):
+        return []
+    found = []
+    for seed in range(3000 * REPEAT):
+        rng = random.Random(f"tour {traits} {seed} {magnitude}")
+        (instance, objective), weight = draw(rng, traits), rng.choice([1, 3])
+        if objective == "weighted-start":
+            objective, weight = "setup-time", 0
+        else:
+            instance = with_columns(instance, due_dates=[1000] * len(instance))
+        if magnitude:
+            instance, objective = magnified(rng, instance, objective, magnitude._replace(heft=1))
+        with suppress(*[smsp.InputError] * bool(magnitude)):
+            if (problem := scaled(instance, objective, weight)[0]).traits == traits and problem.costs_only_setups:
+                found += filter(None, [case_of(rng, instance, objective, weight, magnitude and magnitude.clock > 1)])
+        if len(found) == REPEAT:
+            return found
+    raise AssertionError(f"too few tours with {traits} are drawn")
+
+
+def with_columns(instance, **changed):
+    kept = """processing_times release_dates weights deadlines fixed_starts predecessors may_pause families setups
+        setup_times set_up_for downtime available_from"""
+    return smsp.Instance(**{name: getattr(instance, name) for name in kept.split()} | changed)
+
+
+def small_cases_with(traits):
+    return cases_with(traits) + tour_cases_with(traits)
+
+
 def large_cases_with(traits):
     """Each combination takes one magnitude in turn, and SMSP_REPEAT all. A table of costs needs a coarse clock."""
     magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or Trait.TABLE not in traits]
     turn = [each for each in COMBINATIONS if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
     chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]
-    return [case for magnitude in chosen for case in cases_with(traits, 1, magnitude)]
+    return [case for each in chosen for case in cases_with(traits, 1, each) + tour_cases_with(traits, each)]

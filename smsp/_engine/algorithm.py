@@ -38,7 +38,11 @@ ALGORITHMS: list[Algorithm[...]] = []
 
 
 def algorithm(
-    supports: Trait, *, needs: Trait = Trait.NONE, only: Callable[[Problem], bool] = lambda _: True, proves: bool = False
+    supports: Trait,
+    *,
+    needs: Trait = Trait.NONE,
+    only: Callable[[Problem], bool] = lambda _: True,
+    proves: bool = False,
 ) -> Callable[[Callable[Concatenate[Run, Arguments], Steps | None]], Algorithm[Arguments]]:
     def declare(function: Callable[Concatenate[Run, Arguments], Steps | None]) -> Algorithm[Arguments]:
         declared = Algorithm(supports, function, proves, needs=needs, only=only)

@@ -175,6 +175,8 @@ class TourParams:
 class PathParams:
     # A graph over time begins with so many ticks to a short job, and gets finer by this factor up to so many arcs.
     first_ticks_per_job, finer, most_timed_arcs = 6, 4, 4e6
+    # A graph over weights has no coarser form.
+    most_weighted_arcs = 4e7
     first_patience, patience = Patience(20, 0.03), Patience(15, 0.03)
     # The bundle rule's first step aims at this share of the gap. Fixing takes about six passes.
     first_step, fix_every = 0.1, 20
@@ -369,15 +371,16 @@ class SearchParams:
     least_kicks_share, most_kicks_share, short_order = 1 / 16, 4, 100
     # After a kick, a loss is accepted near this share of what it costs to make a typical job wait for another.
     heat = 0.15
-    # With a setup for each pair of jobs: the most jobs, and how many followers each has. Where only setups count, a move
-    # stops at the first follower that cannot gain, so long lists cost nothing. Ties need them.
+    # With a setup for each pair of jobs: the most jobs, and how many followers each has. Where only setups count, a
+    # move stops at the first follower that cannot gain, so long lists cost little. Ties need them.
     most_paired_jobs, followers, followers_in_tours = 5000, 16, 256
     # The heat of a setup follows from so many followers, and may begin so many times higher.
     typical_rank, hottest = 10, 20
-    # The first kicks only mend a dispatched order. More than the last gain nothing.
+    # The first kicks only mend a dispatched order. More gain nothing, unless they have a tour to cool.
     first_kicks_per_job, most_kicks_per_job, most_kicks_per_job_in_tours = 0.04, 64, 512
     # `--method heuristic` stays within a second.
     brief_kicks_per_job, most_brief_kicks = 20, 1000
+    brief_tour_work = 3e8
     brief_moves_per_job, most_brief_moves = 2000, 3_000_000
     # A new timing seldom opens new moves more often than the first. Ratios are nearly level after the second.
     most_retimings, levelling_steps = 5, 60

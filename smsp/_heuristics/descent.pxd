@@ -3,7 +3,7 @@
 # A batch is a longest run of jobs of one family, and with no setups a single job. A block is a few jobs, or it ends
 # with one of the first few batches.
 
-from smsp._heuristics.order cimport Order, predecessor_before, successor_after
+from smsp._heuristics.order cimport Order, overrun, predecessor_before, successor_after
 from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
 from smsp._heuristics.trades cimport Trade, apply, consider
 from smsp._runtime.budget cimport Budget
@@ -24,7 +24,7 @@ cdef inline int descend(Order* order, Budget budget) except -1 nogil:
     """Makes the best trade of a block that begins with a job that is awake, until none is."""
     cdef Trade best
     cdef int at
-    cdef bint improved = True, has_changed = True
+    cdef bint improved = True, has_changed = True, needs_blocks = True
     while improved:
         improved = False
         for at in range(1, order.count + 1):
@@ -34,8 +34,9 @@ cdef inline int descend(Order* order, Budget budget) except -1 nogil:
             if order.near.count:
                 if has_changed:
                     sum_turning(order)
+                    needs_blocks = not order.near.suffices or not order.near.is_timeless and overrun(order) > 0
                 try_relinking(order, at, &best)
-            if not order.near.suffices or order.total >= order.fine:
+            if needs_blocks:
                 try_blocks(order, at, &best)
             has_changed = best.a != 0
             if best.a and best.b:

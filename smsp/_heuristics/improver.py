@@ -14,7 +14,7 @@ from smsp._engine.params import AnnealParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.annealing import Annealer, Draft, Plan
-from smsp._heuristics.scales import is_tour
+from smsp._heuristics.scales import changes_decide, is_tour
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
@@ -48,7 +48,7 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
         yield from _kick_tour(run, rounds)
         return
     improver, moves, kicks = Improver(run), params.first_moves, math.ceil(params.first_kicks_per_job * jobs)
-    share = 1.0 if jobs <= params.short_order else params.least_kicks_share
+    share = 1.0 if jobs <= params.short_order or changes_decide(problem) else params.least_kicks_share
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
     allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
     for number in range(rounds) if rounds else count():
@@ -146,7 +146,7 @@ class Improver:
         search, is_regular = self._search, self._problem.is_regular
         self._load(order, unsettled, starts)
         try:
-            search.iterate(kicks, self._heat)
+            search.iterate(kicks, self._heat, self._problem.costs_only_setups and self._problem.has_deadlines)
             # The search holds the floors still, so a new timing can open new moves.
             for _ in range(0 if is_regular else SearchParams.most_retimings):
                 self._load(search.order(), unsettled)

@@ -200,6 +200,16 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
     order.work += 10 * (order.count + 2 - begin)
 
 
+cdef inline double overrun(Order* order) noexcept nogil:
+    """The total time by which deadlines are missed."""
+    cdef double total = 0
+    cdef int at
+    for at in range(1, order.count + 2):
+        total += <double>max(order.place[at].start - order.job[order.place[at].job].latest, 0)
+    order.work += 2 * order.count
+    return total
+
+
 cdef inline void note_places(Order* order, int begin, int end) noexcept nogil:
     cdef int at
     for at in range(begin, end):

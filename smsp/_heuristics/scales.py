@@ -99,6 +99,11 @@ def is_tour(problem: Problem) -> bool:
     return problem.costs_only_setups or (problem.is_linear and problem.breaks is None and not has_own_releases(problem))
 
 
+def changes_decide(problem: Problem) -> bool:
+    """As `is_tour`, but a problem that costs only its setups may have windows."""
+    return is_tour(problem) or (problem.costs_only_setups and has_own_setups(problem))
+
+
 def nearest_followers(problem: Problem) -> NDArray[np.intc] | None:
     """As `Near` has them, by the setup beyond the follower's least. None may come where precedences forbid it."""
     if not has_own_setups(problem):

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 from smsp._heuristics.classic cimport descend_as_printed
 from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport kick, uniform
-from smsp._heuristics.order cimport NO_FAMILY, Lists, Near, Order, Place, forget_places, note_places, retime
+from smsp._heuristics.order cimport NO_FAMILY, Lists, Near, Order, Place, forget_places, note_places, overrun, retime
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -19,7 +19,7 @@ from smsp._runtime.infinity cimport INFINITY
 import numpy as np
 
 from smsp._engine.params import SearchParams
-from smsp._heuristics.scales import is_tour, nearest_followers, typical_change
+from smsp._heuristics.scales import changes_decide, nearest_followers, typical_change
 from smsp._model.precedence import successor_lists
 from smsp._problem.narrowing import precedence_table
 
@@ -28,6 +28,10 @@ cdef enum:
     WINDOW = 160
     # With linear costs, a good order stays near WSPT.
     LINEAR_REACH = 40
+    # A fine that bends moves by a step after so many kicks.
+    KICKS_PER_FINE = 8
+
+cdef double FINE_STEP = 1.5
 
 
 @cython.final
@@ -42,7 +46,8 @@ cdef class LocalSearch:
     cdef Place* accepted
     cdef Place* best
     cdef int window_jobs
-    cdef double mean_setup, hottest
+    cdef bint bends_deadlines
+    cdef double mean_setup, hottest, soft_fine
     cdef const int[:, ::1] followers
     cdef const uint8_t[::1] is_unsettled
 
@@ -64,7 +69,7 @@ cdef class LocalSearch:
         whole.job[count].family, whole.job[count].latest = NO_FAMILY, 1LL << 62
         whole.place[0].family, whole.place[count + 1].job = self.jobs.families, count
         whole.setup, whole.families, whole.rate = self.jobs.setup, self.jobs.families, <double>self.jobs.setup_rate
-        whole.fine = fine_for(problem)
+        whole.fine, self.soft_fine = fine_for(problem), whole.rate
         whole.reach = LINEAR_REACH if problem.is_linear and problem.setups is None else WINDOW
         whole.stride = stride_for(problem)
         if problem.precedences is not None:
@@ -86,7 +91,7 @@ cdef class LocalSearch:
         near.scratch = <int64_t*>self.jobs.hold(np.zeros(self.window_jobs + 2, dtype=np.int64))
         self.mean_setup = typical_change(problem, followers)
         near.slack = 0 if problem.costs_only_setups else <int64_t>self.mean_setup + 1
-        near.suffices = problem.costs_only_setups or is_tour(problem)
+        near.suffices = changes_decide(problem)
         near.is_timeless = problem.costs_only_setups and not problem.has_deadlines
         self.hottest = SearchParams.hottest
         return 0
@@ -118,11 +123,13 @@ cdef class LocalSearch:
         with nogil:
             descend_as_printed(&self.whole, self.budget)
 
-    def iterate(self, int64_t kicks, double heat=0):
+    def iterate(self, int64_t kicks, double heat=0, bint bends_deadlines=False):
         """Descends, and then kicks and descends. Ends on the best order seen.
 
-        A loss is accepted now and then if it is near `heat` plus a share of what a setup costs.
+        A loss is accepted now and then if it is near `heat` plus a share of what a setup costs. A search that
+        `bends_deadlines` finds a fine at which it misses them about half of the time.
         """
+        self.bends_deadlines = bends_deadlines
         cdef int first = 1, count = self.whole.count, size = self.window_jobs
         cdef int64_t windows = (count - 1) // (size // 2) if count > size else 1
         try:
@@ -155,7 +162,7 @@ cdef class LocalSearch:
         memcpy(self.window.place, self.whole.place + first - 1, (count + 1) * sizeof(Place))
         self.window.place[1].delay_slopes = self.window.place[1].advance_slopes = self.window.place[1].idle = 0
         self.window.place[1].costs = 0
-        self.window.count = count
+        self.window.count, self.window.fine = count, self.whole.fine
         self.window.place[count + 1].job = self.whole.count + 1
         retime(&self.window, 1, count + 2)
         note_places(&self.window, 1, count + 1)
@@ -189,15 +196,18 @@ cdef class LocalSearch:
         """
         cdef Order* window = &self.window
         cdef size_t size = (window.count + 3) * sizeof(Place)
-        cdef double allowed_loss, accepted_total = INFINITY, best_total = INFINITY
+        cdef double total, allowed_loss, accepted_total = INFINITY, best_total = INFINITY
         cdef int64_t kicks_left
         cdef double left, factor = pow(self.hottest, sqrt(uniform(&self.random_state))) if window.near.count else 1
         for kicks_left in range(kicks if window.count > 1 else -1, -1, -1):
             if kicks_left < kicks:
                 kick(window, &self.random_state)
             descend(window, self.budget)
-            if window.total < best_total:
-                best_total = window.total
+            total = window.total
+            if total < best_total and window.fine < self.whole.fine:
+                total += (self.whole.fine - window.fine) * overrun(window)
+            if total < best_total:
+                best_total = total
                 memcpy(self.best, window.place, size)
             if best_total == 0:
                 break
@@ -211,7 +221,16 @@ cdef class LocalSearch:
                 window.total = accepted_total
                 memcpy(window.place, self.accepted, size)
                 note_places(window, 1, window.count + 1)
+            if self.bends_deadlines and kicks_left % KICKS_PER_FINE == 0:
+                self.adapt_fine()
+                accepted_total = window.total
+                memcpy(self.accepted, window.place, size)
         return 0
+
+    cdef void adapt_fine(self) noexcept nogil:
+        self.soft_fine *= FINE_STEP if overrun(&self.window) > 0 else 1 / FINE_STEP
+        self.window.fine = self.soft_fine = min(max(self.soft_fine, 1e-3 * self.whole.rate), self.whole.fine)
+        retime(&self.window, 1, self.window.count + 2)
 
 
 def stride_for(problem):

@@ -18,7 +18,7 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import offer_batched
 from smsp._heuristics.improver import search_locally
-from smsp._heuristics.scales import has_own_setups, is_tour
+from smsp._heuristics.scales import changes_decide, has_own_setups, is_tour
 from smsp._linear.rounds import improve_linear
 from smsp._problem.problem import Problem
 from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
@@ -166,7 +166,7 @@ def _is_a_sum(run: Run) -> bool:
 
 def _time_counts(problem: Problem) -> bool:
     """A bound that prices time says little where the changes between single jobs decide."""
-    return not (is_tour(problem) or (problem.costs_only_setups and has_own_setups(problem)))
+    return not changes_decide(problem)
 
 
 def _is_unordered(run: Run) -> bool:
@@ -194,7 +194,13 @@ METHODS = (
     _CUTS._replace(share=0.5, suits=has_own_setups),
     _ARC_LABELS._replace(share=0.5, has_priority=lambda run: _is_a_sum(run) and has_own_setups(run.problem)),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
-    Method(close_on_finer_clocks, _GRAPHS, needs_schedule=False, has_priority=_graphs_have_priority, suits=lambda p: not is_tour(p)),
+    Method(
+        close_on_finer_clocks,
+        _GRAPHS,
+        needs_schedule=False,
+        has_priority=_graphs_have_priority,
+        suits=lambda p: not is_tour(p),
+    ),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
     Method(ask_targets, "the least setup time within a target"),

@@ -37,7 +37,9 @@ def pack_within_target(run: Run, target: int, solve: Callable[[Run], Steps]) -> 
     return _minimise_tardiness(run, soft, (run.starts, run.order), target + 1, solve)
 
 
-def _minimise_tardiness(run: Run, soft: Problem, first: Schedule, if_tardy: int, solve: Callable[[Run], Steps]) -> Steps:
+def _minimise_tardiness(
+    run: Run, soft: Problem, first: Schedule, if_tardy: int, solve: Callable[[Run], Steps]
+) -> Steps:
     """`if_tardy` is the bound that `run` gets if some job must be late."""
     if spans(soft).sum() < MAX_TOTAL:
         problem = replace(soft, bottleneck=False)

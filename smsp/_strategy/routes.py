@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from smsp._engine.params import PriceParams, SearchParams
 from smsp._engine.run import Run
-from smsp._engine.steps import finish
+from smsp._engine.steps import finish, until, within
 from smsp._heuristics.improver import Improver, has_shop_rules, suits_local_search
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
 from smsp._setups.least import prices_for
 from smsp._strategy.capacity import bound_capacity
 from smsp._strategy.first import first_bounds
-from smsp._strategy.methods import solve_in_parts
+from smsp._strategy.methods import solve_in_parts, tour_families
 from smsp._strategy.questions import search_within_targets
+from smsp._strategy.setup_time import is_bare_tour
 from smsp._strategy.time_indexed import bound_assignment, solve_with_mip
 
 
@@ -41,6 +42,9 @@ def search_briefly(run: Run) -> None:
     """All that `--method heuristic` adds to the first schedule."""
     problem = run.problem
     if run.closed or run.starts is None:
+        return
+    finish(until(lambda: run.closed, within(run.budget, SearchParams.brief_tour_work, tour_families.steps(run))))
+    if run.closed or is_bare_tour(problem):
         return
     if problem.bottleneck:
         search_within_targets(run, rounds=2)

@@ -43,7 +43,9 @@ def tour_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     priority = np.argsort(by_deadline(problem)) if problem.has_deadlines else problem.release
     if not (problem.is_linear or problem.costs_only_setups):
         priority = np.argsort(problem.by_rank)
-    tour = run.derive(bare.problem, on_schedule=lambda tour: run.offer_order(bare.spread(tour.order, priority)))
+    tour = _derive(
+        run, bare.problem, bare.inner_setups, lambda tour: run.offer_order(bare.spread(tour.order, priority))
+    )
     if run.starts is not None:
         tour.offer_order(np.argsort(np.unique(bare.proxy[run.order], return_index=True)[1]))
     offer_batched(tour)
@@ -53,33 +55,33 @@ def tour_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
 def tour_within_windows(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     """Drops the jobs' own costs. `run` must have a schedule."""
     yield Work.tour_arc * len(run.problem) ** 2
-    tour = run.derive(question_of(run.problem), on_schedule=run.adopt_order)
+    tour = _derive(run, question_of(run.problem), 0, run.adopt_order)
     tour.offer_order(run.order)
     yield from _bound_by(run, tour, 0, solve)
 
 
+def _derive(run: Run, tour: Problem, more_setups: int, on_schedule: Callable[[Run], object]) -> Run:
+    """Every schedule of `run` has `more_setups` than some schedule of the tour."""
+    assert run.problem.setups is not None
+    rate = run.problem.setups.rate
+
+    def on_bound(lower: int) -> None:
+        run.raise_bound_in_parts(setups=rate * (more_setups + lower))
+
+    return run.derive(tour, on_schedule=on_schedule, on_bound=None if run.problem.bottleneck else on_bound)
+
+
 def _bound_by(run: Run, tour: Run, more_setups: int, solve: Callable[[Run], Steps]) -> Steps:
-    """Every schedule of `run` has `more_setups` than some schedule of `tour`."""
-    problem, passed_on = run.problem, -1
+    """Until no bound on the tour could raise that of `run`."""
+    problem, bounded = run.problem, 0
     assert problem.setups is not None
     rate = problem.setups.rate
-
-    def is_spent() -> bool:
-        most = more_setups + tour.upper
-        if problem.bottleneck:
-            return most <= room_for_setups(question_of(problem, run.lower))
-        return rate * most + run.job_cost_bound <= run.lower
-
-    def pass_on() -> None:
-        nonlocal passed_on
-        if tour.lower > passed_on:
-            passed_on = tour.lower
-            if problem.bottleneck:
-                bound_by_work(run, more_setups + tour.lower)
-            else:
-                run.raise_bound_in_parts(setups=rate * (more_setups + tour.lower))
-
-    for work_ahead in until(is_spent, solve(tour)):
-        pass_on()
+    if not problem.bottleneck:
+        yield from until(lambda: rate * (more_setups + tour.upper) + run.job_cost_bound <= run.lower, solve(tour))
+        return
+    steps = until(lambda: more_setups + tour.upper <= room_for_setups(question_of(problem, run.lower)), solve(tour))
+    for work_ahead in steps:
+        if tour.lower > bounded:
+            bound_by_work(run, more_setups + (bounded := tour.lower))
         yield work_ahead
-    pass_on()
+    bound_by_work(run, more_setups + tour.lower)

@@ -18,7 +18,7 @@ from smsp._tours.assignment import assign
 from smsp._tours.cuts import Separator
 from smsp._tours.patching import patched_order
 from smsp._tours.potentials import Potentials
-from smsp._tours.programme import Programme, Solution, fractional
+from smsp._tours.programme import Programme, Solution, is_fractional
 from smsp._tours.tour import Tour
 
 
@@ -32,8 +32,9 @@ def branch_and_cut(run: Run, tour: Tour, potentials: Potentials) -> Steps:
         is_useful = bound + reduced <= run.ceiling
         core = is_useful & _least(reduced, size)
         outside = bound + float(reduced[is_useful & ~core].min(initial=math.inf))
-        tree = _Tree(run, tour, Programme(run, tour, separator, core, potentials), outside)
-        yield from tree.search(bound)
+        if core.any():
+            yield from _Tree(run, tour, Programme(run, tour, separator, core, potentials), outside).search(bound)
+        run.raise_bound(outside)
         if outside == math.inf:
             return
         size *= TourParams.core_growth
@@ -48,7 +49,7 @@ def _price_arcs(run: Run, tour: Tour, separator: Separator, potentials: Potentia
     while not run.closed:
         programme = Programme(run, tour, separator, core, potentials)
         # No limit is ever reached, so no reduced cost ends below 0.
-        upper = tour.most_uses(programme.tails, programme.heads) + 1.0
+        upper = tour.most_uses(programme.tails, programme.heads).astype(float) + 1
         solution = yield from programme.solve(0 * upper, upper, run.upper, TourParams.root_patience)
         bound, _ = solution.potentials.bound(tour, run.ceiling)
         if bound > best_bound:
@@ -125,7 +126,6 @@ class _Tree:
                 claimed = size
         finally:
             run.budget.release(claimed)
-        run.raise_bound(self._outside)
 
     def _dive(self, node: _Node) -> Steps:
         run = self._run
@@ -135,7 +135,6 @@ class _Tree:
             if not depth and solution.values is not None and solution.bound <= run.ceiling:
                 _offer_rounded(run, self._tour, self._programme, solution.values)
             children = [] if solution.bound > run.ceiling else list(self._children(node, solution))
-            run.stats["nodes"] = run.stats.get("nodes", 0) + 1
             yield None
             least = self._open[0].bound if self._open else solution.bound
             goes_on = children and solution.bound - least <= TourParams.diving_share * (run.ceiling - least)
@@ -160,9 +159,9 @@ class _Tree:
         yield _Node(bound, next(self._numbers), lower, fewer)
 
     def _split(self, lower: Ints, upper: Ints, solution: Solution) -> tuple[int, int] | None:
-        """An arc, and the most that one child may use it. None if the limits hold one tour at most, which is offered."""
+        """An arc, and the most that one child may use it. None if the node has no tour left to offer."""
         values, is_free = solution.values, lower < upper
-        if values is not None and len(arcs := (arcs := fractional(values))[is_free[arcs]]):
+        if values is not None and len(arcs := np.flatnonzero(is_fractional(values) & is_free)):
             arc = self._best_arc(arcs, values, lower, upper)
             return arc, int(np.clip(values[arc], lower[arc], upper[arc] - 1))
         # Whole values end here if they miss a window, or if the costs are too large for floats to close the node.
@@ -190,14 +189,16 @@ class _Tree:
         return arcs[np.argsort(np.where(place <= first_late, first_late - place, place))]
 
     def _best_arc(self, arcs: Ints, values: Floats, lower: Ints, upper: Ints) -> int:
-        """By trial pivots on those that have had few, and else by what they gave (Achterberg, Koch and Martin, 2005)."""
+        """By trial pivots, or by what earlier ones gave (Achterberg, Koch and Martin, 2005)."""
         down = values[arcs] % 1
         moves, ceiling = np.stack([down, 1 - down]), self._run.ceiling
         usual = (self._rises.sum() + 1) / (self._trials.sum() + 1)
         trials = self._trials[:, arcs]
         rises = moves * np.where(trials > 0, self._rises[:, arcs] / np.maximum(trials, 1), usual)
         floor = 1e-3 * usual
-        for place in np.argsort(-np.maximum(rises, floor).prod(axis=0), kind="stable")[: TourParams.candidates].tolist():
+        for place in np.argsort(-np.maximum(rises, floor).prod(axis=0), kind="stable")[
+            : TourParams.candidates
+        ].tolist():
             arc, most = int(arcs[place]), math.floor(values[arcs[place]])
             if trials[0, place] < TourParams.reliable_trials and len(arcs) > 1:
                 rises[0, place] = self._programme.rise(arc, lower[arc], most, ceiling)

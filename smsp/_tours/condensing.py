@@ -39,7 +39,9 @@ def condensed(problem: Problem, budget: Budget) -> Condensed:
     family, inner = setups.family[jobs], np.diagonal(setups.time)
     zeros = np.zeros_like(family)
     latest = zeros + len(jobs) + setups.time.max(axis=0)[family].sum()
-    bare = Problem(zeros + 1, zeros, latest, *[zeros] * 4, precedences=pairs, setups=Setups(family, setups.time, 1))
+    bare = Problem(
+        zeros + 1, zeros, latest, zeros, zeros, zeros, zeros, precedences=pairs, setups=Setups(family, setups.time, 1)
+    )
     return Condensed(bare, proxy, int(inner[setups.family].sum() - inner[family].sum()))
 
 

@@ -33,7 +33,7 @@ class Separator:
         cuts = [self._first_entry(nodes) for nodes in flow.subtours(demand)]
         if not cuts:
             for way, nodes in flow.detours(self._ways, self._barred.view(np.uint8), demand):
-                source, sink, others = *self._ways[way], ~nodes & ~self._barred[way]
+                (source, sink), others = self._ways[way].tolist(), ~nodes & ~self._barred[way]
                 if source == self._depot:
                     cuts.append(self._first_entry(nodes))
                 else:
@@ -42,7 +42,9 @@ class Separator:
         distinct = {one.tobytes() + other.tobytes(): (one, other) for one, other in cuts}
         found = np.array(list(distinct.values()), dtype=bool).reshape(-1, 2, self._depot + 1)
         crossing = ((found[:, 0, tails] & found[:, 1, heads]) * values).sum(axis=1)
-        return found[np.argsort(crossing, kind="stable")[: min(np.count_nonzero(crossing < 1), TourParams.most_new_cuts)]]
+        return found[
+            np.argsort(crossing, kind="stable")[: min(np.count_nonzero(crossing < 1), TourParams.most_new_cuts)]
+        ]
 
     def _first_entry(self, nodes: Flags) -> tuple[Flags, Flags]:
         is_early = ~self._before[nodes].any(axis=0)

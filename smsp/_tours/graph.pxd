@@ -20,7 +20,7 @@ cdef struct Way:
 @cython.final
 cdef class TourGraph:
     cdef readonly object problem, counts, memories
-    cdef readonly int node_count, arc_count
+    cdef int node_count, arc_count
     cdef Budget budget
     cdef int depot
     cdef object path
@@ -31,7 +31,7 @@ cdef class TourGraph:
     cdef Node* node
     cdef int* head
     cdef double* cost
-    # The ways of node v, the shortest first, are `way[end_of_ways[v + 1]:end_of_ways[v]]`. `onward` is the least length.
+    # The ways of node v, the shortest first, are `way[end_of_ways[v + 1]:end_of_ways[v]]`. `onward` is the least.
     cdef Way* way
     cdef int* end_of_ways
     cdef double* onward

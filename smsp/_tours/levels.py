@@ -18,7 +18,7 @@ class Levels:
     """`windows` holds levels. A job that comes too soon `waits` for its first, or else cannot come.
 
     A path begins with a job at its `opening` level, and can end with one from its `closing` level on. By arc, with the
-    depot last: a cost, and what each level of the tail takes off it.
+    depot last: a cost, and what it adds for each level that the tail is short of its closing one.
     """
 
     windows: Windows
@@ -28,7 +28,7 @@ class Levels:
     allowed: Flags
     before: Flags
     cost: Floats
-    saving: Floats
+    delay: Floats
 
     @property
     def arcs(self) -> float:
@@ -49,8 +49,9 @@ class Levels:
 
 
 def by_weight(problem: Problem, tour: Tour, allowed: Flags) -> Levels:
-    """For linear costs: the weight of the jobs before. All the rest wait for a setup and a job (Picard and Queyranne,
-    1978). Where no job has a weight, the level is the place.
+    """For linear costs from time 0 on: the weight of the jobs before (Picard and Queyranne, 1978).
+
+    All the rest of the weight waits for each job and setup. Where no job has a cost, the level is the place.
     """
     assert problem.setups is not None
     rates, setup = problem.late_rate * (not problem.costs_only_setups), tour.setup.astype(float)
@@ -58,11 +59,10 @@ def by_weight(problem: Problem, tour: Tour, allowed: Flags) -> Levels:
     weight = rates // unit if unit else np.ones_like(rates)
     total, lag = int(weight.sum()), np.repeat(weight[:, None], len(problem), axis=1)
     windows = Windows(weight @ tour.before, total - weight - tour.before @ weight, lag, lag)
-    saving = unit * (setup + np.append(problem.duration, 0)[:, None])
-    cost = problem.setups.rate * setup + (total - np.append(weight, 0))[:, None] * saving
-    cost[-1] -= sum(rate * due for rate, due in zip(rates.tolist(), problem.due.tolist(), strict=True))
-    cost[:, -1] = saving[:, -1] = 0
-    return Levels(windows, False, 0 * weight, total - weight, allowed, tour.before, cost, saving)
+    delay = unit * (setup + np.append(problem.duration, 0)[:, None])
+    cost = problem.setups.rate * setup
+    cost[-1] += total * delay[-1] + float(rates.astype(float) @ -problem.due)
+    return Levels(windows, False, 0 * weight, total - weight, allowed, tour.before, cost, delay)
 
 
 def by_time(tour: Tour, allowed: Flags, tick: int, budget: Budget) -> Levels:

@@ -33,7 +33,9 @@ class Memories:
         self.neighbour = np.ascontiguousarray(np.argsort(~padded, axis=1, kind="stable")[:, :_MOST_NEIGHBOURS])
         bars = np.pad(self._bars, (0, 1)).T
         self.bit = bit.astype(np.uint32)
-        self.barring, self.telling = ((flags @ bit.T.astype(float)).astype(np.uint32) for flags in (bars, bars | padded))
+        self.barring, self.telling = (
+            (flags @ bit.T.astype(float)).astype(np.uint32) for flags in (bars, bars | padded)
+        )
 
     @cached_property
     def mirrored(self) -> Memories:

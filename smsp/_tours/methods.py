@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ from smsp._tours.potentials import Potentials
 from smsp._tours.task import Task
 from smsp._tours.tour import BYTES_PER_ARC, Tour
 
-_TOURS = WINDOWS | SHOP | Trait.TIES
+# Due dates may be there, as long as no job can miss one.
+_TOURS = WINDOWS | SHOP | Trait.TIES | Trait.TARDINESS | Trait.FEES
 _UNTIMED = Trait.RELEASES | Trait.INSTANTS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES
 
 
@@ -38,7 +40,10 @@ def _is_tour(problem: Problem) -> bool:
 
 
 def _is_latency(problem: Problem) -> bool:
-    return bool(problem.late_rate.any()) and len(problem) <= TourParams.most_nodes and not has_own_releases(problem)
+    if not problem.late_rate.any() or (problem.due > 0).any() or len(problem) > TourParams.most_nodes:
+        return False
+    levels = int(problem.late_rate.sum()) // int(np.gcd.reduce(problem.late_rate))
+    return levels * len(problem) ** 2 <= PathParams.most_weighted_arcs and not has_own_releases(problem)
 
 
 @algorithm(_TOURS, needs=Trait.SETUPS, only=_costs_only_setups, proves=True)
@@ -60,33 +65,32 @@ def cut_subtours(run: Run) -> Steps:
 @algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
 def label_by_assignment(run: Run) -> Steps:
     """For the largest lateness, `run` must have a schedule."""
-    while not run.closed:
-        yield Work.tour_arc * len(run.problem) ** 2
-        with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
-            task = Task(run)
-            if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
-                run.enter("dp")
-                graph = graph_of_arcs(run, task.tour, assigned.reduced, task.relaxed.upper - assigned.bound)
-                yield from until(lambda: task.is_over, task.labels(graph, assigned.bound, has_ways=False).passes())  # noqa: B023
+
+    def close(task: Task, assigned: _Assigned) -> Steps:
+        run.enter("dp")
+        graph = graph_of_arcs(run, task.tour, assigned.reduced, task.relaxed.upper - assigned.bound)
+        return until(lambda: task.is_over, task.labels(graph, assigned.bound, has_ways=False).passes())
+
+    return _close_tasks(run, close)
 
 
 @algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
 def label_by_paths(run: Run) -> Steps:
     """For the largest lateness, `run` must have a schedule."""
-    proof, tick = None, math.inf
-    while not run.closed:
-        yield Work.tour_arc * len(run.problem) ** 2
-        with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
-            task = Task(run)
-            if (assigned := _assigned(task.relaxed, task.tour)) is None or task.is_over:
-                continue
-            allowed: Flags | None = assigned.bound + assigned.reduced <= task.relaxed.ceiling
-            while allowed is not None:
-                levels, tick, is_last = _levels(task, allowed, tick)
-                yield Work.path_arc * levels.arcs
-                proof = proof or PathProof(levels, -(assigned.potentials.leaving + assigned.potentials.entering)[:-1])
-                allowed = yield from proof.close(task, levels, is_last=is_last)
-                tick /= 1 if allowed is None else PathParams.finer
+    proof: PathProof | None = None
+    tick = math.inf
+
+    def close(task: Task, assigned: _Assigned) -> Steps:
+        nonlocal proof, tick
+        allowed: Flags | None = assigned.bound + assigned.reduced <= task.relaxed.ceiling
+        while allowed is not None:
+            levels, tick, is_last = _levels(task, allowed, tick)
+            yield Work.path_arc * levels.arcs
+            proof = proof or PathProof(levels, -(assigned.potentials.leaving + assigned.potentials.entering)[:-1])
+            allowed = yield from proof.close(task, levels, is_last=is_last)
+            tick /= 1 if allowed is None else PathParams.finer
+
+    return _close_tasks(run, close)
 
 
 @algorithm(_UNTIMED, needs=Trait.SETUPS, only=_is_latency, proves=True)
@@ -121,6 +125,16 @@ def _assigned(run: Run, tour: Tour) -> _Assigned | None:
     run.raise_bound(bound)
     run.offer_order(run.problem.keeping_precedences(patched_order(tour, assignment[0], run.budget)))
     return None if run.closed else _Assigned(potentials, bound, reduced)
+
+
+def _close_tasks(run: Run, close: Callable[[Task, _Assigned], Steps]) -> Steps:
+    while not run.closed:
+        yield Work.tour_arc * len(run.problem) ** 2
+        with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
+            task = Task(run)
+            if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
+                yield from close(task, assigned)
+        run.checkpoint()
 
 
 def _levels(task: Task, allowed: Flags, most_tick: float) -> tuple[Levels, float, bool]:

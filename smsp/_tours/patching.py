@@ -36,8 +36,8 @@ def patched_order(tour: Tour, successor: Ints, budget: Budget) -> Ints:
 def _cycles(successor: list[int]) -> Ints:
     """The number of each node's."""
     cycle, count = [-1] * len(successor), 0
-    for node in range(len(successor)):
-        count += cycle[node] < 0
+    for first in range(len(successor)):
+        count, node = count + (cycle[first] < 0), first
         while cycle[node] < 0:
-            cycle[node], node = count - 1, successor[node]  # noqa: PLW2901
+            cycle[node], node = count - 1, successor[node]
     return np.array(cycle)

@@ -74,7 +74,9 @@ def _ascend(dual: Dual, graph: TourGraph, patience: Patience) -> StepsTo[list[In
 def _widen(task: Task, labels: LabelSearch, graph_work: float, label_work: float, is_slow: bool) -> Steps:
     """For as long as the labels' share of the graph's work allows."""
     while not task.is_over and not labels.is_exhausted:
-        share = PathParams.near_share if labels.is_near else PathParams.slow_share if is_slow else PathParams.trial_share
+        share = (
+            PathParams.near_share if labels.is_near else PathParams.slow_share if is_slow else PathParams.trial_share
+        )
         if labels.width > PathParams.cheap_width and labels.next_work > share * graph_work - label_work:
             return
         yield from labels.widen()

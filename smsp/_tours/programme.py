@@ -34,7 +34,7 @@ class Programme:
         self.tails, self.heads = tails, heads = np.nonzero(core)
         self._costs = tour.cost[tails, heads] - potentials.leaving[tails] - potentials.entering[heads]
         self._offset = float(tour.visits @ (potentials.leaving + potentials.entering))
-        self._unit = max(float(np.median(np.abs(self._costs))) if len(tails) else 0, 1)
+        self._unit = max(float(np.median(np.abs(self._costs))), 1)
         # Among many equal costs the simplex method stalls. All the noise together stays well below a unit of cost.
         noise = min(TourParams.noise, 0.1 / self._unit / len(tour.node))
         noisy = self._costs / self._unit + noise * np.random.default_rng(0).random(len(tails))
@@ -52,7 +52,7 @@ class Programme:
                 return solution
             bounds.append(solution.bound)
             gain = bounds[-1] - bounds[-1 - patience] if len(bounds) > patience else math.inf
-            if gain < TourParams.least_gain * (ceiling + 1 - bounds[-1]) and len(fractional(solution.values)):
+            if gain < TourParams.least_gain * (ceiling + 1 - bounds[-1]) and is_fractional(solution.values).any():
                 return solution
             if not len(cuts := self._separator.broken_cuts(self.tails, self.heads, solution.values)):
                 return solution
@@ -91,6 +91,5 @@ class Programme:
             self._ages = self._ages[~is_old]
 
 
-def fractional(values: Floats) -> Floats:
-    """Their places."""
-    return np.flatnonzero(np.abs(values - np.round(values)) > 1e-5)
+def is_fractional(values: Floats) -> Flags:
+    return np.abs(values - np.round(values)) > 1e-5

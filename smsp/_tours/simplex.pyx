@@ -29,7 +29,7 @@ cdef class Simplex:
     """A cut is a row of flags for its tails and one for its heads, and holds every arc from the first to the second."""
 
     cdef Budget budget
-    cdef readonly int arcs, nodes, rows
+    cdef int arcs, nodes, rows
     cdef const int[::1] tail, head
     cdef readonly object cuts
     cdef const uint8_t[:, :, ::1] in_cut
@@ -79,7 +79,7 @@ cdef class Simplex:
         self.lower[:self.arcs], self.upper[:self.arcs] = lower, upper
 
     def add_cuts(self, cuts):
-        """Each must hold at least one arc."""
+        """At least one of the arcs in each must be used."""
         cdef int old_rows = self.rows, count = <int>len(cuts), row
         cut, member = np.nonzero(cuts[:, 0, self.tail] & cuts[:, 1, self.head])
         self.budget.count(4 * count * <int64_t>self.arcs)
@@ -127,7 +127,7 @@ cdef class Simplex:
         return outcome
 
     def rise(self, int arc, double lower, double upper, double cutoff, int pivots):
-        """After `solve`: by how much a few pivots raise the cost if a basic arc gets these bounds. It spoils the duals."""
+        """After `solve`: what a few pivots add to the cost if a basic arc gets these bounds. Spoils the duals."""
         cdef size_t size = self.rows * self.stride * sizeof(double)
         cdef double before = self.objective
         cdef int64_t pivots_before = self.pivots
@@ -222,6 +222,7 @@ cdef class Simplex:
         cdef double* rest = &self.column[0]
         cdef const double* inverse
         cdef int variable, row, column, count = 0
+        cdef bint is_wanted
         cdef int64_t entry
         self.dual[:] = 0
         for row in range(self.rows):
@@ -232,7 +233,8 @@ cdef class Simplex:
         for variable in range(self.arcs + self.rows):
             if variable < self.arcs:
                 self.reduced[variable] = self.cost[variable] - self.slope[variable]
-                self.value[variable] = self.upper[variable] if self.reduced[variable] < -10 * OPTIMAL else self.lower[variable]
+                is_wanted = self.reduced[variable] < -10 * OPTIMAL
+                self.value[variable] = self.upper[variable] if is_wanted else self.lower[variable]
             else:
                 self.reduced[variable], self.value[variable] = self.dual[variable - self.arcs], self.lower[variable]
             if self.place[variable] >= 0:

@@ -27,7 +27,10 @@ class Task:
         if run.problem.bottleneck:
             question = question_of(run.problem, run.ceiling)
             self.relaxed = run.derive(question, on_schedule=run.adopt_order, on_bound=self._bound_lateness)
-            self._room, self._least_lateness = room_for_setups(question), _lateness_without_setups(run, question.horizon)
+            self._room, self._least_lateness = (
+                room_for_setups(question),
+                _lateness_without_setups(run, question.horizon),
+            )
             self.relaxed.upper = max(self._room, 0) + 1
             self._bound_lateness(0)
         self.tour = Tour.of_jobs(self.relaxed.problem, run.budget)
@@ -46,7 +49,9 @@ class Task:
         return LabelSearch(self.run, lambda _: guide)
 
     def _bound_lateness(self, setup_time: int) -> None:
-        self.run.raise_bound(self._upper if setup_time > self._room else min(self._least_lateness + setup_time, self._upper))
+        self.run.raise_bound(
+            self._upper if setup_time > self._room else min(self._least_lateness + setup_time, self._upper)
+        )
 
 
 def _lateness_without_setups(run: Run, horizon: int) -> int:

@@ -89,14 +89,14 @@ class Tour:
 
     @cached_property
     def cost(self) -> Ints:
-        return self.setup if self.rate == 1 else self.rate * self.setup
+        return self.setup if self.rate == 1 else np.asarray(self.rate * self.setup)
 
     def costs(self) -> Floats:
         """Infinite where an arc is not allowed."""
         return np.where(self.allowed, self.cost, np.inf)
 
     def most_uses(self, tails: Ints, heads: Ints) -> Ints:
-        return np.minimum(self.visits[tails], self.visits[heads]) - (tails == heads)
+        return np.asarray(np.minimum(self.visits[tails], self.visits[heads]) - (tails == heads))
 
     def arcs_of(self, order: Ints) -> tuple[Ints, Ints]:
         walk = np.append(self.node[order], len(self) - 1)

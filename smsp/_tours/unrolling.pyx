@@ -34,7 +34,7 @@ cdef class Unroller:
     cdef const int64_t[::1] first, last, opening, closing, slots, first_cell, first_place
     cdef const int64_t[:, ::1] lag, least_lag
     cdef const uint8_t[:, ::1] allowed, before
-    cdef const double[:, ::1] cost, saving
+    cdef const double[:, ::1] cost, delay
     cdef const int64_t[::1] first_follower, follower
     # By place, its node; and by node, its job, level and slot.
     cdef const int64_t[::1] node_of, job_of, level_of, slot_of
@@ -45,9 +45,10 @@ cdef class Unroller:
     def __init__(self, problem, levels, slots, Budget budget):
         windows, self.graph = levels.windows, TourGraph(problem, Memories(levels.before), budget)
         self.depot, self.words, self.waits = <int>len(problem), words_for(len(problem)), levels.waits
-        self.first, self.last, self.lag, self.least_lag = windows.release, windows.latest, windows.lag, windows.least_lag
+        self.first, self.last = windows.release, windows.latest
+        self.lag, self.least_lag = windows.lag, windows.least_lag
         self.opening, self.closing, self.slots = levels.opening, levels.closing, slots
-        self.allowed, self.before, self.cost, self.saving = levels.allowed, levels.before, levels.cost, levels.saving
+        self.allowed, self.before, self.cost, self.delay = levels.allowed, levels.before, levels.cost, levels.delay
         tails, heads = np.nonzero(levels.allowed[:, :self.depot])
         self.first_follower, self.follower = np.searchsorted(tails, np.arange(self.depot + 2)), heads.copy()
         cells = (windows.latest - windows.release + 1).clip(min=0)
@@ -122,7 +123,7 @@ cdef class Unroller:
                 head = <int>self.follower[index]
                 self.connect(
                     cell, head, level + self.lag[job, head], level, self.slot_of[node - 1] + 1,
-                    self.cost[job, head] - <double>level * self.saving[job, head],
+                    self.cost[job, head] + <double>(self.closing[job] - level) * self.delay[job, head],
                 )
             if self.allowed[job, self.depot] and level >= self.closing[job]:
                 if not self.skips_a_job(cell, self.first_cell[self.depot]):

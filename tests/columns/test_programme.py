@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from cases import shop_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
-from smsp._tours.flow import Flow
 
 from smsp._columns.generation import bound_by_batches
 from smsp._columns.master import Master
@@ -24,6 +23,7 @@ from smsp._problem.shop import Breaks, Setups
 from smsp._runtime.budget import Budget
 from smsp._setups.least import prices_for, with_inner_setups, without_other_jobs
 from smsp._strategy.labelling import label_by_preemption
+from smsp._tours.flow import Flow
 
 
 def master_on(run, edges):
