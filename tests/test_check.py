@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from enumeration import optimum, random_instance
+from enumeration import optimum, random_instance, with_shop
 
 import smsp
 from smsp._choices import OBJECTIVES
@@ -92,6 +92,7 @@ def test_best_bare_order_is_the_optimum(objective):
     rng = random.Random(1)
     for _ in range(6):
         instance = random_instance(rng, objective, jobs=4, deadlines=True)
+        instance = with_shop(rng, instance, setups=True) if objective == "setup-time" else instance
         verdicts = [
             smsp.check(instance, order, objective=objective) for order in itertools.permutations(instance.names)
         ]

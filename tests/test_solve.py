@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from cases import REPEAT, random_cost
-from enumeration import optimum, random_instance
+from enumeration import optimum, random_instance, with_shop
 
 import smsp
 from smsp._choices import OBJECTIVES
@@ -35,6 +35,7 @@ def test_solve_agrees_with_enumeration(objective, deadlines):
         rng = random.Random(f"{objective} {deadlines} {seed}")
         chosen = random_cost(rng) if objective == "function" else objective
         instance = random_instance(rng, "weighted-start" if objective == "function" else objective, None, deadlines)
+        instance = with_shop(rng, instance, setups=True) if objective == "setup-time" else instance
         best, result = optimum(instance, chosen), smsp.solve(instance, objective=chosen, seed=seed)
         assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
         quick = smsp.solve(instance, objective=chosen, method="heuristic")

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from cases import REPEAT
 from setup_cases import print_shop
+from tour_cases import plane_tour, random_tour
 
 import smsp
 from smsp._runtime.budget import Budget
@@ -66,6 +67,7 @@ class Route(NamedTuple):
 
 TARDY = {"objective": "weighted-tardiness"}
 LATENESS = {"objective": "max-lateness"}
+TOUR = {"objective": "setup-time"}
 ROUTES = {
     "labels": Route(smsp.solve, drawn(45, 20), {"method": "dp"}),
     "splitting": Route(smsp.solve, drawn(30, 15, instants=True), {"method": "dp"}),
@@ -86,9 +88,14 @@ ROUTES = {
     "shifts": Route(smsp.solve, drawn(20, 12, due=True, shop=("breaks", "precedences")), TARDY),
     "setups": Route(smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY, 3000),
     "precedences": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
-    "memories and branches": Route(smsp.solve, print_shop(26, 0), {**TARDY, "setup_weight": 5}),
+    "memories and branches": Route(smsp.solve, print_shop(26, 0), {**TARDY, "setup_weight": 5}, 200_000),
     "coarse clocks": Route(smsp.solve, drawn(40, 30_000, due=True, shop=("setups",)), TARDY, 3000),
     "lateness with setups": Route(smsp.solve, drawn(20, 20, due=True, shop=("setups",)), LATENESS, 1500),
+    "branch and cut": Route(smsp.solve, plane_tour(45), TOUR),
+    "ordered tour": Route(smsp.solve, plane_tour(24, predecessors=[[f"J{j}"] * (j % 4 == 3) for j in range(24)]), TOUR),
+    "tour with windows": Route(smsp.solve, random_tour(random.Random(1), 30, windows=True), TOUR, 3000),
+    "tour for lateness": Route(smsp.solve, random_tour(random.Random(2), 24, dates=True), LATENESS, 3000),
+    "latency": Route(smsp.solve, plane_tour(30), {}),
     "ties": Route(smsp.solve, tour(24), {}, 1500),
     "long": Route(smsp.solve, drawn(2100, 1000), {}, 1500),
     "long with due dates": Route(smsp.solve, drawn(2100, 1000, due=True), TARDY, 1500),

@@ -9,6 +9,7 @@ from functools import cache, reduce
 from cases import REPEAT, case_of, random_cost, random_setup_weight, scaled
 from enumeration import random_instance, with_shop
 from magnitudes import MAGNITUDES, magnified
+from tour_cases import tour_cases
 
 import smsp
 from smsp._problem.traits import CALENDAR, SHOP, WINDOWS, Trait
@@ -130,4 +131,7 @@ def large_cases_with(traits):
     magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or Trait.TABLE not in traits]
     turn = [each for each in COMBINATIONS if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
     chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]
-    return [case for each in chosen for case in cases_with(traits, 1, each) + tour_cases_with(traits, each)]
+    cases = [case for each in chosen for case in cases_with(traits, 1, each) + tour_cases_with(traits, each)]
+    # Weights that stay small on a fine clock, with no releases, are too rare among those.
+    latencies = tour_cases(9, "weighted-completion", (4, 5), weights=True) if Trait.SETUPS in traits else []
+    return cases + [case for case in latencies if case.problem.traits == traits and case.problem.horizon > 10**6]

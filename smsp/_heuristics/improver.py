@@ -58,7 +58,7 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
         if number or problem.setups is not None:
             yield from improver.anneal(moves)
         allowed, annealed = allowed + share * (budget.own_work - began), run.upper
-        while allowed > 0 and jobs <= params.most_jobs:
+        while allowed > 0 and jobs <= params.most_jobs and not run.closed:
             began = budget.own_work
             improver.iterate(kicks)
             allowed -= (work := budget.own_work - began)

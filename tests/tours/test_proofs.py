@@ -76,7 +76,7 @@ def test_the_least_latency_is_proven(weights, features):
 def test_the_cases_reach_the_late_stages(monkeypatch, algorithm, owner, stage):
     calls, original = [], getattr(owner, stage)
     monkeypatch.setattr(owner, stage, lambda *arguments: calls.append(stage) or original(*arguments))
-    assert_proves(algorithm, tour_cases(15, windows=True))
+    assert_proves(algorithm, [*tour_cases(15), *tour_cases(15, precedences=True), *tour_cases(15, windows=True)])
     assert len(calls) > 5
 
 

@@ -22,7 +22,7 @@ LOTS = smsp.Instance(
 )
 
 
-@pytest.mark.parametrize("flags", itertools.product([False, True], repeat=3), ids=str)
+@pytest.mark.parametrize("flags", list(itertools.product([False, True], repeat=3)), ids=str)
 def test_it_agrees_with_enumeration_under_every_constraint(flags):
     features = dict(zip(("whole", "precedences", "pins"), flags, strict=True))
     for case in shop_cases(25, "setup-time", setups=True, **features):
