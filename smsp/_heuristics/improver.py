@@ -41,12 +41,12 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     problem, params, budget, jobs = run.problem, SearchParams, run.budget, len(run.problem)
     if not suits_local_search(problem):
         return
-    # On the core problem, the opening and the labels find good schedules sooner, so it waits until they have worked.
-    yield Work.descent_job * jobs if problem.traits in Trait.RELEASES else None
-    run.enter("heuristic")
     if is_tour(problem):
         yield from _kick_tour(run, rounds)
         return
+    # On the core problem, the opening and the labels find good schedules sooner, so it waits until they have worked.
+    yield Work.descent_job * jobs if problem.traits in Trait.RELEASES else None
+    run.enter("heuristic")
     improver, moves, kicks = Improver(run), params.first_moves, math.ceil(params.first_kicks_per_job * jobs)
     share = 1.0 if jobs <= params.short_order or changes_decide(problem) else params.least_kicks_share
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
@@ -72,8 +72,11 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
 
 def _kick_tour(run: Run, rounds: int | None) -> Steps:
     """Annealing gains nothing that kicks do not find sooner."""
-    improver, jobs = Improver(run), len(run.problem)
-    kicks = math.ceil(SearchParams.first_kicks_per_job * jobs)
+    jobs = len(run.problem)
+    # A patched assignment is a far better start, and comes first.
+    yield 2 * Work.tour_arc * jobs**2
+    run.enter("heuristic")
+    improver, kicks = Improver(run), math.ceil(SearchParams.first_kicks_per_job * jobs)
     for _ in range(rounds) if rounds else count():
         if run.closed:
             return

@@ -146,6 +146,20 @@ def tour_families(run: Run) -> Steps:
     return setup_time.tour_families(run, _solve_tour)
 
 
+def _is_tour_of_batches(problem: Problem) -> bool:
+    return problem.costs_only_setups and not has_own_setups(problem)
+
+
+@algorithm(SHOP_SUMS, needs=Trait.SETUPS | Trait.PRECEDENCES, only=_is_tour_of_batches)
+def tour_unordered_families(run: Run) -> Steps:
+    return setup_time.tour_unordered_families(run, _solve_tour)
+
+
+@algorithm(SHOP_SUMS, needs=Trait.SETUPS, only=_is_tour_of_batches)
+def search_whole_batches(run: Run) -> Steps:
+    return setup_time.search_whole_batches(run)
+
+
 def _has_mixed_cost(problem: Problem) -> bool:
     return setup_time.setup_time_counts(problem) and not problem.costs_only_setups
 
@@ -214,9 +228,11 @@ METHODS = (
     _heuristic(questions.search_within_targets, "local search within a target"),
 )
 FOR_A_BARE_TOUR = (
+    Method(tour_unordered_families, _TOUR_OF_FAMILIES),
     _CUTS._replace(has_priority=_is_unordered),
     _ARC_LABELS._replace(has_priority=_is_unordered),
     _PATH_LABELS,
+    _heuristic(search_whole_batches, "local search", share=1.5),
     _LOCAL_SEARCH,
 )
 FOR_A_FIRST_SCHEDULE = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from smsp._engine.params import Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import by_deadline, offer_batched
+from smsp._heuristics.improver import search_locally
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
 from smsp._problem.traits import Trait
 from smsp._setups.least import question_of, room_for_setups
 from smsp._strategy.questions import bound_by_work
-from smsp._tours.condensing import condensed
+from smsp._tours.condensing import Condensed, condensed
 
 
 def is_bare_tour(problem: Problem) -> bool:
@@ -35,40 +37,62 @@ def setup_time_counts(problem: Problem) -> bool:
 def tour_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     """Drops the windows, and then most jobs of each family."""
     problem = run.problem
-    assert problem.setups is not None
-    yield Work.tour_arc * problem.setups.time.size
+    yield _work_to_condense(problem)
     bare = condensed(problem, run.budget)
-    if problem.costs_only_setups and problem.has_deadlines and len(bare.problem) == len(problem):
-        return
+    if not (problem.costs_only_setups and problem.has_deadlines and len(bare.problem) == len(problem)):
+        yield from _bound_by(run, _tour_of(run, bare, is_relaxation=True), bare.inner_setups, solve)
+
+
+def tour_unordered_families(run: Run, solve: Callable[[Run], Steps]) -> Steps:
+    """Also drops the precedences, which can keep many jobs of a family apart."""
+    yield _work_to_condense(run.problem)
+    bare = condensed(replace(run.problem, precedences=None), run.budget)
+    yield from _bound_by(run, _tour_of(run, bare, is_relaxation=True), bare.inner_setups, solve)
+
+
+def search_whole_batches(run: Run) -> Steps:
+    """Local search in which the jobs that nothing tells apart stay together."""
+    yield _work_to_condense(run.problem)
+    bare = condensed(run.problem, run.budget, keeps_shortcuts=False)
+    if 2 * len(bare.problem) <= len(run.problem):
+        yield from search_locally.steps(_tour_of(run, bare, is_relaxation=False))
+
+
+def _work_to_condense(problem: Problem) -> float:
+    assert problem.setups is not None
+    return Work.tour_arc * problem.setups.time.size + Work.numpy_job * len(problem)
+
+
+def _tour_of(run: Run, bare: Condensed, *, is_relaxation: bool) -> Run:
+    problem = run.problem
     priority = np.argsort(by_deadline(problem)) if problem.has_deadlines else problem.release
     if not (problem.is_linear or problem.costs_only_setups):
         priority = np.argsort(problem.by_rank)
-    tour = _derive(
-        run, bare.problem, bare.inner_setups, lambda tour: run.offer_order(bare.spread(tour.order, priority))
-    )
+
+    def spread(tour: Run) -> None:
+        run.offer_order(problem.keeping_precedences(bare.spread(tour.order, priority)))
+
+    on_bound = _bounding(run, bare.inner_setups) if is_relaxation else None
+    tour = run.derive(bare.problem, on_schedule=spread, on_bound=on_bound)
     if run.starts is not None:
         tour.offer_order(np.argsort(np.unique(bare.proxy[run.order], return_index=True)[1]))
     offer_batched(tour)
-    yield from _bound_by(run, tour, bare.inner_setups, solve)
+    return tour
 
 
 def tour_within_windows(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     """Drops the jobs' own costs. `run` must have a schedule."""
     yield Work.tour_arc * len(run.problem) ** 2
-    tour = _derive(run, question_of(run.problem), 0, run.adopt_order)
+    tour = run.derive(question_of(run.problem), on_schedule=run.adopt_order, on_bound=_bounding(run, 0))
     tour.offer_order(run.order)
     yield from _bound_by(run, tour, 0, solve)
 
 
-def _derive(run: Run, tour: Problem, more_setups: int, on_schedule: Callable[[Run], object]) -> Run:
-    """Every schedule of `run` has `more_setups` than some schedule of the tour."""
+def _bounding(run: Run, more_setups: int) -> Callable[[int], None] | None:
+    """For a tour such that every schedule of `run` has `more_setups` than one of its own. Only a sum is bounded so."""
     assert run.problem.setups is not None
     rate = run.problem.setups.rate
-
-    def on_bound(lower: int) -> None:
-        run.raise_bound_in_parts(setups=rate * (more_setups + lower))
-
-    return run.derive(tour, on_schedule=on_schedule, on_bound=None if run.problem.bottleneck else on_bound)
+    return None if run.problem.bottleneck else lambda lower: run.raise_bound_in_parts(setups=rate * (more_setups + lower))
 
 
 def _bound_by(run: Run, tour: Run, more_setups: int, solve: Callable[[Run], Steps]) -> Steps:

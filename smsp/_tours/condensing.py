@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smsp._model.numbers import MAX_TOTAL
+from smsp._model.numbers import distinct
 from smsp._model.precedence import successor_lists
 from smsp._model.types import Flags, Ints
 from smsp._problem.problem import Problem
@@ -27,14 +27,16 @@ class Condensed(NamedTuple):
         return np.lexsort((priority, np.argsort(order)[self.proxy]))
 
 
-def condensed(problem: Problem, budget: Budget) -> Condensed:
-    """Jobs of one family with the same predecessors and successors can run together, unless they are a shortcut."""
+def condensed(problem: Problem, budget: Budget, *, keeps_shortcuts: bool = True) -> Condensed:
+    """Jobs of one family with the same predecessors and successors can run together, unless they are a shortcut.
+
+    Without the shortcuts, the least setup time may be lost.
+    """
     assert problem.setups is not None
     setups = _merged_twins(problem.setups)
     kind = _kinds(setups.family, problem.precedences)
-    is_repeated = np.bincount(kind)[kind] > 1
-    is_alone = _shortcuts(setups.time, np.unique(setups.family[is_repeated]), budget)[setups.family]
-    _, jobs, proxy = np.unique(np.where(is_alone, -1 - np.arange(len(kind)), kind), True, True)
+    visit = _visits(setups, kind, budget) if keeps_shortcuts else 0
+    _, jobs, proxy = np.unique(kind * len(kind) + visit, return_index=True, return_inverse=True)
     pairs = None if problem.precedences is None else np.unique(proxy[problem.precedences], axis=0)
     family, inner = setups.family[jobs], np.diagonal(setups.time)
     zeros = np.zeros_like(family)
@@ -43,6 +45,18 @@ def condensed(problem: Problem, budget: Budget) -> Condensed:
         zeros + 1, zeros, latest, zeros, zeros, zeros, zeros, precedences=pairs, setups=Setups(family, setups.time, 1)
     )
     return Condensed(bare, proxy, int(inner[setups.family].sum() - inner[family].sum()))
+
+
+def _visits(setups: Setups, kind: Ints, budget: Budget) -> Ints:
+    """Numbers the jobs of each kind, up to the most visits that it can need.
+
+    If no change into a family is shorter than its inner setup, a kind need not come twice between two first visits.
+    """
+    sizes, by_kind, rank = np.bincount(kind), np.argsort(kind, kind="stable"), np.empty_like(kind)
+    rank[by_kind] = np.arange(len(kind)) - (np.cumsum(sizes) - sizes)[kind[by_kind]]
+    if (np.diagonal(setups.time) <= setups.time.min(axis=0)).all():
+        rank = np.minimum(rank, len(sizes) - 1)
+    return np.asarray(rank * _shortcuts(setups.time, distinct(setups.family[rank > 0]), budget)[setups.family])
 
 
 def _merged_twins(setups: Setups) -> Setups:
@@ -72,7 +86,7 @@ def _numbered(keys: list[Hashable]) -> Ints:
 
 def _shortcuts(time: Ints, families: Ints, budget: Budget) -> Flags:
     """By family, among these: whether one of its jobs can cost less between two others, or last, than in its batch."""
-    is_shortcut, time = np.zeros(time.shape[1], dtype=bool), np.pad(time, ((0, 0), (0, 1))).clip(max=MAX_TOTAL)
+    is_shortcut, time = np.zeros(time.shape[1], dtype=bool), np.pad(time, ((0, 0), (0, 1)))
     for family in families.tolist():
         is_shortcut[family] = (time[:, family, None] + (time[family] - time[family, family]) < time).any()
         budget.count(2 * time.size)

@@ -12,6 +12,7 @@ from smsp._engine.algorithm import algorithm
 from smsp._engine.params import PathParams, TourParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
+from smsp._heuristics.scales import has_own_setups
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
@@ -52,12 +53,12 @@ def cut_subtours(run: Run) -> Steps:
     assert problem.setups is not None
     by_job = problem.has_deadlines or problem.precedences is not None
     nodes = len(problem) if by_job else problem.setups.time.shape[1]
-    if nodes > TourParams.most_assigned:
+    if nodes > (TourParams.most_assigned if has_own_setups(problem) or not by_job else TourParams.most_nodes):
         return
     yield Work.tour_arc * nodes**2
     with run.budget.holding(BYTES_PER_ARC * nodes**2):
         tour = Tour.of_families(problem, run.budget)
-        if (assigned := _assigned(run, tour)) is not None and len(tour) <= TourParams.most_nodes:
+        if (assigned := _assigned(run, tour)) is not None and nodes <= TourParams.most_nodes:
             yield None
             yield from branch_and_cut(run, tour, assigned.potentials)
 
