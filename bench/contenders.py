@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import operator
 import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
+from cabs import MODELLED, MOST_VALUE, solve_with_cabs
+from cp_sat import Outcome, solve_with_cp_sat
 
 import smsp
 from smsp._engine.run import Run
-from smsp._errors import import_optional
+from smsp._heuristics.search import fine_for
 from smsp._milp import close_with_mip
 from smsp._milp.child import call_in_child
 from smsp._model.objective import choose_objective
 from smsp._model.options import OptionKeywords
-from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import to_problem
-from smsp._problem.shop import Setups
 from smsp._problem.traits import SHOP
 from smsp._runtime.budget import Budget, Stop
 from smsp._runtime.memory import GIGABYTE, default_limit_gb
@@ -69,8 +66,8 @@ def warm_up() -> None:
     solve(smsp.generate(12, 5))
 
 
-def run_smsp(instance: smsp.Instance, limit: float) -> Answer:
-    return Answer.of_result(solve(instance, time_limit=limit, threads=1))
+def run_smsp(instance: smsp.Instance, limit: float, objective: str | None = None) -> Answer:
+    return Answer.of_result(solve(instance, objective=objective, time_limit=limit, threads=1))
 
 
 def solve(instance: smsp.Instance, **options: Unpack[OptionKeywords]) -> smsp.Result:
@@ -93,20 +90,35 @@ def run_cbc_alone(instance: smsp.Instance, limit: float) -> Answer:
 
 
 def run_cp_sat(instance: smsp.Instance, limit: float, objective: str | None = None, setup_weight: int = 0) -> Answer:
-    """In a child process, as OR-Tools carries a copy of HiGHS that clashes with highspy's."""
     run = _new_run(instance, limit, objective, setup_weight)
-    if run.problem.bottleneck or run.problem.late_fee.any():
-        raise smsp.InputError(f"the CP-SAT model takes a sum of costs that grow with time, unlike {instance.name}")
-    try:
-        starts, bound, seconds = call_in_child(
-            partial(_cp_sat, run.problem, limit), lambda: None, run.budget.memory_left
+    if run.problem.late_fee.any():
+        raise smsp.InputError(f"the CP-SAT model takes no cost for each tardy job, unlike {instance.name}")
+    return _run_in_child(run, solve_with_cp_sat, f"CP-SAT gave an infeasible schedule for {instance.name}")
+
+
+def run_cabs(instance: smsp.Instance, limit: float, objective: str | None = None) -> Answer:
+    run = _new_run(instance, limit, objective)
+    if not MODELLED.applies(run.problem):
+        raise smsp.InputError(
+            f"the CABS model takes setups, no breaks and no earliness or fees, unlike {instance.name}"
         )
+    if max(2 * run.problem.horizon, fine_for(run.problem) * (not run.problem.bottleneck)) > MOST_VALUE:
+        print(f"the numbers of {instance.name} may be too large for CABS", file=sys.stderr)
+    return _run_in_child(run, solve_with_cabs, f"CABS gave an infeasible schedule for {instance.name}")
+
+
+def _run_in_child(run: Run, solver: Callable[[Problem, float], Outcome], complaint: str) -> Answer:
+    """OR-Tools carries a copy of HiGHS that clashes with highspy's, and either solver may run out of memory."""
+    try:
+        found = call_in_child(partial(solver, run.problem, run.budget.time_limit), lambda: None, run.budget.memory_left)
     except MemoryError:
         return Answer(run.budget.elapsed)
-    if starts is not None and not run.offer(starts):
-        raise smsp.SmspError(f"CP-SAT gave an infeasible schedule for {instance.name}")
-    run.raise_bound(bound)
-    return Answer.of_run(run, seconds)
+    if found.order is not None:
+        starts = run.problem.earliest_starts(found.order) if found.starts is None else found.starts
+        if not run.offer(starts, found.order):
+            raise smsp.SmspError(complaint)
+    run.raise_bound(found.bound)
+    return Answer.of_run(run, found.seconds)
 
 
 def run_sipsi(program: Path, instance: smsp.Instance, limit: float) -> Answer:
@@ -161,74 +173,3 @@ def _run_program(
 def _new_run(instance: smsp.Instance, limit: float, objective: str | None = None, setup_weight: int = 0) -> Run:
     problem, scale = to_problem(instance, choose_objective(instance, objective, setup_weight=setup_weight))
     return Run(problem, Budget(limit, default_limit_gb() * GIGABYTE), scale)
-
-
-def _cp_sat(problem: Problem, limit: float) -> tuple[Ints | None, float, float]:
-    """Intervals that may not overlap, in working time. Returns the start times, a bound and the seconds spent."""
-    cp_model = import_optional("ortools.sat.python.cp_model", "bench", "CP-SAT")
-    if (problem.latest < problem.release).any():
-        return None, math.inf, 0.0
-    model, starts, intervals, costs = cp_model.CpModel(), [], [], []
-    for job in range(len(problem)):
-        start = model.new_int_var_from_domain(cp_model.Domain.from_intervals(_allowed_starts(problem, job)), "")
-        starts.append(start)
-        intervals.append(model.new_fixed_size_interval_var(start, int(problem.duration[job]), ""))
-        late = start + _closed_time(model, problem, job, start) - int(problem.due[job])
-        late_rate, early_rate = int(problem.late_rate[job]), int(problem.early_rate[job])
-        if problem.lateness(job, problem.release[job]) >= 0:
-            costs.append(late_rate * late)
-        else:
-            ends = np.array([problem.release[job], problem.latest[job]])
-            costs.append(model.new_int_var(0, int(problem.costs(job, ends).max()), ""))
-            model.add_max_equality(costs[-1], [late_rate * late, -early_rate * late])
-    model.add_no_overlap(intervals)
-    for earlier, later in () if problem.precedences is None else problem.precedences.tolist():
-        model.add(starts[later] >= starts[earlier] + int(problem.duration[earlier]))
-    if problem.setups is not None:
-        costs += _add_setups(model, starts, problem.duration.tolist(), problem.setups)
-    model.minimize(sum(costs))
-
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
-    status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None, math.inf if status == cp_model.INFEASIBLE else 0, solver.wall_time
-    return np.array([solver.value(start) for start in starts]), round(solver.best_objective_bound), solver.wall_time
-
-
-def _allowed_starts(problem: Problem, job: int) -> list[list[int]]:
-    first, last, duration = (int(column[job]) for column in (problem.release, problem.latest, problem.duration))
-    if problem.breaks is None or not problem.breaks.whole[job]:
-        return [[first, last]]
-    shifts = itertools.pairwise([0, *problem.breaks.at.tolist(), last + duration])
-    spans = [[max(opens, first), min(closes - duration, last)] for opens, closes in shifts]
-    return [span for span in spans if span[0] <= span[1]]
-
-
-def _closed_time(model: Any, problem: Problem, job: int, start: Any) -> Any:
-    """What breaks add to a job's lateness. A variable picks the shift of the unit of work that sets its cost."""
-    if (breaks := problem.breaks) is None:
-        return 0
-    unit = start + (0 if breaks.prices_starts else max(int(problem.duration[job]) - 1, 0))
-    at, shift = breaks.at.tolist(), model.new_int_var(0, len(breaks.at), "")
-    values = []
-    for column in ([0, *at], [*at, max([*at, problem.horizon]) + 1], breaks.closed.tolist()):
-        values.append(model.new_int_var(column[0], column[-1], ""))
-        model.add_element(shift, column, values[-1])
-    model.add(values[0] <= unit)
-    model.add(unit < values[1])
-    return values[2]
-
-
-def _add_setups(model: Any, starts: Sequence[Any], durations: Sequence[int], setups: Setups) -> list[Any]:
-    """A circuit through the jobs and a last node for the idle machine, with a setup on each arc. Returns the costs."""
-    families, ends = [*setups.family.tolist(), -1], [*map(operator.add, starts, durations), 0]
-    arcs = [(i, j, model.new_bool_var("")) for i, j in itertools.permutations(range(len(families)), 2)]
-    model.add_circuit(arcs)
-    costs = []
-    for leader, follower, is_taken in arcs:
-        if follower < len(starts):
-            setup = int(setups.time[families[leader], families[follower]])
-            model.add(starts[follower] >= ends[leader] + setup).only_enforce_if(is_taken)
-            costs += [setups.rate * setup * is_taken] if setups.rate else []
-    return costs

@@ -3,6 +3,7 @@
     python bench/peers.py --sizes 50_30 100_30 --sipsi PATH --table peers.md --plot peers.png
     python bench/peers.py jobs/*.csv --solvers smsp cp-sat
     python bench/peers.py wt_sds_41.instance families.csv --solvers smsp cp-sat
+    python bench/peers.py *.atsp *.sop *.tw --solvers smsp cp-sat cabs --time-limit 10
     python bench/peers.py wt100.txt --optima wtbest100b.txt --sips PATH
     python bench/peers.py --fresh 500 --sipsi PATH
 
@@ -19,18 +20,21 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
-from contenders import Answer, agree, run_cbc_alone, run_cp_sat, run_sips, run_sipsi, run_smsp, warm_up
+from contenders import Answer, agree, run_cabs, run_cbc_alone, run_cp_sat, run_sips, run_sipsi, run_smsp, warm_up
 from reporting import figure, markdown_table, run_command, size, until_interrupted
 
 import smsp
+from smsp._choices import OBJECTIVES
 from smsp._errors import import_optional
 from smsp._files import check_writable, replacing
 
-LABELS = {"smsp": "smsp", "sipsi": "SiPSi", "sips": "SiPS", "cp-sat": "CP-SAT", "cbc": "CBC alone"}
+LABELS = {"smsp": "smsp", "sipsi": "SiPSi", "sips": "SiPS", "cp-sat": "CP-SAT", "cabs": "CABS", "cbc": "CBC alone"}
 # SiPSi prints its time to this precision.
 SHORTEST_TIME = 1e-4
+TELLING_RATIO = 1.25
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--optima", type=Path, metavar="FILE", help="the published optima, in the order of the instances")
     add("--sipsi", type=Path, metavar="PATH", help="a SiPSi executable")
     add("--sips", type=Path, metavar="PATH", help="a SiPS executable")
-    add("--solvers", nargs="+", choices=LABELS, help="default: all, but no CP-SAT or CBC with --optima or --fresh")
+    add("--solvers", nargs="+", choices=LABELS, help="default: all but CABS; with --optima or --fresh no general one")
+    add("--objective", choices=OBJECTIVES, help="for smsp, CP-SAT and CABS; by default each file's own")
     add("--time-limit", type=float, default=60, metavar="SECONDS", help="for each instance and solver")
     add("--table", type=Path, metavar="FILE", help="save the Markdown table")
     add("--plot", type=Path, metavar="FILE", help="draw the instances solved against time")
@@ -80,6 +85,8 @@ def parse_arguments() -> argparse.Namespace:
     for name in ("sipsi", "sips"):
         if name in args.solvers and getattr(args, name) is None:
             parser.error(f"the solver {name} needs --{name} PATH")
+    if args.objective and not set(args.solvers) <= {"smsp", "cp-sat", "cabs"}:
+        parser.error("--objective needs --solvers from smsp, cp-sat and cabs")
     if args.fresh and len(set(args.solvers)) < 2:
         parser.error("--fresh needs a solver to agree with, such as --sipsi PATH")
     return args
@@ -116,10 +123,11 @@ def read_optima(path: Path | None, count: int) -> list[float | None]:
 
 def run_races(args: argparse.Namespace) -> Iterator[Race]:
     runners: dict[str, Callable[[smsp.Instance, float], Answer]] = {
-        "smsp": run_smsp,
+        "smsp": partial(run_smsp, objective=args.objective),
         "sipsi": partial(run_sipsi, args.sipsi),
         "sips": partial(run_sips, args.sips),
-        "cp-sat": run_cp_sat,
+        "cp-sat": partial(run_cp_sat, objective=args.objective),
+        "cabs": partial(run_cabs, objective=args.objective),
         "cbc": run_cbc_alone,
     }
     instances = choose_instances(args)
@@ -151,16 +159,38 @@ def report(races: list[Race]) -> str:
         for solver in solvers
     }
     base = LABELS[solvers[0]]
+
+    def both_proven(solver: str) -> float | None:
+        are_proven = (race.answers[solver].proven and race.answers[solvers[0]].proven for race in races)
+        return statistics.geometric_mean(both) if (both := list(compress(ratios[solver], are_proven))) else None
+
     summary = {
         "Proven": lambda solver: f"{sum(race.answers[solver].proven for race in races)} of {len(races)}",
         "Mean seconds": lambda solver: figure(statistics.mean(seconds[solver]), 3),
         "Most seconds": lambda solver: figure(max(seconds[solver]), 3),
         f"Time / {base}'s, geometric mean": lambda solver: figure(statistics.geometric_mean(ratios[solver])),
         f"Time / {base}'s, least": lambda solver: figure(min(ratios[solver])),
+        f"Time / {base}'s where both prove, geometric mean": lambda solver: figure(both_proven(solver)),
+        "At the best objective": lambda solver: str(sum(race.answers[solver].upper == race.best for race in races)),
     }
     rows = [*map(table_row, races), *([f"**{label}**", "", *map(cell, solvers)] for label, cell in summary.items())]
     table = markdown_table(["Instance", "Best objective", *(f"{LABELS[solver]} (s)" for solver in solvers)], rows)
-    return f"{table}\n\nA run with no proof counts with the time at which it stopped.\n"
+    wins = (
+        f"{LABELS[solver]} beats {base} on: {'; '.join(wins_of(solver, races)) or 'none'}." for solver in solvers[1:]
+    )
+    return "\n\n".join([table, "A run with no proof counts with the time at which it stopped.", *wins]) + "\n"
+
+
+def wins_of(solver: str, races: list[Race]) -> Iterator[str]:
+    """Over the first solver. A proof that is only a little sooner may be noise."""
+    for race in races:
+        first, other = next(iter(race.answers.values())), race.answers[solver]
+        if other.upper < first.upper:
+            yield f"{race.name} (schedule)"
+        elif other.proven and (not first.proven or TELLING_RATIO * other.seconds < first.seconds):
+            yield f"{race.name} ({'time' if first.proven else 'proof'})"
+        elif other.lower > first.lower:
+            yield f"{race.name} (bound)"
 
 
 def plot(races: list[Race], path: Path) -> None:

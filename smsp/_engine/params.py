@@ -41,7 +41,7 @@ class Work:
     # A first pass of labels under the preemptive bound, for each triple of jobs.
     labelled_triple = 80
     # A tour and its assignment, for each pair of nodes, and a graph of paths until its bound is of use, for each arc.
-    tour_arc, path_arc = 100, 50
+    tour_arc, path_arc = 100, 200
     # The tables of `Memories`, for each pair of jobs.
     remembered_pair = 200
 
@@ -170,6 +170,8 @@ class TourParams:
     diving_share = 0.5
     # Of the arcs that look best for a branch, each gets a few pivots until it has had so many trials.
     candidates, trial_pivots, reliable_trials = 10, 20, 2
+    # A trial copies the inverse, so a branch has no more of them than cover this many pairs of nodes.
+    tried_pairs = 600_000
 
 
 class PathParams:
@@ -185,7 +187,7 @@ class PathParams:
     # For each job: at first, and at most in a round.
     first_neighbours, new_neighbours = 3, 3
     # Labels may take this share of the graph's work: as a trial, after a slow round, and once a proof is near.
-    trial_share, slow_share, near_share = 0.15, 1, 3
+    trial_share, slow_share, near_share = 0.3, 2, 8
     # A slow round closes less of the gap than this. Passes up to this width always run, as they find schedules.
     slow_round, cheap_width = 0.15, 400
 

@@ -74,7 +74,7 @@ def _kick_tour(run: Run, rounds: int | None) -> Steps:
     """Annealing gains nothing that kicks do not find sooner."""
     jobs = len(run.problem)
     # A patched assignment is a far better start, and comes first.
-    yield 2 * Work.tour_arc * jobs**2
+    yield 8 * Work.tour_arc * jobs**2
     run.enter("heuristic")
     improver, kicks = Improver(run), math.ceil(SearchParams.first_kicks_per_job * jobs)
     for _ in range(rounds) if rounds else count():

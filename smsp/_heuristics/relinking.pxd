@@ -28,9 +28,12 @@ cdef inline int gap_before_follower(Order* order, int at, int rank) noexcept nog
 
 
 cdef inline void try_relinking(Order* order, int first, Trade* best) noexcept nogil:
+    """Ends with the first follower that gains."""
     cdef int rank, second
     cdef int64_t added
     for rank in range(order.near.count):
+        if best.a:
+            return
         second = gap_before_follower(order, first - 1, rank)
         if second == 0 or second == first:
             continue

@@ -92,7 +92,9 @@ def _bounding(run: Run, more_setups: int) -> Callable[[int], None] | None:
     """For a tour such that every schedule of `run` has `more_setups` than one of its own. Only a sum is bounded so."""
     assert run.problem.setups is not None
     rate = run.problem.setups.rate
-    return None if run.problem.bottleneck else lambda lower: run.raise_bound_in_parts(setups=rate * (more_setups + lower))
+    return (
+        None if run.problem.bottleneck else lambda lower: run.raise_bound_in_parts(setups=rate * (more_setups + lower))
+    )
 
 
 def _bound_by(run: Run, tour: Run, more_setups: int, solve: Callable[[Run], Steps]) -> Steps:

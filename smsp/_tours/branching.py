@@ -16,6 +16,7 @@ from smsp._engine.steps import Steps, StepsTo
 from smsp._model.types import Flags, Floats, Ints
 from smsp._tours.assignment import assign
 from smsp._tours.cuts import Separator
+from smsp._tours.noise import noise
 from smsp._tours.patching import patched_order
 from smsp._tours.potentials import Potentials
 from smsp._tours.programme import Programme, Solution, is_fractional
@@ -69,7 +70,7 @@ def _price_arcs(run: Run, tour: Tour, separator: Separator, potentials: Potentia
 
 def _shuffled(reduced: Floats) -> Floats:
     """Among equal arcs, the first would all belong to the same few nodes."""
-    return reduced + 1e-3 * np.random.default_rng(0).random(reduced.shape)
+    return reduced + 1e-3 * noise(reduced.size).reshape(reduced.shape)
 
 
 def _nearest(reduced: Floats, arcs: int) -> Flags:
@@ -195,10 +196,8 @@ class _Tree:
         usual = (self._rises.sum() + 1) / (self._trials.sum() + 1)
         trials = self._trials[:, arcs]
         rises = moves * np.where(trials > 0, self._rises[:, arcs] / np.maximum(trials, 1), usual)
-        floor = 1e-3 * usual
-        for place in np.argsort(-np.maximum(rises, floor).prod(axis=0), kind="stable")[
-            : TourParams.candidates
-        ].tolist():
+        floor, candidates = 1e-3 * usual, min(TourParams.candidates, TourParams.tried_pairs // len(self._tour) ** 2)
+        for place in np.argsort(-np.maximum(rises, floor).prod(axis=0), kind="stable")[:candidates].tolist():
             arc, most = int(arcs[place]), math.floor(values[arcs[place]])
             if trials[0, place] < TourParams.reliable_trials and len(arcs) > 1:
                 rises[0, place] = self._programme.rise(arc, lower[arc], most, ceiling)

@@ -18,7 +18,7 @@ import numpy as np
 
 cdef enum:
     # The last of so many ways from a node stands for all longer ones, and so remembers nothing.
-    MOST_WAYS = 500
+    MOST_WAYS = 250
 
 # In gaps. The multipliers move on after fixing, and would otherwise soon favour the ways that forget.
 cdef double DETAIL_BEYOND_LIMIT = 0.5

@@ -26,7 +26,7 @@ class PathProof:
 
     def __init__(self, levels: Levels, multipliers: Floats) -> None:
         self._multipliers, self._patience = multipliers, PathParams.first_patience
-        self._neighbours = nearest_neighbours(np.where(levels.allowed, levels.cost, np.inf)[:-1, :-1])
+        self._neighbours = nearest_neighbours(np.where(levels.allowed, levels.cost + levels.delay, np.inf)[:-1, :-1])
 
     def close(self, task: Task, levels: Levels, *, is_last: bool = True) -> StepsTo[Flags | None]:
         """Each round moves the multipliers, tries labels, and forbids the cycles that the shortest paths had.

@@ -12,6 +12,7 @@ from smsp._engine.run import Run
 from smsp._engine.steps import StepsTo
 from smsp._model.types import Flags, Floats
 from smsp._tours.cuts import Separator
+from smsp._tours.noise import noise
 from smsp._tours.potentials import Potentials
 from smsp._tours.simplex import Simplex
 from smsp._tours.tour import Tour
@@ -36,8 +37,8 @@ class Programme:
         self._offset = float(tour.visits @ (potentials.leaving + potentials.entering))
         self._unit = max(float(np.median(np.abs(self._costs))), 1)
         # Among many equal costs the simplex method stalls. All the noise together stays well below a unit of cost.
-        noise = min(TourParams.noise, 0.1 / self._unit / len(tour.node))
-        noisy = self._costs / self._unit + noise * np.random.default_rng(0).random(len(tails))
+        loudness = min(TourParams.noise, 0.1 / self._unit / len(tour.node))
+        noisy = self._costs / self._unit + loudness * noise(len(tails))
         self._simplex = Simplex(tails, heads, noisy, tour.visits.astype(float), run.budget)
         self._ages = np.zeros(0, dtype=np.int64)
         self._add(potentials.cuts[potentials.crossing > 0])

@@ -1,11 +1,16 @@
 """The benchmark commands run, and notice a wrong answer. Nothing here is timed."""
 
+import importlib.util
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from tour_cases import random_tour
+
+import smsp
 
 BENCH = Path(__file__).parents[2] / "bench"
 
@@ -66,3 +71,17 @@ def test_every_kind_of_book_is_solved_and_saved(tmp_path):
     assert done.stdout.count(" s |") == 6
     assert run("books.py", "8", "--save", tmp_path).returncode == 0
     assert len(list(tmp_path.glob("8_*.json"))) == 6
+
+
+@pytest.mark.parametrize("objective", ["setup-time", "makespan", "weighted-completion"])
+@pytest.mark.parametrize(("solver", "module"), [("cp-sat", "ortools"), ("cabs", "didppy")])
+def test_general_solvers_agree_on_tours(tmp_path, solver, module, objective):
+    if importlib.util.find_spec(module) is None:
+        pytest.skip(f"it needs {module}, of the bench extra")
+    files = [tmp_path / f"{seed}.json" for seed in range(4)]
+    for seed, path in enumerate(files):
+        smsp.write(random_tour(random.Random(seed), 7, precedences=seed % 2, windows=seed // 2), path)
+    done = run("peers.py", *files, "--solvers", "smsp", solver, "--objective", objective)
+    assert done.returncode == 0, done.stderr
+    assert "| 4 of 4 | 4 of 4 |" in done.stdout
+    assert "beats smsp on" in done.stdout
