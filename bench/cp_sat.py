@@ -40,8 +40,8 @@ def solve_with_cp_sat(problem: Problem, limit: float) -> Outcome:
     model.minimize(sum(costs))
 
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
-    # Only this level has subtour cuts.
-    solver.parameters.linearization_level = 2 if problem.costs_only_setups else 1
+    # Only level 2 has subtour cuts. They pay on a plain tour, and elsewhere keep it from finding schedules.
+    solver.parameters.linearization_level = 2 if len(model.proto.variables) == len(arcs) else 1
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Outcome(None, None, math.inf if status == cp_model.INFEASIBLE else -math.inf, solver.wall_time)
