@@ -30,6 +30,8 @@ def solve(run: Run) -> str:
 
 
 def bound(run: Run) -> str:
+    if run.problem.costs_only_setups and run.options.relaxation is None and not run.options.lp:
+        _tour_briefly(run)
     if not run.problem.bottleneck:
         return bound_capacity(run) if run.options.relaxation == "capacity" else bound_assignment(run)
     run.stats["method"] = "heuristic"
@@ -43,7 +45,7 @@ def search_briefly(run: Run) -> None:
     problem = run.problem
     if run.closed or run.starts is None:
         return
-    finish(until(lambda: run.closed, within(run.budget, SearchParams.brief_tour_work, tour_families.steps(run))))
+    _tour_briefly(run)
     if run.closed or is_bare_tour(problem):
         return
     if problem.bottleneck:
@@ -62,3 +64,7 @@ def search_briefly(run: Run) -> None:
         if jobs <= (SearchParams.short_order if has_shop_rules(problem) else SearchParams.most_jobs):
             kicks = min(SearchParams.brief_kicks_per_job * jobs, SearchParams.most_brief_kicks)
             improver.iterate(kicks if problem.setups else min(2 * jobs, kicks // 2))
+
+
+def _tour_briefly(run: Run) -> None:
+    finish(until(lambda: run.closed, within(run.budget, SearchParams.brief_tour_work, tour_families.steps(run))))

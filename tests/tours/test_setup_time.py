@@ -39,7 +39,8 @@ def test_every_method_takes_it_and_warns_of_the_due_dates(options):
 
 
 def test_bound_export_check_and_saved_plans_take_it(tmp_path):
-    assert smsp.bound(LOTS, objective="setup-time").lower_bound <= 11.5
+    assert smsp.bound(LOTS, objective="setup-time", relaxation="assignment").lower_bound <= 11.5
+    assert smsp.bound(plane_tour(20), objective="setup-time").status == "optimal"
     smsp.export(LOTS, tmp_path / "model.lp", objective="setup-time", no_fixing=True)
     assert "Minimize" in (tmp_path / "model.lp").read_text()
     for name in ("plan.csv", "plan.json", "plan.xlsx"):

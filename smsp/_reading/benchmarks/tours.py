@@ -83,7 +83,7 @@ def tsplib_table(text: str, place: str) -> Table:
     if not (follows & follows.T).any() and not (is_implied & ~follows).any():
         follows &= ~is_implied
     table = _table(matrix[:, 1:], names, [[names[1 + job] for job in np.flatnonzero(row)] for row in follows], place)
-    table.notes.append(f"Read as TSPLIB's SOP, with the objective setup-time. The machine begins at node {names[0]}.")
+    table.notes.append(f"Read as TSPLIB's SOP, by default for setup-time. The machine begins at node {names[0]}.")
     return table
 
 
@@ -91,7 +91,7 @@ def _round_trip(matrix: Any, names: list[str], place: str, kind: str) -> Table:
     ways = np.roll(np.vstack([matrix, matrix[:1]]), -1, axis=1)
     ways[0, -1] = "0"
     table = _table(ways, [*names, names[0]], [*[[]] * (len(names) - 1), names[1:]], place)
-    table.notes.append(f"Read as {kind}, with the objective setup-time. The job {names[0]} is the return to the start.")
+    table.notes.append(f"Read as {kind}, by default for setup-time. The job {names[0]} is the return to the start.")
     return table
 
 
