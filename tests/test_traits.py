@@ -6,8 +6,10 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from cases import REPEAT, case_of
+from cases import REPEAT, case_of, problem_of
+from tour_cases import random_tour
 from trait_cases import COMBINATIONS, cases_with, large_cases_with, small_cases_with
 
 import smsp
@@ -108,14 +110,22 @@ def proves_with_one_weight_and_one_due_date(algorithm):
     return [attempt(algorithm, run).closed for run in runs if algorithm.applies(run.problem) and not run.closed]
 
 
+def improves_long_batches(algorithm):
+    instances = [random_tour(random.Random(seed), 30, families=True) for seed in range(10)]
+    runs = [Run(problem_of(instance, "setup-time")) for instance in instances]
+    assert all(run.offer_order(np.arange(30)) for run in runs)
+    return [run.upper > attempt(algorithm, run).upper for run in runs]
+
+
 # What each algorithm that need not prove is for.
 EFFECTS = {
     raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness offer_by_schrage search_by_prices
-        bound_by_prices bound_by_batches improve_linear tour_families tour_within_windows""",
+        bound_by_prices bound_by_batches improve_linear tour_families tour_within_windows tour_unordered_families""",
     improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_by_schrage
         search_locally search_within_targets search_by_prices improve_linear""",
     finds_schedules: """meet_deadlines pack_deadlines ask_deadlines search_within_deadlines anneal_within_deadlines
         find_schedule""",
+    improves_long_batches: "search_whole_batches",
     proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",
 }
 
