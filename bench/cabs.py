@@ -38,8 +38,7 @@ class _Model:
     def __init__(self, dp: Any, problem: Problem) -> None:
         assert problem.setups is not None
         self._dp, self._problem, self._rate, count = dp, problem, problem.setups.rate, len(problem)
-        family = problem.setups.family
-        self._setups = problem.setups.time[np.ix_(np.append(family, -1), family)]
+        self._setups = problem.setups.among(problem.setups.family)
         self._is_timed = problem.has_deadlines or not problem.costs_only_setups
         self.model = model = dp.Model()
         self._nodes = model.add_object_type(number=count + 1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from smsp._errors import import_optional
 from smsp._model.types import Flags, Ints
-from smsp._problem.narrowing import precedence_table
+from smsp._problem.narrowing import allowed_changes
 from smsp._problem.problem import Problem
 
 
@@ -53,12 +53,9 @@ def solve_with_cp_sat(problem: Problem, limit: float) -> Outcome:
 def possible_arcs(problem: Problem) -> Flags:
     """By job and follower, with a last node for the idle machine: what precedences and windows plainly allow."""
     assert problem.setups is not None
-    family, is_possible = problem.setups.family, ~np.eye(len(problem) + 1, dtype=bool)
-    ready = (problem.release + problem.duration)[:, None] + problem.setups.time[np.ix_(family, family)]
+    is_possible = allowed_changes(problem)
+    ready = (problem.release + problem.duration)[:, None] + problem.setups.among(problem.setups.family)[:-1]
     is_possible[:-1, :-1] &= ready <= problem.latest
-    if (table := precedence_table(problem)) is not None:
-        is_possible[:-1, :-1] &= (table.T == 0) & (table < 2)
-        is_possible[-1, :-1], is_possible[:-1, -1] = ~table.any(axis=0), ~table.any(axis=1)
     return is_possible
 
 

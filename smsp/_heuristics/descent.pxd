@@ -5,7 +5,7 @@
 
 from smsp._heuristics.order cimport Order, overrun, predecessor_before, successor_after
 from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
-from smsp._heuristics.trades cimport Trade, apply, consider
+from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, keeps_precedences
 from smsp._runtime.budget cimport Budget
 
 cdef enum:
@@ -97,3 +97,9 @@ cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexce
         elif edge > end and order.place[edge].floor < order.place[end].end:
             consider(order, begin, end, edge, at, best)
         edge = at
+
+
+cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
+    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
+    if change < best.change and keeps_precedences(order, a, b, order, c, d):
+        best[0] = Trade(a, b, c, d, change)

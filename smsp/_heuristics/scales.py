@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from smsp._engine.params import AnnealParams, SearchParams
 from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
-from smsp._problem.narrowing import has_own_releases, precedence_table
+from smsp._problem.narrowing import allowed_changes, has_own_releases
 from smsp._problem.problem import Problem
 
 
@@ -108,11 +108,7 @@ def nearest_followers(problem: Problem) -> NDArray[np.intc] | None:
     """As `Near` has them, by the setup beyond the follower's least. None may come where precedences forbid it."""
     if not has_own_setups(problem):
         return None
-    added = _added_setups(problem).astype(float)
-    np.fill_diagonal(added, np.inf)
-    if (table := precedence_table(problem)) is not None:
-        added[:-1, :-1][(table.T > 0) | (table > 1)] = np.inf
-        added[-1, :-1][table.any(axis=0)] = added[:-1, -1][table.any(axis=1)] = np.inf
+    added = np.where(allowed_changes(problem), _added_setups(problem), np.inf)
     count = SearchParams.followers_in_tours if problem.costs_only_setups else SearchParams.followers
     followers = _least_first(added, min(count, len(problem)))
     return np.where(np.take_along_axis(added, followers, axis=1) < np.inf, followers, -1).astype(np.intc)
@@ -128,8 +124,7 @@ def typical_change(problem: Problem, followers: NDArray[np.intc]) -> float:
 
 def _added_setups(problem: Problem) -> Ints:
     assert problem.setups is not None
-    family = problem.setups.family
-    return np.pad(problem.setups.time[np.ix_(np.append(family, -1), family)] - problem.least_setups, ((0, 0), (0, 1)))
+    return np.pad(problem.setups.among(problem.setups.family) - problem.least_setups, ((0, 0), (0, 1)))
 
 
 def _least_first(matrix: Floats, count: int) -> NDArray[np.intc]:

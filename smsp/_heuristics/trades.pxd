@@ -102,12 +102,6 @@ cdef inline bint keeps_precedences(const Order* one, int a, int b, const Order* 
     return not any_between(other, other.predecessors, c, d, one.offset + a, other.offset + c)
 
 
-cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
-    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
-    if change < best.change and keeps_precedences(order, a, b, order, c, d):
-        best[0] = Trade(a, b, c, d, change)
-
-
 cdef inline void apply(Order* order, int a, int b, int c, int d) noexcept nogil:
     cdef Place* place = order.place
     if order.awake != NULL:

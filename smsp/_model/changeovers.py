@@ -37,14 +37,14 @@ class Changeovers:
 
     @classmethod
     def of_jobs(cls, labels: Sequence[str], kind: str, times: Numbers, set_up_for: str | None) -> Changeovers:
-        numbers, group = _numbered(labels)
+        numbers, group = numbered_labels(labels)
         if set_up_for is not None and set_up_for not in numbers:
             raise InputError(f"the machine is set up for {set_up_for!r}, but the table has no such {kind}")
         return cls(group, -1 if set_up_for is None else numbers[set_up_for], times.denominator, own=times.numerators)
 
     @classmethod
     def of_pairs(cls, labels: Sequence[str], kind: str, setups: Any, set_up_for: str | None) -> Changeovers:
-        numbers, group = _numbered(labels)
+        numbers, group = numbered_labels(labels)
         _require_few(len(numbers))
         pairs, times = _exact_pairs(setups)
         # A matrix that serves every week may hold more than this week's table. It then has both a row and a column.
@@ -87,13 +87,15 @@ class Changeovers:
             return self.group, self.matrix[np.append(np.arange(self.matrix.shape[1]), self.initial)]
         # A job that is alone in its group always pays, unless the machine is set up for it. So only its time matters.
         alone = (np.bincount(self.group)[self.group] == 1) & (self.group != self.initial)
-        kinds, kind = _numbered(list(zip(np.where(alone, -2, self.group).tolist(), self.own.tolist(), strict=True)))
+        kinds, kind = numbered_labels(
+            list(zip(np.where(alone, -2, self.group).tolist(), self.own.tolist(), strict=True))
+        )
         _require_few(len(kinds))
         group, time = np.array([key[0] for key in kinds]), np.array([key[1] for key in kinds], dtype=self.own.dtype)
         return kind, np.where((np.append(group, self.initial)[:, None] == group) & (group >= 0), 0, time)
 
 
-def _numbered(labels: Sequence[Any]) -> tuple[dict[Any, int], Ints]:
+def numbered_labels(labels: Sequence[Any]) -> tuple[dict[Any, int], Ints]:
     numbers: dict[Any, int] = {}
     return numbers, np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.int64)
 

@@ -51,6 +51,15 @@ def precedence_table(problem: Problem) -> NDArray[np.uint8] | None:
     return table
 
 
+def allowed_changes(problem: Problem) -> Flags:
+    """By job and follower, with a last node for the start and the end: whether precedences let the two be adjacent."""
+    allowed = ~np.eye(len(problem) + 1, dtype=bool)
+    if (table := precedence_table(problem)) is not None:
+        allowed[:-1, :-1] &= (table.T == 0) & (table < 2)
+        allowed[-1, :-1], allowed[:-1, -1] = ~table.any(axis=0), ~table.any(axis=1)
+    return allowed
+
+
 def has_own_releases(problem: Problem) -> bool:
     """Whether a job can be kept waiting by more than its predecessors and its first setup."""
     first_setup = 0 if problem.setups is None else int(problem.setups.time[-1, problem.setups.family].min())

@@ -225,6 +225,11 @@ class Problem:
         """By job, and above the ranks of its predecessors."""
         return np.arange(len(self)) if self.precedences is None else topological_ranks(self.precedences, len(self))
 
+    @cached_property
+    def may_be_last(self) -> Flags:
+        """By job: whether it has no successor."""
+        return ~np.isin(np.arange(len(self)), () if self.precedences is None else self.precedences[:, 0])
+
     def keeping_precedences(self, order: Ints) -> Ints:
         """This order, except that a job waits for its predecessors."""
         return order if self.precedences is None else topological_order(self.precedences, order)

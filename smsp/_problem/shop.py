@@ -81,9 +81,13 @@ class Setups:
         families = self.family[order]
         return np.asarray(self.time[np.append(-1, families[:-1]), families])
 
+    def among(self, families: Ints) -> Ints:
+        """A copy of `time` for these families, with its last row for the first job."""
+        return np.asarray(self.time[np.ix_(np.append(families, -1), families)])
+
     def changes(self, families: Ints) -> Ints:
         """The setups into these families from each other one, and in a last row from the start."""
-        time: Ints = self.time[np.ix_(np.append(families, -1), families)]
+        time = self.among(families)
         np.fill_diagonal(time, MAX_TOTAL)
         return time
 

@@ -61,7 +61,7 @@ def with_inner_setups(problem: Problem) -> tuple[Problem, int]:
         problem.setups.family, return_index=True, return_inverse=True, return_counts=True
     )
     inner = problem.least_setups[first] * (sizes > 1) * (problem.table is None)
-    time = np.maximum(problem.setups.time[np.ix_(np.append(families, -1), families)] - inner, 0)
+    time = np.maximum(problem.setups.among(families) - inner, 0)
     relaxed = _lengthened(problem, inner[family]) if inner.any() else problem
     return replace(relaxed, setups=Setups(family, time, problem.setups.rate)), problem.setups.rate * int(inner @ sizes)
 

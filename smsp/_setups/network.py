@@ -15,6 +15,7 @@ import numpy as np
 from smsp._engine.params import GraphParams
 from smsp._model.numbers import distinct
 from smsp._model.types import Flags, Ints
+from smsp._problem.narrowing import allowed_changes
 from smsp._problem.problem import Problem
 from smsp._problem.timing import NO_WAITING
 from smsp._problem.traits import Trait
@@ -121,11 +122,10 @@ def network_of(problem: Problem) -> Network:
         last[idle] = problem.release.max() if problem.release.any() else -1
     exists, barred = first <= last, _barred_links(problem, job, source)
     links = links[:, exists[tail] & exists[head] & ~barred[tail, head] & ((lag > 0) | (stage[tail] < stage[head]))]
-    may_be_last = np.ones(len(jobs), dtype=bool)
-    if problem.precedences is not None:
-        may_be_last[problem.precedences[:, 0]] = False
     tail, head, lag, setup, test = links
-    return Network(job, rows, first, last, source, may_be_last[job], tail, head, lag, setup, test, np.arange(len(tail)))
+    return Network(
+        job, rows, first, last, source, problem.may_be_last[job], tail, head, lag, setup, test, np.arange(len(tail))
+    )
 
 
 def _rows_of_jobs(problem: Problem) -> tuple[Ints, Ints]:
@@ -155,12 +155,7 @@ def _barred_links(problem: Problem, job: Ints, source: int) -> Flags:
     count, barred = len(problem), np.zeros((source + 1, source + 1), dtype=bool)
     if problem.precedences is None:
         return barred
-    before, far_before = np.zeros((count, count), dtype=bool), np.zeros((count, count), dtype=bool)
-    pairs = problem.precedences[np.argsort(-problem.topological_rank[problem.precedences[:, 0]])]
-    for earlier, later in pairs.tolist():
-        far_before[earlier] |= before[later]
-        before[earlier] |= before[later]
-        before[earlier, later] = True
-    barred[: len(job), : len(job)] = (before.T | far_before)[np.ix_(job, job)]
-    barred[source, :count] = before.any(axis=0)
+    is_barred = ~allowed_changes(problem)
+    np.fill_diagonal(is_barred, False)
+    barred[: len(job), : len(job)], barred[source, :count] = is_barred[np.ix_(job, job)], is_barred[-1, :-1]
     return barred

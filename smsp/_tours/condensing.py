@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
+from smsp._model.changeovers import numbered_labels
 from smsp._model.numbers import distinct
 from smsp._model.precedence import successor_lists
 from smsp._model.types import Flags, Ints
@@ -62,11 +62,11 @@ def _visits(setups: Setups, kind: Ints, budget: Budget) -> Ints:
 def _merged_twins(setups: Setups) -> Setups:
     """Families with the same setups to and from all, themselves included, are one. None is left without a job."""
     families, family, sizes = np.unique(setups.family, return_inverse=True, return_counts=True)
-    time = setups.time[np.ix_(np.append(families, -1), families)]
+    time = setups.among(families)
     np.fill_diagonal(time, np.where(sizes > 1, np.diagonal(time), 0))
-    kind = _numbered([(row.tobytes(), column.tobytes()) for row, column in zip(time, time.T, strict=False)])
+    _, kind = numbered_labels([(row.tobytes(), column.tobytes()) for row, column in zip(time, time.T, strict=False)])
     first = np.unique(kind, return_index=True)[1]
-    return Setups(kind[family], time[np.ix_(np.append(first, -1), first)])
+    return Setups(kind[family], Setups(family, time).among(first))
 
 
 def _kinds(family: Ints, pairs: Ints | None) -> Ints:
@@ -76,12 +76,7 @@ def _kinds(family: Ints, pairs: Ints | None) -> Ints:
     for arcs in (pairs, pairs[:, ::-1]):
         first, others = successor_lists(arcs, len(family))
         sides.append([frozenset(part.tolist()) for part in np.split(others, first[1:-1])])
-    return _numbered(list(zip(family.tolist(), *sides, strict=True)))
-
-
-def _numbered(keys: list[Hashable]) -> Ints:
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+    return numbered_labels(list(zip(family.tolist(), *sides, strict=True)))[1]
 
 
 def _shortcuts(time: Ints, families: Ints, budget: Budget) -> Flags:

@@ -36,7 +36,7 @@ def _costs_only_setups(problem: Problem) -> bool:
     return problem.costs_only_setups
 
 
-def _is_tour(problem: Problem) -> bool:
+def _suits_labels(problem: Problem) -> bool:
     return (problem.costs_only_setups or problem.bottleneck) and len(problem) <= TourParams.most_nodes
 
 
@@ -63,7 +63,7 @@ def cut_subtours(run: Run) -> Steps:
             yield from branch_and_cut(run, tour, assigned.potentials)
 
 
-@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
+@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_suits_labels, proves=True)
 def label_by_assignment(run: Run) -> Steps:
     """For the largest lateness, `run` must have a schedule."""
 
@@ -75,7 +75,7 @@ def label_by_assignment(run: Run) -> Steps:
     return _close_tasks(run, close)
 
 
-@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_is_tour, proves=True)
+@algorithm(_TOURS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=_suits_labels, proves=True)
 def label_by_paths(run: Run) -> Steps:
     """For the largest lateness, `run` must have a schedule."""
     proof: PathProof | None = None

@@ -33,12 +33,12 @@ class Programme:
     def __init__(self, run: Run, tour: Tour, separator: Separator, core: Flags, potentials: Potentials) -> None:
         self._run, self._tour, self._separator, self._origin = run, tour, separator, potentials
         self.tails, self.heads = tails, heads = np.nonzero(core)
-        self._costs = tour.cost[tails, heads] - potentials.leaving[tails] - potentials.entering[heads]
+        costs = tour.cost[tails, heads] - potentials.leaving[tails] - potentials.entering[heads]
         self._offset = float(tour.visits @ (potentials.leaving + potentials.entering))
-        self._unit = max(float(np.median(np.abs(self._costs))), 1)
+        self._unit = max(float(np.median(np.abs(costs))), 1)
         # Among many equal costs the simplex method stalls. All the noise together stays well below a unit of cost.
         loudness = min(TourParams.noise, 0.1 / self._unit / len(tour.node))
-        noisy = self._costs / self._unit + loudness * noise(len(tails))
+        noisy = costs / self._unit + loudness * noise(len(tails))
         self._simplex = Simplex(tails, heads, noisy, tour.visits.astype(float), run.budget)
         self._ages = np.zeros(0, dtype=np.int64)
         self._add(potentials.cuts[potentials.crossing > 0])

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from smsp._engine.run import Run
 from smsp._labels.guide import Guide
 from smsp._labels.search import LabelSearch
@@ -56,10 +54,7 @@ class Task:
 
 def _lateness_without_setups(run: Run, horizon: int) -> int:
     """Each unit of setup or idle time adds one to this bound, on schedules that end by the horizon."""
-    problem = run.problem
-    may_be_last = np.ones(len(problem), dtype=bool)
-    if problem.precedences is not None:
-        may_be_last[problem.precedences[:, 0]] = False
+    problem, may_be_last = run.problem, run.problem.may_be_last
     last_due = int((problem.due + problem.duration)[may_be_last].max())
     if not problem.late_rate[may_be_last].all():
         last_due = horizon - max(run.lower, problem.value(problem.release))

@@ -9,7 +9,7 @@ import numpy as np
 
 from smsp._engine.params import TourParams
 from smsp._model.types import Flags, Floats, Ints
-from smsp._problem.narrowing import precedence_table
+from smsp._problem.narrowing import allowed_changes, precedence_table
 from smsp._problem.problem import Problem
 from smsp._problem.shop import shortest_ways
 from smsp._runtime.budget import Budget
@@ -46,8 +46,10 @@ class Tour:
     @classmethod
     def of_jobs(cls, problem: Problem, budget: Budget) -> Tour:
         assert problem.setups is not None
-        count = len(problem)
-        setup, allowed, before = _setups(problem, np.arange(count)), *_by_precedence(problem, budget)
+        count, table = len(problem), precedence_table(problem)
+        setup, allowed = _setups(problem, np.arange(count)), allowed_changes(problem)
+        before = np.zeros((count, count), dtype=bool) if table is None else table > 0
+        budget.count(10 * allowed.size)
         windows = None
         if problem.has_deadlines and count <= TourParams.most_nodes:
             lag = problem.duration[:, None] + setup[:-1, :-1]
@@ -127,17 +129,4 @@ class Tour:
 
 def _setups(problem: Problem, jobs: Ints) -> Ints:
     assert problem.setups is not None
-    families = problem.setups.family[jobs]
-    return np.pad(problem.setups.time[np.ix_(np.append(families, -1), families)], ((0, 0), (0, 1)))
-
-
-def _by_precedence(problem: Problem, budget: Budget) -> tuple[Flags, Flags]:
-    count, table = len(problem), precedence_table(problem)
-    allowed = ~np.eye(count + 1, dtype=bool)
-    budget.count(10 * allowed.size)
-    if table is None:
-        return allowed, np.zeros((count, count), dtype=bool)
-    before = table > 0
-    allowed[:-1, :-1] &= ~before.T & (table < 2)
-    allowed[-1, :-1], allowed[:-1, -1] = ~before.any(axis=0), ~before.any(axis=1)
-    return allowed, before
+    return np.pad(problem.setups.among(problem.setups.family[jobs]), ((0, 0), (0, 1)))
