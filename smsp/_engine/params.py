@@ -41,7 +41,7 @@ class Work:
     # A first pass of labels under the preemptive bound, for each triple of jobs.
     labelled_triple = 80
     # A tour and its assignment, for each pair of nodes, and a graph of paths until its bound is of use, for each arc.
-    tour_arc, path_arc = 100, 200
+    tour_arc, path_arc, narrowed_triple = 100, 200, 4
     # The tables of `Memories`, for each pair of jobs.
     remembered_pair = 200
 
@@ -380,6 +380,8 @@ class SearchParams:
     typical_rank, hottest = 10, 20
     # The first kicks only mend a dispatched order. More gain nothing, unless they have a tour to cool.
     first_kicks_per_job, most_kicks_per_job, most_kicks_per_job_in_tours = 0.04, 64, 512
+    # The work of annealing towards a target for the lateness.
+    first_target_work, target_growth = 2e7, 1.5
     # `--method heuristic` stays within a second.
     brief_kicks_per_job, most_brief_kicks = 20, 1000
     brief_tour_work = 3e8

@@ -66,7 +66,8 @@ def _nearest_tour(setups: Setups) -> Ints:
 
 def reduce_overruns(run: Run, problem: Problem, order: Ints, kicks: int, attempt: int = 0) -> Ints:
     """Searches from an order that may miss the deadlines of `problem`, and offers `run` what comes of it."""
-    search = LocalSearch(problem, run.budget, (run.seed + attempt) % 2**64)
+    # Moves of any length go by setups alone, and mostly add to the overruns.
+    search = LocalSearch(problem, run.budget, (run.seed + attempt) % 2**64, relinks=False)
     search.load(problem.keeping_precedences(order), problem.release)
     try:
         search.iterate(kicks)

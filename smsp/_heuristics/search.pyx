@@ -36,7 +36,10 @@ cdef double FINE_STEP = 1.5
 
 @cython.final
 cdef class LocalSearch:
-    """An order that is loaded must keep the precedences, and then every move does."""
+    """An order that is loaded must keep the precedences, and then every move does.
+
+    If it `relinks`, jobs with setups of their own also get the moves of `relinking.pxd`.
+    """
 
     cdef Jobs jobs
     cdef Budget budget
@@ -51,10 +54,10 @@ cdef class LocalSearch:
     cdef const int[:, ::1] followers
     cdef const uint8_t[::1] is_unsettled
 
-    def __init__(self, problem, Budget budget, uint64_t seed=0):
+    def __init__(self, problem, Budget budget, uint64_t seed=0, bint relinks=True):
         self.jobs, self.budget, self.random_state = Jobs(problem), budget, seed
         cdef int count = self.jobs.count, room
-        followers = nearest_followers(problem)
+        followers = nearest_followers(problem) if relinks else None
         self.window_jobs = count if followers is not None and problem.costs_only_setups else <int>min(count, WINDOW)
         room = self.window_jobs + 3
         cdef size_t by_job = sizeof(Job) + sizeof(int) + sizeof(uint8_t)

@@ -50,10 +50,10 @@ class Method(NamedTuple):
     is_textbook: bool = False
     has_priority: Callable[[Run], bool] = lambda _: True
     # Where it does not, another method nearly always does better, and this one only hedges.
-    suits: Callable[[Problem], bool] = lambda _: True
+    suits: Callable[[Run], bool] = lambda _: True
 
     def competitor(self, run: Run) -> Competitor:
-        suits = self.suits(run.problem)
+        suits = self.suits(run)
         share = self.share * (1 if suits else ChooserParams.hedging_share)
         return Competitor(self.algorithm.steps(run), share, self.kind, self.approach, suits and self.has_priority(run))
 
@@ -126,6 +126,11 @@ def anneal_within_deadlines(run: Run) -> Steps:
     return packing.pack_within_deadlines(run, search)
 
 
+@algorithm(questions.LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+def anneal_within_targets(run: Run) -> Steps:
+    return packing.pack_below_incumbent(run, search_locally.steps)
+
+
 @algorithm(close_by_carlier.supports, needs=Trait.WHOLE_JOBS | Trait.BOTTLENECK, proves=True)
 def pack_targets(run: Run) -> Steps:
     return close_by_targets(run, partial(packing.pack_within_target, solve=solve_by_choice.steps))
@@ -178,9 +183,14 @@ def _is_a_sum(run: Run) -> bool:
     return not run.problem.bottleneck
 
 
-def _time_counts(problem: Problem) -> bool:
+def _time_counts(run: Run) -> bool:
     """A bound that prices time says little where the changes between single jobs decide."""
-    return not changes_decide(problem)
+    return not changes_decide(run.problem)
+
+
+def _can_fix_changes(run: Run) -> bool:
+    """Bounds on tours pay by fixing, which takes a schedule. With none, the graphs refute windows far sooner."""
+    return run.starts is not None and has_own_setups(run.problem)
 
 
 def _is_unordered(run: Run) -> bool:
@@ -203,22 +213,22 @@ METHODS = (
     Method(pack_targets, "the least total tardiness beyond a target", share=4),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
     Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda _: False),
-    Method(label_by_weights, _PATHS, suits=has_own_setups),
-    _PATH_LABELS._replace(has_priority=_is_a_sum, suits=has_own_setups),
-    _CUTS._replace(share=0.5, suits=has_own_setups),
-    _ARC_LABELS._replace(share=0.5, has_priority=lambda run: _is_a_sum(run) and has_own_setups(run.problem)),
+    Method(label_by_weights, _PATHS, suits=_can_fix_changes),
+    _PATH_LABELS._replace(has_priority=_is_a_sum, suits=_can_fix_changes),
+    _CUTS._replace(share=0.5, suits=_can_fix_changes),
+    _ARC_LABELS._replace(share=0.5, has_priority=_is_a_sum, suits=_can_fix_changes),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(
         close_on_finer_clocks,
         _GRAPHS,
         needs_schedule=False,
         has_priority=_graphs_have_priority,
-        suits=lambda p: not is_tour(p),
+        suits=lambda run: not is_tour(run.problem),
     ),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
+    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum),
     Method(ask_targets, "the least setup time within a target"),
-    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :]),
     Method(tour_within_windows, "the least setup time within the windows", share=0.25),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
@@ -226,6 +236,7 @@ METHODS = (
     _heuristic(bound_by_batches, "a linear programme over batches for the bound", suits=_time_counts),
     _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
+    _heuristic(anneal_within_targets, "local search beyond a target"),
 )
 FOR_A_BARE_TOUR = (
     Method(tour_unordered_families, _TOUR_OF_FAMILIES),

@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from smsp._bottleneck.lateness import within_target
+from smsp._engine.params import SearchParams
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.steps import Steps, until
+from smsp._engine.steps import Steps, StepsTo, until, within
 from smsp._heuristics.construct import dispatch_order
 from smsp._model.numbers import MAX_TOTAL
 from smsp._problem.problem import Problem, Schedule
@@ -35,6 +36,28 @@ def pack_within_target(run: Run, target: int, solve: Callable[[Run], Steps]) -> 
     assert run.starts is not None
     soft = replace(within_target(run.problem, run.upper), due=run.problem.due + target)
     return _minimise_tardiness(run, soft, (run.starts, run.order), target + 1, solve)
+
+
+def pack_below_incumbent(run: Run, search: Callable[[Run], Steps]) -> Steps:
+    """The first target lies a job's length below the best lateness. Each miss earns the next one more work."""
+
+    def attempt(target: int) -> StepsTo[bool]:
+        yield from until(lambda: run.upper <= target, pack_within_target(run, target, search))
+        return True
+
+    work, step = SearchParams.first_target_work, int(run.problem.duration.mean()) + 1
+    yield work
+    while not run.closed:
+        upper = run.upper
+        target = max(upper - step, run.lower)
+        has_ended = yield from within(run.budget, work, attempt(target))
+        if run.upper <= target:
+            step *= 2
+        elif has_ended:
+            return
+        else:
+            work, step = work * SearchParams.target_growth, max(upper - run.upper, step // 2, 1)
+        yield None
 
 
 def _minimise_tardiness(

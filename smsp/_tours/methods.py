@@ -55,7 +55,7 @@ def cut_subtours(run: Run) -> Steps:
     nodes = len(problem) if by_job else problem.setups.time.shape[1]
     if nodes > (TourParams.most_assigned if has_own_setups(problem) or not by_job else TourParams.most_nodes):
         return
-    yield Work.tour_arc * nodes**2
+    yield _work_to_pose(problem, nodes)
     with run.budget.holding(BYTES_PER_ARC * nodes**2):
         tour = Tour.of_families(problem, run.budget)
         if (assigned := _assigned(run, tour)) is not None and nodes <= TourParams.most_nodes:
@@ -98,12 +98,17 @@ def label_by_paths(run: Run) -> Steps:
 def label_by_weights(run: Run) -> Steps:
     """`run` must have a schedule."""
     problem = run.problem
-    yield Work.tour_arc * len(problem) ** 2
+    yield _work_to_pose(problem, len(problem))
     with run.budget.holding(BYTES_PER_ARC * len(problem) ** 2):
         task = Task(run)
         levels = by_weight(problem, task.tour, task.tour.allowed)
         yield Work.path_arc * levels.arcs
         yield from PathProof(levels, _latency_prices(problem, run.order)).close(task, levels)
+
+
+def _work_to_pose(problem: Problem, nodes: int) -> float:
+    is_narrowed = (problem.has_deadlines or problem.bottleneck) and nodes <= TourParams.most_nodes
+    return Work.tour_arc * nodes**2 + Work.narrowed_triple * nodes**3 * is_narrowed
 
 
 class _Assigned(NamedTuple):
@@ -130,7 +135,7 @@ def _assigned(run: Run, tour: Tour) -> _Assigned | None:
 
 def _close_tasks(run: Run, close: Callable[[Task, _Assigned], Steps]) -> Steps:
     while not run.closed:
-        yield Work.tour_arc * len(run.problem) ** 2
+        yield _work_to_pose(run.problem, len(run.problem))
         with run.budget.holding(BYTES_PER_ARC * len(run.problem) ** 2):
             task = Task(run)
             if (assigned := _assigned(task.relaxed, task.tour)) is not None and not task.is_over:
