@@ -371,6 +371,8 @@ class SearchParams:
     first_moves, growth, most_moves = 50.0, 2.5, 1e7
     # The work of kicks against that of annealing. They begin level on a short order.
     least_kicks_share, most_kicks_share, short_order = 1 / 16, 4, 100
+    # Where only setups cost, the adaptive fine lets kicks win on longer orders, and many short coolings do best.
+    most_jobs_led_by_kicks, leading_kicks_per_job = 500, 8
     # After a kick, a loss is accepted near this share of what it costs to make a typical job wait for another.
     heat = 0.15
     # With a setup for each pair of jobs: the most jobs, and how many followers each has. Where only setups count, a

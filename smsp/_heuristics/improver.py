@@ -48,7 +48,10 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     yield Work.descent_job * jobs if problem.traits in Trait.RELEASES else None
     run.enter("heuristic")
     improver, moves, kicks = Improver(run), params.first_moves, math.ceil(params.first_kicks_per_job * jobs)
-    share = 1.0 if jobs <= params.short_order or changes_decide(problem) else params.least_kicks_share
+    least_share, most_kicks = params.least_kicks_share, params.most_kicks_per_job
+    if problem.costs_only_setups and jobs <= params.most_jobs_led_by_kicks:
+        least_share, most_kicks = params.most_kicks_share, params.leading_kicks_per_job
+    share = max(least_share, jobs <= params.short_order or changes_decide(problem))
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
     allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
     for number in range(rounds) if rounds else count():
@@ -62,11 +65,11 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
             began = budget.own_work
             improver.iterate(kicks)
             allowed -= (work := budget.own_work - began)
-            kicks = min(2 * kicks if allowed > work else kicks, params.most_kicks_per_job * jobs)
+            kicks = min(2 * kicks if allowed > work else kicks, most_kicks * jobs)
             yield None
         if number and run.upper < upper:
             share *= 2 if annealed - run.upper > upper - annealed else 0.5
-            share = min(max(share, params.least_kicks_share), params.most_kicks_share)
+            share = min(max(share, least_share), params.most_kicks_share)
         moves = min(moves * params.growth, params.most_moves)
 
 
