@@ -7,6 +7,7 @@ import smsp
 
 WAYS = np.array([[99, 3, 8, 6], [9, 99, 2, 7], [5, 8, 99, 1], [4, 6, 9, 99]])
 WINDOWS = "4\n0 3 8 6\n9 0 2 7\n5 8 0 1\n4 6 9 0.5\n2 100\n20 30\n0 100\n0 9.5\n# Sum of service times: 0\n"
+ORDERING = "0\t3\t8\t1000000\t\n-1 0 -1 7\n-1 8 0 1\n-1 -1 -1 0\n"
 
 
 def tsplib(kind, numbers, layout="FULL_MATRIX", count=4):
@@ -42,6 +43,12 @@ def test_sequential_ordering_keeps_its_precedences(repeated_dimension):
     text = tsplib("SOP", [*repeated_dimension, *ways.ravel()])
     assert solved(text) == (23, ["3", "2", "4"])
     assert smsp.read(text.encode()).predecessors == (("3",), (), ("2",))
+
+
+@pytest.mark.parametrize("format", [None, "tsplib"])
+@pytest.mark.parametrize("count", ["", "4\n"])
+def test_a_matrix_of_sequential_ordering_needs_no_header(count, format):
+    assert smsp.solve(smsp.read((count + ORDERING).encode(), format=format)).objective == 23
 
 
 @pytest.mark.parametrize(
@@ -89,6 +96,9 @@ def test_a_folder_of_tours_is_a_batch(tmp_path):
         (tsplib("ATSP", WAYS).replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), {}, "FIXED_EDGES_SECTION"),
         (tsplib("SOP", [[0, 1, 1], [-1, 0, -1], [-1, -1, 0]], count=3), {}, "cycle"),
         (tsplib("SOP", [[0, -1], [1, 0]], count=2), {}, "node 1 is the start"),
+        (ORDERING.replace("8 0 1", "8 0"), {}, "row 3: a SOP matrix of 4 nodes needs 4 numbers"),
+        (ORDERING.removesuffix("-1 -1 -1 0\n"), {}, "ends early"),
+        (ORDERING + "-1 0 0 0", {}, "row 5: .* no more rows"),
         (points("MAN_3D", (0, 0), (1, 1)), {}, "EDGE_WEIGHT_TYPE 'MAN_3D' is not supported"),
         (points("EUC_2D", (0, 0), (1, "")), {}, "row 6: node 2 and its two coordinates"),
         (WINDOWS.replace("9 0 2 7", "9 0 2"), {"format": "tsptw"}, "row 3: a tour of 4 nodes needs 4 travel times"),

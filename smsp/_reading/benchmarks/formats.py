@@ -11,10 +11,10 @@ from pathlib import PurePath
 import numpy as np
 
 from smsp._errors import InputError
+from smsp._reading.benchmarks import tours
 from smsp._reading.benchmarks.by_field import split_by_field
 from smsp._reading.benchmarks.lines import Line, counts_up, headerless_table, suggest_layouts
 from smsp._reading.benchmarks.oddities import HEAVIEST_WEIGHT
-from smsp._reading.benchmarks.tours import has_time_windows, is_tsplib, time_windows_table, tsplib_table
 from smsp._reading.cells.table import Column, Grid, Table, show
 from smsp._reading.files.source import Source
 from smsp._reading.options import Layout
@@ -35,8 +35,8 @@ def benchmark_tables(source: Source, format: str | None) -> list[Table] | None:
     name, _, count = (format or "").partition(":")
     if name not in ("", "orlib", "sipsi", "tsplib", "tsptw"):
         return None
-    if name == "tsplib" or (not name and is_tsplib(source.content)):
-        return [tsplib_table(source.content, source.place)]
+    if name in ("", "tsplib") and tours.is_tsplib(source.content):
+        return [tours.tsplib_table(source.content, source.place)]
     if not name and re.search(r"(?m)^Begin Problem Specification\s*$", source.content[:5000]):
         return [_cicirello(source)]
     text = _COMMENT.sub("", source.content)
@@ -45,8 +45,12 @@ def benchmark_tables(source: Source, format: str | None) -> list[Table] | None:
     lines = [Line(at, cells) for at, line in enumerate(io.StringIO(text, newline=None)) if (cells := line.split())]
     if not lines:
         raise InputError(f"{source.place} holds nothing but comments")
-    if name == "tsptw" or (not name and has_time_windows(lines)):
-        return [time_windows_table(lines, source.place)]
+    if name in ("", "tsplib") and tours.is_bare_ordering(lines):
+        return [tours.bare_ordering_table(lines, source.place)]
+    if name == "tsplib":
+        return [tours.tsplib_table(source.content, source.place)]
+    if name == "tsptw" or (not name and tours.has_time_windows(lines)):
+        return [tours.time_windows_table(lines, source.place)]
     starts_as_sipsi = len(lines) > 1 and len(lines[0].cells) == 1 and len(lines[1].cells) in _SIPSI_LAYOUTS
     if name == "sipsi" or (not name and starts_as_sipsi):
         return [_sipsi(lines, source, certain=bool(name))]

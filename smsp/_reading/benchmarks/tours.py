@@ -64,16 +64,39 @@ def tsplib_table(text: str, place: str) -> Table:
     if unknown := [name for name in sections if not re.match("EDGE_WEIGHT|NODE_COORD|DISPLAY_DATA", name)]:
         raise InputError(f"{place}: TSPLIB's {show(unknown[0])} is not supported")
     count = _count(keys.get("DIMENSION", ""), f"{place}: DIMENSION")
-    names = [str(node) for node in range(1, count + 1)]
     if keys.get("EDGE_WEIGHT_TYPE", "EXPLICIT") == "EXPLICIT":
         layout = keys.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
         matrix = _listed_matrix(sections.get("EDGE_WEIGHT_SECTION", []), layout, count, place)
     else:
         matrix = _distances(sections.get("NODE_COORD_SECTION", []), keys["EDGE_WEIGHT_TYPE"], count, place)
-    if kind != "SOP":
-        return _round_trip(matrix, names, place, f"TSPLIB's {kind}")
-    # The entry -1 says that its column comes before its row.
-    follows = matrix.astype(float) == -1
+    if kind == "SOP":
+        return _ordering(matrix, place)
+    return _round_trip(matrix, [str(node) for node in range(1, count + 1)], place, f"TSPLIB's {kind}")
+
+
+def is_bare_ordering(lines: list[Line]) -> bool:
+    """Whether the rows begin as those of a SOP matrix do, in which the first node comes before all others."""
+    firsts = [line.cells[0] for line in lines[len(lines[0].cells) == 1 :]]
+    return len(firsts) > 2 and firsts[0] == "0" and set(firsts[1:]) == {"-1"}
+
+
+def bare_ordering_table(lines: list[Line], place: str) -> Table:
+    """SOPLIB is often passed on as the matrix alone, or with the number of nodes before it."""
+    has_count = len(lines[0].cells) == 1
+    subject = f"{place}, row {lines[0].position + 1}: the number of nodes"
+    count, rows = _count(lines[0].cells[0] if has_count else str(len(lines[0].cells)), subject), lines[has_count:]
+    for at, row in enumerate(rows):
+        if at == count or len(row.cells) != count:
+            wanted = "no more rows" if at == count else f"{count:,} numbers"
+            raise InputError(f"{place}, row {row.position + 1}: a SOP matrix of {count:,} nodes needs {wanted} here")
+    if len(rows) < count:
+        raise InputError(f"{place} ends early: a SOP matrix of {count:,} nodes needs as many rows")
+    return _ordering(_numbers(rows, place).reshape(count, count), place)
+
+
+def _ordering(matrix: Any, place: str) -> Table:
+    """The entry -1 says that its column comes before its row."""
+    names, follows = [str(node) for node in range(1, len(matrix) + 1)], matrix.astype(float) == -1
     np.fill_diagonal(follows, False)
     if follows[0].any():
         raise InputError(f"{place}: node 1 is the start, but -1 puts node {follows[0].argmax() + 1} before it")
