@@ -11,7 +11,7 @@ import numpy as np
 
 from smsp._errors import import_optional
 from smsp._model.types import Flags, Ints
-from smsp._problem.narrowing import allowed_changes
+from smsp._problem.narrowing import allowed_changes, precedence_table
 from smsp._problem.problem import Problem
 
 
@@ -53,7 +53,7 @@ def solve_with_cp_sat(problem: Problem, limit: float) -> Outcome:
 def possible_arcs(problem: Problem) -> Flags:
     """By job and follower, with a last node for the idle machine: what precedences and windows plainly allow."""
     assert problem.setups is not None
-    is_possible = allowed_changes(problem)
+    is_possible = allowed_changes(len(problem), precedence_table(problem))
     ready = (problem.release + problem.duration)[:, None] + problem.setups.among(problem.setups.family)[:-1]
     is_possible[:-1, :-1] &= ready <= problem.latest
     return is_possible

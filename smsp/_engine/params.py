@@ -41,7 +41,9 @@ class Work:
     # A first pass of labels under the preemptive bound, for each triple of jobs.
     labelled_triple = 80
     # A tour and its assignment, for each pair of nodes, and a graph of paths until its bound is of use, for each arc.
-    tour_arc, path_arc, narrowed_triple = 100, 200, 4
+    tour_arc, path_arc = 100, 200
+    # Narrowing the windows of a tour, for each triple of nodes.
+    narrowed_triple = 4
     # The tables of `Memories`, for each pair of jobs.
     remembered_pair = 200
 

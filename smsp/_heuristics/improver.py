@@ -51,7 +51,7 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     least_share, most_kicks = params.least_kicks_share, params.most_kicks_per_job
     if problem.costs_only_setups and jobs <= params.most_jobs_led_by_kicks:
         least_share, most_kicks = params.most_kicks_share, params.leading_kicks_per_job
-    share = max(least_share, jobs <= params.short_order or changes_decide(problem))
+    share = max(least_share, 1.0) if jobs <= params.short_order or changes_decide(problem) else least_share
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
     allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
     for number in range(rounds) if rounds else count():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from smsp._engine.params import AnnealParams, SearchParams
 from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
-from smsp._problem.narrowing import allowed_changes, has_own_releases
+from smsp._problem.narrowing import allowed_changes, has_own_releases, precedence_table
 from smsp._problem.problem import Problem
 
 
@@ -108,7 +108,7 @@ def nearest_followers(problem: Problem) -> NDArray[np.intc] | None:
     """As `Near` has them, by the setup beyond the follower's least. None may come where precedences forbid it."""
     if not has_own_setups(problem):
         return None
-    added = np.where(allowed_changes(problem), _added_setups(problem), np.inf)
+    added = np.where(allowed_changes(len(problem), precedence_table(problem)), _added_setups(problem), np.inf)
     count = SearchParams.followers_in_tours if problem.costs_only_setups else SearchParams.followers
     followers = _least_first(added, min(count, len(problem)))
     return np.where(np.take_along_axis(added, followers, axis=1) < np.inf, followers, -1).astype(np.intc)

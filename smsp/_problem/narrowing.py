@@ -51,10 +51,10 @@ def precedence_table(problem: Problem) -> NDArray[np.uint8] | None:
     return table
 
 
-def allowed_changes(problem: Problem) -> Flags:
-    """By job and follower, with a last node for the start and the end: whether precedences let the two be adjacent."""
-    allowed = ~np.eye(len(problem) + 1, dtype=bool)
-    if (table := precedence_table(problem)) is not None:
+def allowed_changes(jobs: int, table: NDArray[np.uint8] | None) -> Flags:
+    """By job and follower, with a last node for the start and the end: whether a `precedence_table` lets them meet."""
+    allowed = ~np.eye(jobs + 1, dtype=bool)
+    if table is not None:
         allowed[:-1, :-1] &= (table.T == 0) & (table < 2)
         allowed[-1, :-1], allowed[:-1, -1] = ~table.any(axis=0), ~table.any(axis=1)
     return allowed

@@ -15,7 +15,7 @@ import numpy as np
 from smsp._engine.params import GraphParams
 from smsp._model.numbers import distinct
 from smsp._model.types import Flags, Ints
-from smsp._problem.narrowing import allowed_changes
+from smsp._problem.narrowing import allowed_changes, precedence_table
 from smsp._problem.problem import Problem
 from smsp._problem.timing import NO_WAITING
 from smsp._problem.traits import Trait
@@ -155,7 +155,7 @@ def _barred_links(problem: Problem, job: Ints, source: int) -> Flags:
     count, barred = len(problem), np.zeros((source + 1, source + 1), dtype=bool)
     if problem.precedences is None:
         return barred
-    is_barred = ~allowed_changes(problem)
+    is_barred = ~allowed_changes(count, precedence_table(problem))
     np.fill_diagonal(is_barred, False)
     barred[: len(job), : len(job)], barred[source, :count] = is_barred[np.ix_(job, job)], is_barred[-1, :-1]
     return barred

@@ -47,7 +47,7 @@ class Tour:
     def of_jobs(cls, problem: Problem, budget: Budget) -> Tour:
         assert problem.setups is not None
         count, table = len(problem), precedence_table(problem)
-        setup, allowed = _setups(problem, np.arange(count)), allowed_changes(problem)
+        setup, allowed = _setups(problem, np.arange(count)), allowed_changes(count, table)
         before = np.zeros((count, count), dtype=bool) if table is None else table > 0
         budget.count(10 * allowed.size)
         windows = None

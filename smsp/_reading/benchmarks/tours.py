@@ -39,10 +39,8 @@ def has_time_windows(lines: list[Line]) -> bool:
 def time_windows_table(lines: list[Line], place: str) -> Table:
     """The number of nodes, a row of travel times from each, and then each one's first and last time of arrival."""
     count = _count(" ".join(lines[0].cells), f"{place}, row {lines[0].position + 1}: the number of nodes")
-    for at, line in enumerate(lines[1:]):
-        if at >= 2 * count or len(line.cells) != (count if at < count else 2):
-            wanted = f"{count:,} travel times" if at < count else "a time window" if at < 2 * count else "no more rows"
-            raise InputError(f"{place}, row {line.position + 1}: a tour of {count:,} nodes needs {wanted} here")
+    wanted = [(count, f"{count:,} travel times")] * count + [(2, "a time window")] * count
+    _check_widths(lines[1:], wanted, f"a tour of {count:,} nodes", place)
     if len(lines) <= 2 * count:
         raise InputError(f"{place} ends early: {count:,} rows of travel times and as many time windows must follow")
     matrix = _numbers(lines[1 : count + 1], place).reshape(count, count)
@@ -85,10 +83,7 @@ def bare_ordering_table(lines: list[Line], place: str) -> Table:
     has_count = len(lines[0].cells) == 1
     subject = f"{place}, row {lines[0].position + 1}: the number of nodes"
     count, rows = _count(lines[0].cells[0] if has_count else str(len(lines[0].cells)), subject), lines[has_count:]
-    for at, row in enumerate(rows):
-        if at == count or len(row.cells) != count:
-            wanted = "no more rows" if at == count else f"{count:,} numbers"
-            raise InputError(f"{place}, row {row.position + 1}: a SOP matrix of {count:,} nodes needs {wanted} here")
+    _check_widths(rows, [(count, f"{count:,} numbers")] * count, f"a SOP matrix of {count:,} nodes", place)
     if len(rows) < count:
         raise InputError(f"{place} ends early: a SOP matrix of {count:,} nodes needs as many rows")
     return _ordering(_numbers(rows, place).reshape(count, count), place)
@@ -157,6 +152,13 @@ def _count(text: str, subject: str) -> int:
     if not (text.isdecimal() and len(text) < 6 and 2 <= int(text) <= MAX_KINDS):
         raise InputError(f"{subject} must be a whole number from 2 to {MAX_KINDS:,}, not {show(text)}")
     return int(text)
+
+
+def _check_widths(rows: list[Line], wanted: list[tuple[int, str]], subject: str, place: str) -> None:
+    """`wanted` has each row's width, and what it holds."""
+    for row, (width, content) in zip(rows, [*wanted, (-1, "no more rows")], strict=False):
+        if len(row.cells) != width:
+            raise InputError(f"{place}, row {row.position + 1}: {subject} needs {content} here")
 
 
 def _numbers(lines: list[Line], place: str) -> Any:
