@@ -10,17 +10,18 @@ from smsp._version import __version__
 
 if TYPE_CHECKING:
     from smsp._batch import solve_many
-    from smsp._check import Verdict, check
+    from smsp._check import check
     from smsp._errors import InputError, SmspError
     from smsp._model.generate import generate
     from smsp._model.instance import Instance
-    from smsp._model.result import Progress, Result, Setup, Slot
+    from smsp._model.result import Changes, Progress, Result, Setup, Slot, Verdict
     from smsp._plotting import plot_bounds, plot_gantt, plot_variables
     from smsp._reading import read, read_all
     from smsp._solve import bound, export, solve
     from smsp._writing import write
 
 __all__ = [
+    "Changes",
     "InputError",
     "Instance",
     "Progress",
@@ -46,13 +47,13 @@ __all__ = [
 
 _HOMES = {
     "_batch": ("solve_many",),
-    "_check": ("Verdict", "check"),
+    "_check": ("check",),
     "_errors": ("InputError", "SmspError"),
     "_model.generate": ("generate",),
     "_model.instance": ("Instance",),
     "_plotting": ("plot_bounds", "plot_gantt", "plot_variables"),
     "_reading": ("read", "read_all"),
-    "_model.result": ("Progress", "Result", "Setup", "Slot"),
+    "_model.result": ("Changes", "Progress", "Result", "Setup", "Slot", "Verdict"),
     "_solve": ("bound", "export", "solve"),
     "_writing": ("write",),
 }

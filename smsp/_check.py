@@ -3,61 +3,41 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from os import PathLike
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from smsp._errors import InputError, JobError
+from smsp._model.changes import Baseline
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
-from smsp._model.objective import Objective, ObjectiveChoice, choose_objective, score
-from smsp._model.result import Result, Setup, Slot
+from smsp._model.objective import Objective, ObjectiveChoice, choose_objective, choose_second_goal, score
+from smsp._model.options import Options
+from smsp._model.plan import Plan
+from smsp._model.result import Result, Verdict
 from smsp._model.ties import in_fitting_order
-from smsp._model.timetable import ends_of, in_order, running_order, starts_of
-from smsp._model.types import Number
+from smsp._model.timetable import ends_of, in_order, running_order
 from smsp._model.unheeded import ignored_fields
-from smsp._model.verify import build_schedule, build_setups, find_violations
+from smsp._model.verify import build_schedule, build_setups, find_violations, setup_stats
 from smsp._problem.scaling import to_exact_problem
-from smsp._reading import read
-from smsp._reading.cells.numerals import Ratio, to_numbers
-from smsp._reading.schedules.plan import Plan, read_plan
-from smsp._reading.schedules.times import DATE_PRECISION
+from smsp._reading import prepared
+from smsp._reading.cells.names import NameIndex
+from smsp._reading.schedules.entries import baseline_of, by_job, given_starts
+from smsp._reading.schedules.plan import read_plan
+from smsp._reading.schedules.times import COARSE_TICKS, DATE_PRECISION
 from smsp._runtime.budget import Budget
 
-# On a finer clock than this, a saved time may have lost digits.
-_COARSE_TICKS = 10**6
 _FLOAT_PRECISION = 10**12
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """What `check` found. `objective` is None if a job has no start. `notes` tell how the schedule was read.
+class Findings(NamedTuple):
+    """Each job's start, the violations, and what would mend them all if one thing would."""
 
-    `warnings` are doubts about the reading of the instance and of the schedule.
-    """
-
-    feasible: bool
-    violations: tuple[str, ...]
-    objective_name: str
-    objective: Number | None
-    schedule: tuple[Slot, ...] = field(repr=False)
-    notes: tuple[str, ...] = field(default=(), repr=False)
-    warnings: tuple[str, ...] = field(default=(), repr=False)
-    setups: tuple[Setup, ...] = field(default=(), repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The verdict as `smsp check --json` prints it."""
-        shown = Result("", "unknown", schedule=self.schedule, setups=self.setups).to_dict()
-        return {
-            "feasible": self.feasible,
-            "violations": list(self.violations),
-            "objective_name": self.objective_name,
-            "objective": self.objective,
-            **{key: shown[key] for key in ("schedule", "setups") if key in shown},
-            **({"warnings": list(self.warnings)} if self.warnings else {}),
-        }
+    starts: Numbers
+    violations: list[str]
+    remedy: str | None = None
 
 
 def check(
@@ -67,51 +47,93 @@ def check(
     objective: ObjectiveChoice = None,
     horizon: float | None = None,
     setup_weight: float | None = None,
+    then: str | None = None,
+    start: Any = None,
+    now: Any = None,
+    freeze: Any = None,
+    settings: str | PathLike[str] | None = None,
 ) -> Verdict:
     """Names every violation in a schedule, and scores it.
 
     `schedule` is a file, a `Result`, a mapping of job names to starts, or a sequence of names, slots or records.
-    A bare order gets the best start times for that order.
+    A bare order gets the best start times for that order. The keywords are those of `solve`.
     """
-    jobs = read(instance)
-    goal = choose_objective(jobs, objective, horizon, setup_weight)
-    plan = plan_of(schedule, jobs)
-    starts, violations = examine(jobs, goal, plan)
-    value, slots = None, tuple[Slot, ...]()
+    scoring = {"objective": objective, "horizon": horizon, "setup_weight": setup_weight, "then": then}
+    jobs, keywords = prepared(instance, "check", scoring | dict(start=start, now=now, freeze=freeze, settings=settings))  # noqa: C408
+    options = Options.parse("check", keywords)
+    goal = choose_objective(jobs, options.objective, options.horizon, options.setup_weight)
+    earlier = jobs._provenance.plan
+    plan = _without_done(read_plan(schedule, jobs), earlier)
+    starts, violations, remedy = examine(jobs, goal, plan)
+    warnings = (*filter(None, [remedy]), *jobs.warnings, *plan.warnings, *ignored_fields(jobs, goal, options.then))
+    verdict = Verdict(not violations, tuple(violations), goal.name, None, (), tuple(plan.notes), warnings)
     # A custom cost need not be defined outside the jobs' windows.
-    if goal.function is None or not violations:
-        costs = score(jobs, goal, starts)
-        value, slots = plain(costs.value) if starts.present.all() else None, build_schedule(jobs, starts, costs)
-    setups = () if violations else build_setups(jobs, starts)
-    warnings = (*jobs.warnings, *plan.warnings, *ignored_fields(jobs, goal))
-    return Verdict(not violations, tuple(violations), goal.name, value, slots, tuple(plan.notes), warnings, setups)
+    if goal.function is not None and violations:
+        return verdict
+    baseline = baseline_of(jobs, earlier) if earlier is not None and earlier.has_times else None
+    return _scored(verdict, jobs, goal, options.then, starts, baseline)
 
 
-def plan_of(schedule: Any, instance: Instance) -> Plan:
-    if isinstance(schedule, Result) and not schedule.schedule:
-        raise InputError(f"the result holds no schedule: its status is {schedule.status}")
-    return read_plan(schedule.schedule if isinstance(schedule, Result | Verdict) else schedule, instance)
+def _scored(
+    verdict: Verdict, jobs: Instance, goal: Objective, then: str | None, starts: Numbers, baseline: Baseline | None
+) -> Verdict:
+    costs = score(jobs, goal, starts)
+    verdict = replace(verdict, schedule=build_schedule(jobs, starts, costs))
+    if not starts.present.all():
+        return verdict
+    stats: dict[str, Any] = dict(setup_stats(jobs, starts))
+    if then is not None and then != "none":
+        second = choose_second_goal(jobs, then, baseline and baseline.starts)
+        stats |= {"then": then, "then_value": plain(score(jobs, second, starts).value)}
+    value, changes = plain(costs.value), baseline and baseline.changes(jobs, starts)
+    result = Result(jobs.name, "feasible", goal.name, value, schedule=verdict.schedule, stats=stats, instance=jobs)
+    result = replace(result, changes=changes, _starts=starts, _setup_weight=goal.setup_weight)
+    setups = build_setups(jobs, starts) if verdict.feasible else ()
+    return replace(verdict, objective=value, setups=setups, changes=changes, stats=stats, _result=result)
 
 
-def examine(
-    instance: Instance, objective: Objective, plan: Plan, budget: Budget | None = None
-) -> tuple[Numbers, list[str]]:
-    """Each job's start, and the violations."""
+def _without_done(plan: Plan, earlier: Plan | None) -> Plan:
+    if earlier is None or not earlier.done:
+        return plan
+    done = NameIndex(earlier.done)
+    return plan.only([at for at, job in enumerate(plan.jobs) if job is not None or not done.has(plan.names[at])])
+
+
+def examine(instance: Instance, objective: Objective, plan: Plan, budget: Budget | None = None) -> Findings:
     entries, violations = _first_entries(plan)
-    listed = np.array(list(entries), dtype=np.int64)
-    if plan.starts is None and plan.ends is None:
+    listed, ends = np.array(list(entries), dtype=np.int64), Numbers.absent(len(instance))
+    if not plan.has_times:
         starts = in_order(instance, _time_order(instance, objective, listed.tolist(), budget), listed)
     else:
-        starts, ends = _given_times(instance, plan, entries)
-        starts = in_fitting_order(instance, starts, listed)
-        if instance._ticks > _COARSE_TICKS and (
+        starts = in_fitting_order(instance, given_starts(instance, plan), listed)
+        ends = by_job(instance, plan, plan.ends, "end")
+        ends = replace(ends, present=ends.present & by_job(instance, plan, plan.starts, "start").present)
+        if instance._ticks > COARSE_TICKS and (
             _wrong_ends(instance, starts, ends) or find_violations(instance, starts)
         ):
             timed = _time_order(instance, objective, running_order(instance, starts).tolist(), budget)
             starts = in_fitting_order(instance, _restored(starts, timed, instance), listed)
             ends = _restored(ends, ends_of(instance, starts), instance)
-        violations += _wrong_ends(instance, starts, ends)
-    return starts, violations + find_violations(instance, starts) + _past_horizon(instance, objective, starts)
+    wrong_ends = _wrong_ends(instance, starts, ends)
+    violations += wrong_ends + find_violations(instance, starts) + _past_horizon(instance, objective, starts)
+    lacks_breaks = 0 < len(wrong_ends) == len(violations) and _only_pauses(instance, starts, ends)
+    return Findings(starts, violations, _about_breaks(instance) if lacks_breaks else None)
+
+
+def _only_pauses(instance: Instance, starts: Numbers, ends: Numbers) -> bool:
+    """Whether the ends that were given leave each job its time, and let it end before the next."""
+    true_ends, order = ends_of(instance, starts), running_order(instance, starts)
+    ticks = math.lcm(true_ends.denominator, ends.denominator)
+    start, true_end = starts.over(ticks)[order], true_ends.over(ticks)[order]
+    end = np.where(ends.present[order], ends.over(ticks)[order], true_end)
+    return bool((end >= true_end).all() and (end[:-1] <= start[1:]).all())
+
+
+def _about_breaks(instance: Instance) -> str:
+    machine, cause = instance._machine, "The plan fails only because its jobs pause where no break is known"
+    if instance._calendar is not None and not (machine.shifts or machine.roster):
+        return f"{cause}: no shifts were given. Give the --shifts or --settings that it was made with."
+    return f"{cause}. Give all the shifts, --downtime and --holidays that it was made with."
 
 
 def _first_entries(plan: Plan) -> tuple[dict[int, int], list[str]]:
@@ -138,18 +160,6 @@ def _time_order(instance: Instance, objective: Objective, order: list[int], budg
     return Numbers.fitted(timed.numerators * present, timed.denominator, present)
 
 
-def _given_times(instance: Instance, plan: Plan, entries: dict[int, int]) -> tuple[Numbers, Numbers]:
-    """Each job's start, from its end if need be, and the ends that were given beside a start."""
-    starts, ends = _by_job(instance, plan.starts, entries, "start"), _by_job(instance, plan.ends, entries, "end")
-    if not (ends.present & ~starts.present).any():
-        return starts, ends
-    implied = starts_of(instance, ends)
-    ticks = math.lcm(starts.denominator, implied.denominator)
-    merged = np.where(starts.present, starts.over(ticks), implied.over(ticks))
-    both = ends.present & starts.present
-    return Numbers.fitted(merged, ticks, starts.present | ends.present), replace(ends, present=both)
-
-
 def _restored(given: Numbers, exact: Numbers, instance: Instance) -> Numbers:
     """The given times, but the exact ones where only the precision of a float or a date parts the two."""
     ticks = math.lcm(given.denominator, exact.denominator)
@@ -169,15 +179,6 @@ def _wrong_ends(instance: Instance, starts: Numbers, ends: Numbers) -> list[str]
         what = "with its breaks it takes" if instance._machine.has_breaks else "its duration is"
         violations.append(f"{instance.names[job]} lasts {given} from its start to its end, but {what} {true}")
     return violations
-
-
-def _by_job(instance: Instance, times: list[Ratio | None] | None, entries: dict[int, int], field: str) -> Numbers:
-    try:
-        return to_numbers(
-            [times[entries[job]] if times and job in entries else None for job in range(len(instance))], field
-        )
-    except JobError as error:
-        raise InputError(f"the {field} of {instance.names[error.job]!r} {error.complaint}") from None
 
 
 def _past_horizon(instance: Instance, objective: Objective, starts: Numbers) -> list[str]:

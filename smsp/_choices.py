@@ -17,6 +17,7 @@ OBJECTIVES = (
     "setup-time",
 )
 OBJECTIVES_WITHOUT_DUE_DATES = (*LINEAR_OBJECTIVES, "makespan", "setup-time")
+SECOND_GOALS = ("setup-time", "weighted-flow", "makespan", "change", "none")
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_ITERATIONS = 900
 

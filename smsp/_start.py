@@ -2,54 +2,68 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from smsp._check import examine, plan_of
+from smsp._check import examine
 from smsp._errors import InputError
+from smsp._model.changes import Baseline
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
-from smsp._model.timetable import in_order
+from smsp._model.plan import Plan
+from smsp._model.timetable import ends_of, in_order
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import to_exact_problem
 from smsp._problem.timing import best_starts
 from smsp._reading.cells.table import listing, show
-from smsp._reading.schedules.plan import Plan
+from smsp._reading.schedules.entries import baseline_of
 from smsp._runtime.budget import Budget
 
 
 def start_schedule(
-    instance: Instance, objective: Objective, schedule: Any, budget: Budget
+    instance: Instance, objective: Objective, plan: Plan, budget: Budget
+) -> tuple[Numbers | None, Baseline | None, list[str]]:
+    """As `_brought_up_to_date`, with what a new schedule is compared to. For a bare order, that is its best timing."""
+    starts, warnings = _brought_up_to_date(instance, objective, plan, budget)
+    if plan.has_times or starts is None:
+        return starts, baseline_of(instance, plan) if plan.has_times else None, warnings
+    listed = replace(starts, present=np.isin(np.arange(len(instance)), _running_order(plan)))
+    return starts, Baseline(listed, ends_of(instance, listed), (), plan.unknown), warnings
+
+
+def _brought_up_to_date(
+    instance: Instance, objective: Objective, plan: Plan, budget: Budget
 ) -> tuple[Numbers | None, list[str]]:
     """Each job's start, or None if no change made it feasible, and warnings if it is in doubt or had to be changed.
 
     A plan is out of date if its jobs differ, or if the instance has a first moment or pins. Any other must be feasible.
     """
-    plan = plan_of(schedule, instance)
-    starts, violations = examine(instance, objective, plan, budget)
+    given, violations, remedy = examine(instance, objective, plan, budget)
     if not violations:
-        return starts, [*plan.warnings]
+        return given, [*plan.warnings]
     kept = _running_order(plan)
-    gone = list(dict.fromkeys(name for name, job in zip(plan.names, plan.jobs, strict=True) if job is None))
-    new = np.setdiff1d(np.arange(len(instance)), kept).tolist()
+    gone, new = plan.unknown, np.setdiff1d(np.arange(len(instance)), kept).tolist()
     is_replanned = instance.available_from is not None or instance._exact.fixed_start is not None
-    if not kept or not (gone or new or is_replanned):
+    if plan.done is None and not (kept and (gone or new or is_replanned)):
         more = f" (and {len(violations) - 1:,} more; smsp check lists them)" if len(violations) > 1 else ""
-        raise InputError(f"the start schedule is not feasible: {violations[0]}{more}")
+        raise InputError(f"the start schedule is not feasible: {violations[0]}{more}" + f". {remedy}" * bool(remedy))
     problem, scale = to_exact_problem(instance, objective)
     order = problem.keeping_precedences(np.array(kept + new, dtype=np.int64))
     if instance._exact.fixed_start is not None:
         order = problem.keeping_precedences(_around_pins(problem, order, instance._exact.fixed_start.present.tolist()))
     timed = best_starts(problem, order, budget)
-    if not problem.is_feasible(timed, order):
+    starts = in_order(instance, scale.user_starts(timed), order) if problem.is_feasible(timed, order) else None
+    # After --now a plan is expected to be out of date, and the result lists the changes.
+    if plan.done is not None:
+        return starts, [*plan.warnings]
+    if starts is None:
         return None, [f"The start schedule is not used: {violations[0]}, and its order no longer fits the time limits."]
     changes = ["its order is timed anew"]
     changes += [f"left out, as they are not in the table: {listing(map(show, gone))}"] * bool(gone)
     changes += [f"put last, as they are new: {listing(show(instance.names[job]) for job in new)}"] * bool(new)
-    starts = in_order(instance, scale.user_starts(timed), order)
     return starts, [*plan.warnings, f"The start schedule is out of date, so {'; '.join(changes)}."]
 
 

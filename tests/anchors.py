@@ -10,7 +10,7 @@ from functools import cache
 from enumeration import dates, job_cost, setup_time
 
 
-class _Clock:
+class WorkClock:
     def __init__(self, downtime):
         self.breaks = []
         for begin, end in sorted(downtime):
@@ -43,7 +43,7 @@ def anchored_optimum(instance, objective, setup_weight=0, order=None):
     due, deadline, pin = (dates(getattr(instance, name), count) for name in ("due_dates", "deadlines", "fixed_starts"))
     may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
     before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
-    clock, cost, setup = _Clock(instance.downtime), job_cost(instance, objective), setup_time(instance)
+    clock, cost, setup = WorkClock(instance.downtime), job_cost(instance, objective), setup_time(instance)
     has_setups = instance.setups is not None or instance.setup_times is not None
     setup_weight = 1 if objective == "setup-time" else setup_weight
     combine, nothing = (max, -math.inf) if objective in ("makespan", "max-lateness") else (sum, 0)

@@ -16,10 +16,12 @@ _LEFT_OUT = ("objective", "threads")
 
 
 def fingerprint(instance: Instance, work: Work) -> str:
-    """Covers the instance as it was read, the command, and the options that are not at their defaults."""
+    """Covers the instance as it was read, its plan, the command, and the options that are not at their defaults."""
     options = {
         name: value for name, value in work.options.items() if name not in _LEFT_OUT and value != vars(DEFAULTS)[name]
     }
+    if (plan := instance._provenance.plan) is not None:
+        options["start"] = [plan.names, plan.starts, plan.ends]
     digest = hashlib.sha256(json.dumps([work.command, options], sort_keys=True).encode())
     for piece in instance_json(instance):
         digest.update(piece.encode())

@@ -76,8 +76,6 @@ def solve_many(
 def _check(work: Work, executor: Executor | None, workers: int | None) -> None:
     options = Options.parse(work.command, work.options)
     check_workers(workers)
-    if options.start is not None:
-        raise InputError("start does not apply to a batch, since a schedule belongs to one instance")
     if options.progress is not None and executor is None and workers is not None:
         raise InputError("progress does not apply to worker processes; use on_result")
 

@@ -34,8 +34,6 @@ def expand_folders(sources: Iterable[Any], on_skip: Callable[[Path], object] = l
 
 
 def read_tasks(source: object, reading: Mapping[str, Any]) -> list[Task]:
-    if isinstance(source, Instance):
-        return [source]
     try:
         return [*read_all(source, **reading)]
     except Exception as error:

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from smsp import _flags
 from smsp._batch.driver import Pool, first_count, run_batch
 from smsp._batch.fingerprint import fingerprint
 from smsp._batch.interruption import Interruption
@@ -16,9 +17,9 @@ from smsp._batch.processes import ProcessPool
 from smsp._batch.results_file import ResultsFile
 from smsp._batch.sources import Task, expand_folders, read_tasks
 from smsp._batch.work import Work, check_workers
-from smsp._cli import console, flags
+from smsp._cli import console
 from smsp._cli.batch_report import BatchReport
-from smsp._cli.inputs import check_inputs, is_same_file, machine_files, with_warnings
+from smsp._cli.inputs import check_inputs, is_same_file, side_files, with_warnings
 from smsp._cli.parser import given
 from smsp._cli.status import exit_status
 from smsp._errors import InputError
@@ -32,7 +33,7 @@ def solve_batch(arguments: Namespace, instances: list[Instance] | None, options:
     """`instances` holds those of the only file, if it has been read already."""
     _check_options(arguments)
     files = _files(arguments)
-    reading = given(arguments, flags.READING)
+    reading = given(arguments, _flags.READING | _flags.REPLANNING)
     groups = [instances] if instances else (read_tasks(file, reading) for file in files)
     with ExitStack() as stack:
         results = None
@@ -107,9 +108,8 @@ class _Batch:
 
 def _check_options(arguments: Namespace) -> None:
     check_workers(arguments.workers)
-    for name in ("plot", "start"):
-        if getattr(arguments, name) is not None:
-            raise InputError(f"--{name} does not apply to a batch; solve one instance at a time for it")
+    if arguments.plot is not None:
+        raise InputError("--plot does not apply to a batch; solve one instance at a time for it")
     if arguments.scheduler is not None and arguments.workers is not None:
         raise InputError("--workers does not apply to --scheduler, whose cluster has its own workers")
     if arguments.scheduler is not None and not arguments.scheduler.strip():
@@ -124,8 +124,8 @@ def _files(arguments: Namespace) -> list[str]:
     if arguments.resume:
         # A folder or a wildcard takes in the results of the last run. ResultsFile refuses to resume anything else.
         files = [file for file in files if not is_same_file(file, arguments.output)] or files
-    check_inputs([*files, *machine_files(arguments)], [arguments.output])
-    for other in machine_files(arguments):
+    check_inputs([*files, *side_files(arguments)], [arguments.output])
+    for other in side_files(arguments):
         files = [file for file in files if not is_same_file(file, Path(other))] or files
     if skipped:
         more = f" and {len(skipped) - 3:,} more" if len(skipped) > 3 else ""

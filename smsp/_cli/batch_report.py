@@ -11,9 +11,10 @@ from typing import Any
 from smsp._batch.records import Row, result_line
 from smsp._cli import console
 from smsp._cli.inputs import tell_notes
-from smsp._cli.layout import counted, figure, percent, seconds, table
+from smsp._cli.layout import table
 from smsp._cli.live import line_width
 from smsp._model.result import Result
+from smsp._writing.figures import counted, figure, percent, seconds
 
 _HEADER = ("instance", "status", "objective", "lower bound", "gap", "time", "minimised", "stopped")
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from smsp._cli import console, flags
+from smsp import _flags
+from smsp._cli import console
 from smsp._cli.parser import given
 from smsp._cli.status import Exit
 from smsp._model.generate import generate
@@ -14,7 +15,7 @@ from smsp._writing import check_output, instance_csv, write
 def run(arguments: Namespace) -> int:
     for warning in arguments.warnings:
         console.tell(f"smsp: warning: {warning}")
-    options = given(arguments, flags.DRAWING)
+    options = given(arguments, _flags.DRAWING)
     output = options.pop("output", None)
     if output is None:
         console.show(instance_csv(generate(**options)).splitlines())

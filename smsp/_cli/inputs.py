@@ -11,16 +11,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from smsp._cli import console, flags
+from smsp import _flags
+from smsp._cli import console
 from smsp._cli.parser import given
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._reading import read
 from smsp._runtime.limits import require_memory
+from smsp._writing.summary import display_name
 
 if TYPE_CHECKING:
-    from smsp._check import Verdict
-    from smsp._model.result import Result
+    from smsp._model.result import Result, Verdict
 
 Answer = TypeVar("Answer", "Result", "Verdict")
 STANDARD_INPUT = "-"
@@ -28,7 +29,7 @@ _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 def read_instance(arguments: Namespace) -> Instance:
-    instance = read(arguments.file, **given(arguments, flags.READING))
+    instance = read(arguments.file, **given(arguments, _flags.READING | _flags.REPLANNING))
     tell_notes(instance.name, instance.notes)
     return instance
 
@@ -48,12 +49,10 @@ def tell_notes(name: str, notes: Iterable[str]) -> None:
         console.tell(f"{display_name(name)}: {note}")
 
 
-def display_name(name: str) -> str:
-    return "standard input" if name == STANDARD_INPUT else name
-
-
-def machine_files(arguments: Namespace) -> list[str]:
-    return [file for file in (arguments.setups, *(arguments.downtime or ())) if file is not None]
+def side_files(arguments: Namespace) -> list[str]:
+    rosters = filter(_flags.names_a_file, arguments.shifts or ())
+    files = (arguments.setups, *(arguments.downtime or ()), *rosters, arguments.start, arguments.settings)
+    return [file for file in files if file is not None]
 
 
 def with_warnings(answer: Answer, arguments: Namespace) -> Answer:

@@ -6,11 +6,13 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from smsp._cli.console import is_terminal
-from smsp._cli.layout import figure, table
+from smsp._cli.layout import table
 from smsp._model.numbers import Numbers, plain_list
 from smsp._model.punctuality import lateness_of
 from smsp._model.result import Result, Slot
 from smsp._model.timetable import running_order, setup_lengths
+from smsp._writing.changes import HEADERS, change_rows
+from smsp._writing.figures import figure
 
 _MOST_LINES_ON_A_TERMINAL = 200
 _LINES_AT_EACH_END = 12
@@ -18,13 +20,20 @@ _LINES_AT_EACH_END = 12
 _ROWS_AT_A_TIME = 20_000
 
 
-def schedule_table(schedule: Sequence[Slot]) -> list[str]:
-    """The schedule after an empty line, or nothing if there is none."""
-    return list(_schedule_lines(schedule, {}))
+def result_tables(result: Result) -> Iterator[str]:
+    """The schedule, and what has changed, each after an empty line."""
+    yield from _schedule_table(result)
+    if rows := change_rows(result):
+        shown, hidden = _shortened(range(len(rows)))
+        cells = [(job, kind, *map(figure, times)) for job, kind, *times in map(rows.__getitem__, shown)]
+        lines = table([HEADERS, *cells], left=(0, 1))
+        if hidden:
+            lines.insert(1 + _LINES_AT_EACH_END, f"  ... {hidden:,} more changes; -o FILE.xlsx or a pipe gets them all")
+        yield from ["", *lines]
 
 
-def result_table(result: Result) -> Iterator[str]:
-    """As `schedule_table`, with the delays and the setups where there are any."""
+def _schedule_table(result: Result) -> Iterator[str]:
+    """With the delays and the setups where there are any."""
     instance, starts = result.instance, result._starts
     if instance is None or starts is None:
         return iter(())

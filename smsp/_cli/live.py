@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from smsp._cli import console
-from smsp._cli.layout import figure, percent
 from smsp._model.result import Progress
+from smsp._writing.figures import figure, percent
 
 _SECONDS_BETWEEN_LINES = 0.1
 _ASSUMED_COLUMNS = 80

@@ -8,9 +8,10 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from smsp._cli import flags
+from smsp import _flags
 from smsp._cli.repeats import KeepLast, repeat_warnings
 from smsp._errors import InputError
+from smsp._settings import beneath, lost_closures, read_settings
 from smsp._version import __version__
 
 
@@ -22,26 +23,23 @@ class _Command(NamedTuple):
     examples: tuple[str, ...]
 
 
-def _search_without(*names: str) -> dict[str, dict[str, Any]]:
-    return {name: flag for name, flag in flags.SEARCH.items() if name not in names}
-
-
 _FILE = {"file": {"metavar": "FILE", "help": "a job table, or - for standard input"}}
 _FILES = {"files": {"metavar": "FILE", "nargs": "+", "help": "a job table, a folder of them, or - for standard input"}}
-_READING = {"reading": flags.TABLE, "the machine": flags.MACHINE}
-_AROUND_SEARCH = {"output": flags.OUTPUT, **_READING, "batches": flags.BATCH}
+_READING = {"reading": _flags.TABLE, "the machine": _flags.SETTINGS | _flags.MACHINE, "replanning": _flags.REPLANNING}
+_AROUND_SEARCH = {"output": _flags.OUTPUT, **_READING, "batches": _flags.BATCH}
 
 _COMMANDS = {
     "solve": _Command(
         "solve",
         "find the best schedule, with a proof or a certified gap",
         _FILES,
-        {"search": _search_without("relaxation", "lp"), **_AROUND_SEARCH},
+        {"search": _flags.SEARCH_OF["solve"], **_AROUND_SEARCH},
         (
             "jobs.csv",
             "orders.xlsx --column processing_time=Hours -o schedule.xlsx --plot gantt.png",
             "jobs.csv --objective weighted-flow --time-limit 10 --json",
             "orders.csv --shifts 'Mon-Fri 08:00-16:00' --downtime holidays.csv --setups changeovers.csv",
+            "orders.csv --settings plant.toml --start monday.xlsx --now '2026-03-04 10:00' --then change",
             "instances/ --workers 4 -o results.jsonl --resume",
         ),
     ),
@@ -49,14 +47,14 @@ _COMMANDS = {
         "solve",
         "stop after the Lagrangian phase, with both bounds and the share of variables fixed",
         _FILES,
-        {"search": _search_without("method"), **_AROUND_SEARCH},
+        {"search": _flags.SEARCH_OF["bound"], **_AROUND_SEARCH},
         ("jobs.csv --lp", "jobs.csv --dual volume --iterations 2000"),
     ),
     "generate": _Command(
         "generate",
         "draw a random instance",
         {},
-        {"instance": flags.DRAWING},
+        {"instance": _flags.DRAWING},
         ("--jobs 50 --pmax 20 --seed 1 -o jobs.csv", "--jobs 50 --pmax 20 | smsp solve -"),
     ),
     "export": _Command(
@@ -64,8 +62,8 @@ _COMMANDS = {
         "write the model, less the fixed variables, for any other solver",
         _FILE,
         {
-            "output": flags.MODEL,
-            "search": _search_without("method", "solver", "relaxation", "lp"),
+            "output": _flags.MODEL,
+            "search": _flags.SEARCH_OF["export"],
             **_READING,
         },
         ("jobs.csv -o model.lp", "jobs.csv -o model.mps --no-fixing --formulation capacity"),
@@ -75,8 +73,7 @@ _COMMANDS = {
         "verify and score a schedule, given with start times or as a bare order",
         {**_FILE, "schedule": {"metavar": "SCHEDULE", "help": "job names in order, with or without start times"}},
         {
-            "scoring": {name: flags.SEARCH[name] for name in ("objective", "setup_weight")}
-            | {"json": flags.OUTPUT["json"]},
+            "scoring": _flags.SEARCH_OF["check"] | {"json": _flags.OUTPUT["json"]},
             **_READING,
         },
         ("jobs.csv schedule.csv", "jobs.csv order.txt --objective makespan"),
@@ -122,7 +119,17 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     elif rest:
         raise InputError(f"unexpected argument {rest[0]!r}; see smsp {arguments.command} --help")
     arguments.warnings = repeat_warnings(arguments)
+    if getattr(arguments, "settings", None) is not None:
+        _add_settings(arguments)
     return arguments
+
+
+def _add_settings(arguments: argparse.Namespace) -> None:
+    """Those that the command does not take are passed over, so that one file serves them all."""
+    names = [name for group in _COMMANDS[arguments.command].groups.values() for name in group]
+    typed, settings = given(arguments, dict.fromkeys(names)), read_settings(arguments.settings)
+    arguments.warnings += tuple(lost_closures(typed, settings))
+    vars(arguments).update(beneath(typed, settings, names))
 
 
 def _with_dashed_values(argv: Sequence[str]) -> list[str]:
@@ -137,13 +144,10 @@ def _with_dashed_values(argv: Sequence[str]) -> list[str]:
 
 
 def given(arguments: argparse.Namespace, group: Mapping[str, object]) -> dict[str, Any]:
-    """The options of one group of `flags` that the user gave, as keyword arguments."""
+    """The options of one group of `_flags` that the user gave, as keyword arguments."""
     keywords = {name: value for name, value in vars(arguments).items() if name in group and value is not None}
-    if pairs := keywords.get("column"):
-        keywords["column"] = dict(pairs)
-        for field, header in pairs:
-            if keywords["column"][field] != header:
-                raise InputError(f"--column names two columns for {field}")
+    if isinstance(pairs := keywords.get("column"), list):
+        keywords["column"] = _flags.by_field(pairs)
     return keywords
 
 
@@ -171,7 +175,7 @@ def _build() -> _Parser:
             group = subparser.add_argument_group(title)
             for option, settings in options.items():
                 group.add_argument(
-                    *flags.spellings(option), dest=option, default=None, **{"action": KeepLast, **settings}
+                    *_flags.spellings(option), dest=option, default=None, **{"action": KeepLast, **settings}
                 )
     return parser
 
@@ -181,7 +185,7 @@ def _examples(calls: list[tuple[str, str]]) -> str:
 
 
 def _options_of(command: str) -> list[str]:
-    return [word for group in _COMMANDS[command].groups.values() for name in group for word in flags.spellings(name)]
+    return [word for group in _COMMANDS[command].groups.values() for name in group for word in _flags.spellings(name)]
 
 
 def _refuse_option(option: str, command: str | None) -> NoReturn:

@@ -9,13 +9,16 @@ from smsp._batch.interruption import Interruption, was_interrupted
 from smsp._batch.records import result_line
 from smsp._cli import console
 from smsp._cli.inputs import tell_notes, with_warnings
-from smsp._cli.listing import result_table
+from smsp._cli.layout import facts
+from smsp._cli.listing import result_tables
 from smsp._cli.live import live_progress
 from smsp._cli.status import Exit, exit_status
-from smsp._cli.summary import summary
+from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
+from smsp._writing import check_output, is_page, write
+from smsp._writing.summary import summary
 
 
 def solve_single(arguments: Namespace, instance: Instance, options: OptionKeywords) -> int:
@@ -39,17 +42,20 @@ def _show(result: Result, arguments: Namespace, options: OptionKeywords) -> None
     if arguments.json:
         console.show_text(result_line(result))
         return
-    console.show(summary(result, technical=arguments.command == "bound" or Options(**options).route == "mip"))
+    technical = arguments.command == "bound" or Options.parse(arguments.command, options).route == "mip"
+    console.show(facts(summary(result, technical=technical)))
     if arguments.command == "solve":
-        console.show(result_table(result))
+        console.show(result_tables(result))
 
 
 def _check_outputs(arguments: Namespace, instance: Instance) -> None:
     if arguments.output is not None:
-        from smsp._writing import check_output
-
         check_output(arguments.output, instance)
-    if arguments.plot is not None:
+    if is_page(arguments.plot):
+        if arguments.plot_solver:
+            raise InputError("--plot-solver needs a picture, as in --plot run.png, and not a page")
+        check_output(arguments.plot, instance)
+    elif arguments.plot is not None:
         from smsp._plotting import check_plot_output
 
         check_plot_output(arguments.plot)
@@ -72,12 +78,13 @@ def _save_all(result: Result, arguments: Namespace) -> list[Exception]:
 
 
 def _save_schedule(result: Result, arguments: Namespace) -> None:
-    from smsp._writing import write
-
     write(result, arguments.output)
 
 
 def _save_plot(result: Result, arguments: Namespace) -> None:
+    if is_page(arguments.plot):
+        write(result, arguments.plot)
+        return
     from smsp._plotting import save_plot
 
     save_plot(result, arguments.plot, solver=bool(arguments.plot_solver) or arguments.command == "bound")

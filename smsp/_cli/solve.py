@@ -6,8 +6,8 @@ import os
 from argparse import Namespace
 from typing import cast
 
-from smsp._cli import flags
-from smsp._cli.inputs import check_inputs, check_size, machine_files
+from smsp import _flags
+from smsp._cli.inputs import check_inputs, check_size, side_files
 from smsp._cli.parser import given
 from smsp._cli.single import solve_single
 from smsp._errors import InputError
@@ -17,15 +17,15 @@ from smsp._reading.options import ReadKeywords, ReadOptions
 
 
 def run(arguments: Namespace) -> int:
-    options = cast(OptionKeywords, given(arguments, flags.SEARCH))
-    reading = cast(ReadKeywords, given(arguments, flags.READING))
+    options = cast(OptionKeywords, given(arguments, _flags.SEARCH))
+    reading = cast(ReadKeywords, given(arguments, _flags.READING | _flags.REPLANNING))
     Options.parse(arguments.command, options)
     ReadOptions.parse(reading)
     if arguments.plot_solver and arguments.plot is None:
         raise InputError("--plot-solver needs the picture's file, as in --plot run.png")
     instances = None
     if not _asks_for_batch(arguments):
-        check_inputs([*arguments.files, arguments.start, *machine_files(arguments)], [arguments.output, arguments.plot])
+        check_inputs([*arguments.files, *side_files(arguments)], [arguments.output, arguments.plot])
         check_size(arguments.files[0], arguments.memory_limit)
         instances = read_all(arguments.files[0], **reading)
         if len(instances) == 1:
@@ -39,6 +39,6 @@ def _asks_for_batch(arguments: Namespace) -> bool:
     return (
         len(arguments.files) > 1
         or os.path.isdir(arguments.files[0])
-        or bool(given(arguments, flags.BATCH))
+        or bool(given(arguments, _flags.BATCH))
         or (arguments.output is not None and arguments.output.suffix.lower() == ".jsonl")
     )

@@ -1,7 +1,7 @@
 """The problems for which each of the exact solver's dominance rules holds. docs/exact.md gives the reasons."""
 
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, SHOP_SUMS, SUM_COSTS, WINDOWS, Rule, Trait
 
 _TIMED = Trait.RELEASES | Trait.DEADLINES
 
@@ -17,6 +17,8 @@ URGENCY = Rule(_TIMED | DUE_DATE_COSTS)
 EXCHANGES = Rule(_TIMED | Trait.TARDINESS | Trait.EARLINESS)
 # Comparisons by weight / duration alone, in `pruning.pyx` and `windows.py`.
 WSPT = Rule(Trait.RELEASES)
+# The machine does not idle behind a job that would do better a unit later: `moves.pxd`.
+IDLE_TIME = Rule(SHOP_SUMS | Trait.BOTTLENECK)
 # Only active schedules count: the machine never waits for a job while another would fit in the wait.
 ACTIVE_SCHEDULES = Rule(_TIMED | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BREAKS)
 # Of two jobs of one duration and family, the one whose cost climbs faster goes first.

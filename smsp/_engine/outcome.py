@@ -10,9 +10,9 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
 from smsp._model.objective import Objective, score
 from smsp._model.result import Result
-from smsp._model.timetable import in_order, setup_lengths
+from smsp._model.timetable import in_order
 from smsp._model.types import Ints
-from smsp._model.verify import build_schedule, build_setups, find_violations
+from smsp._model.verify import build_schedule, build_setups, find_violations, setup_stats
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class Claim:
         order = run.order if run.problem.has_ties else None
         return cls(run.scale.user_starts(run.starts), run.scale.user_cost(run.upper), lower, False, order)
 
+    def ordered_starts(self, instance: Instance) -> Numbers:
+        assert self.starts is not None
+        return self.starts if self.order is None else in_order(instance, self.starts, self.order)
+
     @property
     def is_proven(self) -> bool:
         return self.is_infeasible or self.gap == 0
@@ -52,10 +56,7 @@ def verified_result(
     """`given` holds the start times that the user supplied to begin from."""
     run.report()
     run.enter("end")
-    if run.budget.interrupted:
-        reason = "interrupted"
-    elif run.closed:
-        reason = "proof" if claim.is_proven else "precision"
+    reason = "interrupted" if run.budget.interrupted else reason
     stats = {**run.stats, "variables": run.problem.variables, "fixed": run.fixed}
     if claim.starts is not None and not claim.is_proven:
         stats["last_improved"] = run.improved_at
@@ -83,23 +84,18 @@ def verified_result(
 
 
 def _with_schedule(result: Result, instance: Instance, objective: Objective, claim: Claim) -> Result:
-    assert claim.starts is not None
-    starts, gap = claim.starts if claim.order is None else in_order(instance, claim.starts, claim.order), claim.gap
+    starts, gap = claim.ordered_starts(instance), claim.gap
     violations, costs = find_violations(instance, starts), score(instance, objective, starts)
     if violations or costs.value != claim.cost or (gap or 0) < 0:
         raise AssertionError(f"the solver's schedule failed verification: {violations or 'its cost is wrong'}")
-    setups = build_setups(instance, starts)
-    if instance._changeovers is not None:
-        lengths = setup_lengths(instance, starts)
-        total = Fraction(sum(lengths.numerators.tolist()), lengths.denominator)
-        result.stats.update(setups=len(setups), setup_time=plain(total))
+    result.stats.update(setup_stats(instance, starts))
     return replace(
         result,
         status="optimal" if claim.is_proven else "feasible",
         objective=plain(costs.value),
         gap=None if gap is None else float(gap),
         schedule=build_schedule(instance, starts, costs),
-        setups=setups,
+        setups=build_setups(instance, starts),
         _starts=starts,
         _setup_weight=objective.setup_weight,
     )

@@ -44,6 +44,8 @@ class Work:
     tour_arc, path_arc = 100, 200
     # Narrowing the windows of a tour, for each triple of nodes.
     narrowed_triple = 4
+    # A cost in a table, and the first look at it.
+    tabulated_cell = 60
     # The tables of `Memories`, for each pair of jobs.
     remembered_pair = 200
 
@@ -404,6 +406,25 @@ class SearchParams:
     )
     # The first opening's (jobs, width), which finds most of what a dispatched order loses.
     first_opening = (48, 10)
+
+
+class TieParams:
+    # The share of a time limit that the first goal leaves to a second one, and to the search that was not asked for.
+    time_share, brief_time_share = 0.2, 0.05
+    # That search must stay well within a fifth of the solve plus 0.1 s.
+    brief_work, brief_share = 5e7, 0.1
+    # After a first goal that tried for no proof, besides as much work as that took.
+    asked_work = 5e8
+    # With less, posing the problems would be all that is done.
+    least_work_per_job = 20_000
+    # The bound that forgets the first goal is soon as good as it gets.
+    relaxed_share = 0.25
+    # Of the work for one try at fewer moves, after a round with no gain.
+    growth = 2
+
+    @staticmethod
+    def first_work(jobs: int) -> float:
+        return 1e6 + 5e4 * jobs
 
 
 class TextbookParams:

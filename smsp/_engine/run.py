@@ -43,7 +43,12 @@ class Run:
     """
 
     def __init__(
-        self, problem: Problem, budget: Budget | None = None, scale: Scale | None = None, options: Options = DEFAULTS
+        self,
+        problem: Problem,
+        budget: Budget | None = None,
+        scale: Scale | None = None,
+        options: Options = DEFAULTS,
+        on_schedule: Callable[[Run], object] | None = None,
     ) -> None:
         self.problem, self.budget, self.options = problem, budget or Budget(), options
         self.scale, self.seed = scale or Scale(), int(options.seed)
@@ -72,7 +77,7 @@ class Run:
         self.history: list[Progress] = []
         self._parent: Run | None = None
         self._is_branch = False
-        self._on_schedule: Callable[[Run], object] | None = None
+        self._on_schedule = on_schedule
         self._on_bound: Callable[[int], object] | None = None
 
     def derive(
@@ -87,9 +92,9 @@ class Run:
         Each of its gains is passed at once to `on_schedule` or `on_bound`, which say what that means here. So a limit
         loses nothing. They must not check the limits themselves.
         """
-        derived = Run(problem, self.budget, options=self.options)
+        derived = Run(problem, self.budget, options=self.options, on_schedule=on_schedule)
         derived.stats, derived.phases = self.stats, self.phases
-        derived._parent, derived._on_schedule, derived._on_bound = self, on_schedule, on_bound
+        derived._parent, derived._on_bound = self, on_bound
         return derived
 
     def branch(self, lower: int, on_bound: Callable[[int], object] | None = None) -> Run:

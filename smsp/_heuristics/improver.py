@@ -114,6 +114,15 @@ class Improver:
         self._prices = drafts[0].prices
         yield from self._carry_out([self._draft()], self._annealer.mend, share * moves_per_job)
 
+    def mend(self) -> Steps:
+        """Ever longer rounds that change the incumbent only where that gains."""
+        moves = SearchParams.first_moves
+        while not self._run.closed:
+            self.iterate(0)
+            yield None
+            yield from self._carry_out([self._draft()], self._annealer.mend, moves)
+            moves = min(moves * SearchParams.growth, SearchParams.most_moves)
+
     def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:
         try:
             for is_schedule in self._annealer.carry_out([plan(draft, moves_per_job) for draft in drafts]):

@@ -29,6 +29,7 @@ cdef class Expansion:
     cdef int expand(self, const Label* label, const uint64_t* done, int place) except -1 nogil
     cdef int report_work(self) except -1 nogil
     cdef inline int extend(self, const Candidate* candidate) except -1 nogil
+    cdef inline int64_t cost_of(self, int number, int64_t start, int64_t setup) noexcept nogil
     cdef inline int add(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
     ) except -1 nogil

@@ -8,7 +8,7 @@ from smsp._labels.guide cimport last_ready
 from smsp._labels.label cimport NO_JOB, cost_by
 from smsp._labels.selection cimport select
 from smsp._problem.breaks cimport first_start, straight_until
-from smsp._problem.jobs cimport Job, cost_at, lateness_at, setup_between
+from smsp._problem.jobs cimport Job, cost_at, lateness_at, planned_start, setup_between, surcharge_at
 from smsp._runtime.budget cimport STRETCH
 from smsp._runtime.infinity cimport INFINITY
 
@@ -78,24 +78,30 @@ cdef class Expansion:
             cost = max(label.cost, lateness_at(job, start)) if job.late_rate else label.cost
             return self.add(candidate, start, cost, 0, 0)
         if start == last:
-            cost = cost_by(label, start - setup) + cost_at(job, start)
-            return self.add(candidate, start, cost + self.jobs.setup_rate * setup, 0, 0)
+            return self.add(candidate, start, self.cost_of(candidate.job, start, setup), 0, 0)
+        cdef int64_t planned = planned_start(self.jobs, candidate.job)
         if job.table == NULL:
             # From then on neither the label's cost nor the job's falls.
-            last = min(last, first_start(job, max(start, settled, job.on_time + 1 if job.early_rate else 0)))
+            last = min(last, first_start(job, max(start, settled, planned, job.on_time + 1 if job.early_rate else 0)))
         while start <= last:
-            cost, until, slope = cost_by(label, start - setup) + cost_at(job, start), start, 0
+            cost, until, slope = self.cost_of(candidate.job, start, setup), start, 0
             if start < last:
                 until = min(straight_until(job, start), settled if start < settled else last, last)
-                slope = cost_by(label, start + 1 - setup) + cost_at(job, start + 1) - cost if until > start else 0
+                until = min(until, max(planned - 1, start)) if start <= planned else until
+                slope = self.cost_of(candidate.job, start + 1, setup) - cost if until > start else 0
             if slope < 0 and cost + slope * (until - start) < least:
-                self.add(candidate, start, cost + self.jobs.setup_rate * setup, until - start, slope)
+                self.add(candidate, start, cost, until - start, slope)
                 least = cost + slope * (until - start)
             elif cost < least:
-                self.add(candidate, start, cost + self.jobs.setup_rate * setup, 0, 0)
+                self.add(candidate, start, cost, 0, 0)
                 least = cost
             start = first_start(job, until + 1) if until < last else INT64_MAX
         return 0
+
+    cdef inline int64_t cost_of(self, int number, int64_t start, int64_t setup) noexcept nogil:
+        """Of the parent with this job behind it."""
+        cdef int64_t own = cost_at(&self.jobs.job[number], start) + surcharge_at(self.jobs, number, start)
+        return cost_by(self.parent.label, start - setup) + self.jobs.setup_rate * setup + own
 
     cdef inline int add(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope

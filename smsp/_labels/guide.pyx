@@ -5,7 +5,7 @@ from libc.math cimport floor
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._labels.label cimport add_to, holds, least_cost, words_for
-from smsp._problem.jobs cimport Job, closed_by, cost_at
+from smsp._problem.jobs cimport Job, closed_by, cost_at, planned_start, surcharge_at
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport lowest_bit
 
@@ -88,7 +88,7 @@ cdef class PreemptiveGuide(Guide):
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
         cdef int64_t start = child.end - self.jobs.job[child.job].duration
-        child.cost += <int64_t>floor(self.surcharge(child.job, start, child.end))
+        child.cost += <int64_t>floor(self.beyond_cutoff(child.job, start, child.end))
         child.bound = self.with_rest(least_cost(child), child.end, parent.done, child.job, parent.scratch)
 
     cdef double with_rest(
@@ -133,6 +133,7 @@ cdef class PreemptiveGuide(Guide):
             if not self.is_bottleneck:
                 cost += self.jobs.setup_rate * self.least_setup[number]
                 cost += cost_at(job, start) if self.is_regular or not self.has_table and start > job.on_time else 0
+                cost += surcharge_at(self.jobs, number, start) if start > planned_start(self.jobs, number) else 0
             if job.late_rate and to_do[place] and not self.has_table:
                 if self.is_bottleneck or start > job.on_time or start >= job.due:
                     add_to(waiting, place)
@@ -153,13 +154,13 @@ cdef class PreemptiveGuide(Guide):
         """What a piece of the job's work costs more now than if the job had run from its arrival."""
         cdef int64_t run_before = self.least_setup[number] + self.jobs.job[number].duration - to_do
         cdef int64_t waited = now - self.arrival_of(number, free) - run_before
-        return self.ratio[number] * <double>piece * <double>waited + self.surcharge(number, now, now + piece)
+        return self.ratio[number] * <double>piece * <double>waited + self.beyond_cutoff(number, now, now + piece)
 
     cdef inline int64_t lateness_by(self, int number, int64_t end) noexcept nogil:
         cdef const Job* job = &self.jobs.job[number]
         return end - job.duration - job.due + (0 if job.breaks == NULL else closed_by(job.breaks, end - 1))
 
-    cdef inline double surcharge(self, int number, int64_t start, int64_t end) noexcept nogil:
+    cdef inline double beyond_cutoff(self, int number, int64_t start, int64_t end) noexcept nogil:
         """What the cutoff adds to the linear cost of the job's work from `start` to `end`."""
         if end <= self.cutoff:
             return 0

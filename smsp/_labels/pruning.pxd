@@ -15,7 +15,7 @@ cdef class Pruning:
     cdef Jobs jobs
     cdef int words
     cdef int64_t last_release, horizon
-    cdef bint waiting_pays, has_local_moves, follows_wspt, is_active_only
+    cdef bint waiting_pays, has_local_moves, follows_wspt, is_active_only, idles_for_cause
     cdef const int[::1] rank, tie_rank, by_duration
     cdef const int64_t[::1] durations
     # The greatest weight among the jobs of each duration, modulo BUCKETS.

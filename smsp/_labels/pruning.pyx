@@ -14,7 +14,7 @@ from smsp._runtime.wide cimport lowest_bit
 import numpy as np
 
 from smsp._dominance.order import ranks
-from smsp._dominance.rules import ACTIVE_SCHEDULES, EQUAL_JOBS, LOCAL_MOVES, SHORTER_JOBS, follows_wspt
+from smsp._dominance.rules import ACTIVE_SCHEDULES, EQUAL_JOBS, IDLE_TIME, LOCAL_MOVES, SHORTER_JOBS, follows_wspt
 from smsp._problem.narrowing import precedence_table
 from smsp._problem.timing import NO_WAITING
 
@@ -33,7 +33,7 @@ cdef class Pruning:
         self.last_release, self.horizon = problem.release.max(), problem.horizon
         self.waiting_pays, self.follows_wspt = not NO_WAITING.applies(problem), follows_wspt(problem)
         self.has_local_moves = reorders_past and LOCAL_MOVES.applies(problem)
-        self.is_active_only = ACTIVE_SCHEDULES.applies(problem)
+        self.is_active_only, self.idles_for_cause = ACTIVE_SCHEDULES.applies(problem), IDLE_TIME.applies(problem)
         self.rank = ranks(problem)
         # Ranges of ends keep to no order where they tie, so then a move must gain.
         self.tie_rank = np.zeros(count, dtype=np.intc) if self.waiting_pays else self.rank
@@ -87,8 +87,9 @@ cdef class Pruning:
         cdef const Job* jobs = self.jobs.job
         cdef int64_t last = label.end + label.span, limit = self.horizon + 1
         cdef int place, job
-        if label.job != NO_JOB and not may_precede_idle(&jobs[label.job], last - jobs[label.job].duration):
-            return last
+        if self.idles_for_cause and label.job != NO_JOB:
+            if not may_precede_idle(&jobs[label.job], last - jobs[label.job].duration):
+                return last
         for place in range(self.jobs.count if self.is_active_only else 0):
             if label.end + self.durations[place] >= limit:
                 break

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -69,6 +69,14 @@ class Changeovers:
             source, target = ([*numbers, set_up_for][index] for index in missing[0])
             raise InputError(f"the setup from {source!r} to {target!r} is missing")
         return cls(group, rows[set_up_for], times.denominator, matrix=matrix, given=given)
+
+    def done_for(self, job: int) -> Changeovers:
+        """For a job that must come first, and whose setup is behind it."""
+        if self.matrix is None:
+            return replace(self, initial=int(self.group[job]))
+        matrix = self.matrix.copy()
+        matrix[-1] = 0
+        return replace(self, initial=len(matrix) - 1, matrix=matrix)
 
     def along(self, order: Ints) -> Ints:
         """The numerator of the setup before each place of an order."""

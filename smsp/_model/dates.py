@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from fractions import Fraction
 
+from smsp._choices import UNITS
 from smsp._errors import InputError
 
 MICROSECOND = timedelta(microseconds=1)
@@ -39,6 +40,10 @@ class Calendar:
 
     def time(self, date: datetime) -> Fraction:
         return Fraction((date - _at_fixed_offset(self.origin)) // MICROSECOND, self.unit // MICROSECOND)
+
+    @property
+    def unit_name(self) -> str:
+        return {timedelta(**{name: 1}): name for name in UNITS}[self.unit]
 
     @property
     def has_summer_time(self) -> bool:

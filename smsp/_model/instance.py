@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +17,12 @@ from smsp._errors import InputError, JobError
 from smsp._model.changeovers import Changeovers, Pair
 from smsp._model.columns import Column, entries, job_names, not_negative, require_length, required, sized, yes_or_no
 from smsp._model.dates import Calendar
+from smsp._model.dating import Dating, reusable
 from smsp._model.machine import Machine
 from smsp._model.numbers import Numbers, exact_column, plain
 from smsp._model.precedence import parse_predecessors
 from smsp._model.provenance import Provenance
+from smsp._model.repeats import Series
 from smsp._model.types import Flags, Floats, Ints, Number
 
 __all__ = ["MAX_JOBS", "Calendar", "Instance"]
@@ -72,12 +77,15 @@ class Instance:
         predecessors: Iterable[Any] | None = None,
         may_pause: Iterable[Any] | bool | None = None,
         families: Iterable[object] | None = None,
-        setup_times: Column | float | Fraction | None = None,
+        setup_times: Column | float | Fraction | timedelta | None = None,
         setups: Mapping[Any, Any] | None = None,
         set_up_for: object = None,
-        available_from: float | Fraction | None = None,
+        available_from: float | Fraction | date | str | None = None,
         downtime: Iterable[Any] | None = None,
         shifts: Iterable[str] | None = None,
+        roster: Iterable[Any] | None = None,
+        holidays: Iterable[str] | None = None,
+        unit: str | None = None,
         names: Iterable[object] | None = None,
         name: str = "",
         extra: Mapping[str, Sequence[object]] | None = None,
@@ -85,8 +93,14 @@ class Instance:
         warnings: Iterable[str] = (),
         _calendar: Calendar | None = None,
         _provenance: Provenance | None = None,
+        _repeats: Iterable[Series] = (),
     ) -> None:
-        durations = exact_column(processing_times, "processing_time")
+        processing_times, release_dates, tails = map(reusable, (processing_times, release_dates, tails))
+        limits = [reusable(column) for column in (due_dates, deadlines, fixed_starts)]
+        dating = Dating(unit, processing_times, release_dates, available_from, *limits)
+        release_dates, tails = dating.moments(release_dates, available_from), dating.lengths(tails)
+        due_dates, deadlines, fixed_starts = map(dating.moments, limits)
+        durations = exact_column(dating.lengths(processing_times), "processing_time")
         count = len(durations)
         if not 0 < count <= MAX_JOBS:
             raise InputError(
@@ -98,6 +112,7 @@ class Instance:
             weights = Numbers.whole(np.ones(count, dtype=np.int64))
         if setup_times is not None and not isinstance(setup_times, Iterable | Numbers):
             setup_times = [setup_times] * count
+        setup_times = dating.lengths(reusable(setup_times))
         self._exact = ExactJobs(
             not_negative(required(durations, "processing_time", count), "processing_time"),
             required(release_dates, "release_date", count),
@@ -117,14 +132,36 @@ class Instance:
         for header, cells in self._extra.items():
             require_length(len(cells), f"extra column {header!r}", count)
         self._notes, self._warnings = tuple(notes), tuple(warnings)
-        self._calendar, self._provenance = _calendar, _provenance or Provenance()
-        self._machine = Machine.parse(available_from, downtime, shifts, _calendar)
+        self._calendar, self._provenance = _calendar or dating.calendar, _provenance or Provenance()
+        self._machine = Machine.parse(
+            *(dating.moment(available_from), dating.periods(downtime), shifts, dating.periods(roster), holidays),
+            repeats=tuple(_repeats),
+            calendar=self._calendar,
+        )
+        if self._machine.roster or self._machine.repeats:
+            self._machine = replace(self._machine, opening=self._free_from)
         self._may_pause = None if may_pause is None else yes_or_no(may_pause, "may_pause", count)
         self._precedences = None if predecessors is None else parse_predecessors(predecessors, self._names)
         self._families = None if families is None else tuple(map(_text, entries(families, "families", count)))
         self._set_up_for = _text(set_up_for)
-        self._changeovers = self._parse_setups(setups)
+        self._changeovers = self._parse_setups(dating.lengths(setups))
+        if self._exact.fixed_start is not None and self._under_way.any():
+            self._accept_under_way(self._exact.fixed_start)
         self._check_shifts()
+
+    def _accept_under_way(self, pins: Numbers) -> None:
+        """A job that has begun has had its release, and the first one its setup."""
+        release, jobs = self._exact.release_date, np.flatnonzero(self._under_way)
+        ticks = math.lcm(release.denominator, pins.denominator)
+        if (is_early := self._under_way & (pins.over(ticks) < release.over(ticks))).any():
+            release = Numbers.fitted(np.where(is_early, pins.over(ticks), release.over(ticks)), ticks, release.present)
+            self._exact = replace(self._exact, release_date=release)
+        if self._changeovers is not None:
+            self._changeovers = self._changeovers.done_for(jobs[pins.numerators[jobs].argmin()])
+
+    def _label_of(self, job: int) -> str:
+        """What its setups go by."""
+        return self._names[job] if self._families is None else str(self._families[job])
 
     def _parse_setups(self, setups: Mapping[Any, Any] | None) -> Changeovers | None:
         own = self._exact.setup_time
@@ -144,8 +181,8 @@ class Instance:
         return Changeovers.of_jobs(labels, kind, own, self._set_up_for)
 
     def _check_shifts(self) -> None:
-        week, durations = self._machine.week, self._exact.processing_time
-        if week is None or self._may_pause is None or (longest := week.longest) is None:
+        durations = self._exact.processing_time
+        if self._may_pause is None or (longest := self._machine.longest_shift) is None:
             return
         too_long = ~self._may_pause & (durations.numerators > math.floor(longest * durations.denominator))
         if too_long.any():
@@ -157,15 +194,30 @@ class Instance:
                 f"the longest lasts {plain(longest):g}",
             )
 
+    def _remembering(self, **provenance: Any) -> Instance:
+        twin = copy(self)
+        twin._provenance = self._provenance._replace(**provenance)
+        return twin
+
     @property
     def _ticks(self) -> int:
         """A denominator for all the times."""
         setups = self._changeovers.denominator if self._changeovers else 1
-        return math.lcm(self._exact.time_denominator, self._machine.denominator, setups)
+        return math.lcm(self._exact.time_denominator, self._machine.denominator, setups, self._provenance.ticks)
+
+    @cached_property
+    def _under_way(self) -> Flags:
+        """By job: whether it is pinned before the machine is free."""
+        pins, free = self._exact.fixed_start, self._machine.available_from
+        if pins is None or free is None:
+            return np.zeros(len(self), dtype=bool)
+        return np.asarray(pins.present & (pins.numerators < math.ceil(free * pins.denominator)), dtype=bool)
 
     @property
     def _free_from(self) -> Fraction:
         """Nothing, not even a setup, starts before this."""
+        if (pins := self._exact.fixed_start) is not None and self._under_way.any():
+            return Fraction(int(pins.numerators[self._under_way].min()), pins.denominator)
         if self._machine.available_from is not None:
             return self._machine.available_from
         first = Fraction(int(self._exact.release_date.numerators.min()), self._exact.release_date.denominator)
@@ -247,6 +299,18 @@ class Instance:
         return self._machine.shifts
 
     @property
+    def roster(self) -> tuple[tuple[Number, Number], ...]:
+        return tuple((plain(start), plain(end)) for start, end in self._machine.roster)
+
+    @property
+    def holidays(self) -> tuple[str, ...]:
+        return self._machine.holidays
+
+    @property
+    def unit(self) -> str | None:
+        return self._calendar.unit_name if self._calendar else None
+
+    @property
     def names(self) -> tuple[str, ...]:
         return self._names
 
@@ -287,7 +351,8 @@ class Instance:
     def _facts(self) -> tuple[object, ...]:
         whole = [] if self._may_pause is None else np.flatnonzero(~self._may_pause).tolist()
         setups = self._families, self._set_up_for, self._changeovers.given if self._changeovers else None
-        return self._names, self._calendar, self._machine, whole, self.predecessors, setups
+        machine = self._machine, [series.text for series in self._machine.repeats]
+        return self._names, self._calendar, machine, whole, self.predecessors, setups
 
 
 def _optional_array(column: Numbers | None) -> Ints | Floats | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -46,6 +46,19 @@ class Numbers:
         """In machine integers, if they hold the values."""
         return cls(in_machine_integers(numerators * present), denominator, present)
 
+    @classmethod
+    def absent(cls, count: int) -> Numbers:
+        return cls(np.zeros(count, dtype=np.int64), 1, np.zeros(count, dtype=bool))
+
+    def at(self, index: int) -> Fraction | None:
+        return Fraction(int(self.numerators[index]), self.denominator) if self.present[index] else None
+
+    def only(self, indices: Sequence[int]) -> Numbers:
+        """In lowest terms."""
+        numerators, present = self.numerators[list(indices)], self.present[list(indices)]
+        factor = math.gcd(self.denominator, *numerators.tolist())
+        return Numbers.fitted(numerators.astype(object) // factor, self.denominator // factor, present)
+
     def __len__(self) -> int:
         return len(self.numerators)
 
@@ -68,6 +81,11 @@ class Numbers:
             values = np.where(self.present, numerators / self.denominator, np.nan).astype(float)
         values.flags.writeable = False
         return values
+
+    def differs_from(self, other: Numbers) -> Flags:
+        """Where both have a value."""
+        common = math.lcm(self.denominator, other.denominator)
+        return np.asarray(self.present & other.present & (self.addable(common) != other.addable(common)))
 
     def same_as(self, other: Numbers) -> bool:
         common = self.denominator * other.denominator

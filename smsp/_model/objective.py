@@ -39,6 +39,8 @@ class Objective:
     horizon: Fraction | None = None
     # What a unit of setup time adds to the cost of the job that follows it.
     setup_weight: Fraction = Fraction(0)
+    # For `change`, which counts the jobs that have one of these starts and do not keep it.
+    planned: Numbers | None = None
 
     @property
     def is_bottleneck(self) -> bool:
@@ -70,6 +72,14 @@ def choose_objective(
     if instance._changeovers is None:
         raise InputError(f"--setup-weight {_NEEDS_SETUPS}")
     return replace(objective, setup_weight=weight)
+
+
+def choose_second_goal(instance: Instance, name: str, planned: Numbers | None) -> Objective:
+    if name == "change" and planned is None:
+        raise InputError("--then change needs a plan with start times, as in --start plan.xlsx")
+    if name == "setup-time" and instance._changeovers is None:
+        raise InputError(f"--then setup-time {_NEEDS_SETUPS}")
+    return Objective(name, planned=planned) if name == "change" else _job_objective(instance, name, None)
 
 
 def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float | None) -> Objective:
@@ -109,6 +119,8 @@ def score(instance: Instance, objective: Objective, starts: Numbers) -> Score:
 
 
 def _job_costs(instance: Instance, objective: Objective, starts: Numbers) -> Score:
+    if objective.planned is not None:
+        return _summed(objective.planned.differs_from(starts).astype(np.int64).astype(object), 1)
     jobs = instance._exact
     ticks, shares = math.lcm(instance._ticks, starts.denominator), jobs.weight_denominator
     start, weight = starts.over(ticks), jobs.weight.over(shares)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from os import PathLike
 from typing import Any, TypedDict
 
 from smsp import _choices
@@ -27,6 +29,7 @@ class OptionKeywords(TypedDict, total=False):
     relaxation: str | None
     cuts: bool
     objective: ObjectiveChoice
+    then: str | None
     horizon: float | None
     setup_weight: float | None
     time_limit: float | None
@@ -35,6 +38,9 @@ class OptionKeywords(TypedDict, total=False):
     seed: int
     threads: int | None
     start: Any
+    now: float | date | str | None
+    freeze: float | timedelta | str | None
+    settings: str | PathLike[str] | None
     progress: Callable[[Progress], object] | None
 
 
@@ -53,6 +59,7 @@ class Options:
     relaxation: str | None = None
     cuts: bool = False
     objective: ObjectiveChoice = None
+    then: str | None = None
     horizon: float | None = None
     setup_weight: float | None = None
     time_limit: float | None = _choices.DEFAULT_TIME_LIMIT
@@ -60,17 +67,16 @@ class Options:
     memory_limit: float | None = None
     seed: int = 0
     threads: int | None = None
-    start: Any = None
     progress: Callable[[Progress], object] | None = None
 
     @classmethod
-    def parse(cls, command: str, keywords: OptionKeywords) -> Options:
-        """Validates the keywords of `solve`, `bound` or `export`."""
-        known = [option.name for option in fields(cls)]
+    def parse(cls, command: str, keywords: Mapping[str, object]) -> Options:
+        """Validates the keywords of `solve`, `bound` or `export`, except those that read a plan or a file."""
+        known = list(OptionKeywords.__annotations__)
         for name in keywords:
             if name not in known:
                 raise InputError(f"unknown option {name!r}; the options are {', '.join(known)}")
-        options = cls(**keywords)
+        options = cls(**{name: value for name, value in keywords.items() if name in cls.__annotations__})  # type: ignore[arg-type]
         options._check_values()
         options._check_combination(command)
         return options
@@ -99,6 +105,7 @@ class Options:
     def _check_values(self) -> None:
         for name, choices in (
             ("method", _choices.METHODS),
+            ("then", _choices.SECOND_GOALS),
             ("solver", _choices.SOLVERS),
             ("formulation", _choices.FORMULATIONS),
             ("dual", _choices.DUALS),

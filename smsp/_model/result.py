@@ -33,6 +33,20 @@ class Setup(NamedTuple):
     length: Number
 
 
+class Changes(NamedTuple):
+    """How a schedule differs from the plan that it began from, by job name. `old_starts` are those of the `moved`.
+
+    A job is `dropped` if the plan has it still to do and the instance lacks it. One that `became_late` was on time.
+    """
+
+    moved: tuple[str, ...]
+    new: tuple[str, ...]
+    done: tuple[str, ...]
+    dropped: tuple[str, ...]
+    became_late: tuple[str, ...]
+    old_starts: dict[str, Number | datetime]
+
+
 class Progress(NamedTuple):
     """The state of a solve after `elapsed` seconds. `fixed_share` runs from 0 to 1."""
 
@@ -75,6 +89,7 @@ class Result:
     instance: Instance | None = field(default=None, repr=False)
     setups: tuple[Setup, ...] = field(default=(), repr=False, kw_only=True)
     warnings: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    changes: Changes | None = field(default=None, repr=False, kw_only=True)
     # Exact start times, in the order of the instance's jobs.
     _starts: Numbers | None = field(default=None, repr=False)
     _setup_weight: Fraction = field(default=Fraction(0), repr=False, kw_only=True)
@@ -102,11 +117,48 @@ class Result:
                 {"job": job, "start": _json_time(start), "end": _json_time(end), "length": length}
                 for job, start, end, length in self.setups
             ]
+        if self.changes is not None:
+            record["changes"] = {kind: list(names) for kind, names in self.changes._asdict().items()}
+            record["changes"]["old_starts"] = {job: _json_time(time) for job, time in self.changes.old_starts.items()}
         if self.conflict:
             record["conflict"] = list(self.conflict)
         if self.message is not None:
             record["message"] = self.message
         return record
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `check` found. `objective` is None if a job has no start. `notes` tell how the schedule was read.
+
+    `warnings` are doubts about the reading of the instance and of the schedule.
+    """
+
+    feasible: bool
+    violations: tuple[str, ...]
+    objective_name: str
+    objective: Number | None
+    schedule: tuple[Slot, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    setups: tuple[Setup, ...] = field(default=(), repr=False)
+    changes: Changes | None = field(default=None, repr=False)
+    stats: dict[str, Any] = field(default_factory=dict, repr=False)
+    # The schedule as a solve would give it, if every job has a start and a cost.
+    _result: Result | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict as `smsp check --json` prints it."""
+        shown = Result("", "unknown", schedule=self.schedule, setups=self.setups, changes=self.changes).to_dict()
+        return {
+            "feasible": self.feasible,
+            "violations": list(self.violations),
+            "objective_name": self.objective_name,
+            "objective": self.objective,
+            **{key: shown[key] for key in ("schedule", "setups", "changes") if key in shown},
+            **({"stats": dict(self.stats)} if self.stats else {}),
+            **({"warnings": list(self.warnings)} if self.warnings else {}),
+        }
 
 
 def _json_time(time: Number | datetime) -> Number | str:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 
 import numpy as np
 
 from smsp._model.instance import Instance
 from smsp._model.machine import Machine
-from smsp._model.numbers import Numbers, locate, sorted_by
+from smsp._model.numbers import Numbers, locate, plain, plain_list, sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
-from smsp._model.types import BigInts, Flags, Ints
+from smsp._model.types import BigInts, Flags, Ints, Number
 
 
 class WorkingTime:
@@ -112,6 +113,31 @@ def closed_periods(instance: Instance, since: Fraction, until: Fraction) -> list
     ticks = math.lcm(instance._ticks, since.denominator, until.denominator)
     begins, ends = instance._machine.closed(int(since * ticks), int(until * ticks), ticks)
     return [(Fraction(begin, ticks), Fraction(end, ticks)) for begin, end in zip(begins, ends, strict=True)]
+
+
+def work_between(instance: Instance, since: Fraction, until: Fraction) -> Fraction:
+    closed = closed_periods(instance, since, until) if since < until else []
+    return until - since - sum(end - begin for begin, end in closed)
+
+
+def after_work(instance: Instance, since: Fraction, work: Fraction) -> Fraction:
+    """The first moment at which a job can start after so much work."""
+    if not instance._machine.has_breaks:
+        return since + work
+    ticks = math.lcm(instance._ticks, since.denominator, work.denominator)
+    moment, length = (np.array([int(time * ticks)], dtype=object) for time in (since, work))
+    clock = WorkingTime(instance._machine, ticks, moment, length[0] + 1)
+    return Fraction(clock.end_after(moment, length + 1)[0] - 1, ticks)
+
+
+def shown_time(instance: Instance, time: Fraction) -> Number | datetime:
+    return instance._calendar.date(time) if instance._calendar else plain(time)
+
+
+def shown_times(instance: Instance, times: Numbers, jobs: Ints) -> list[datetime] | list[Number]:
+    if calendar := instance._calendar:
+        return calendar.dates(times.numerators[jobs].tolist(), times.denominator)
+    return plain_list(times.numerators[jobs], times.denominator)
 
 
 def _moved(instance: Instance, times: Numbers, work: Numbers, *, forward: bool) -> Numbers:

@@ -18,10 +18,10 @@ _COUNTED_BY = {
 }
 
 
-def ignored_fields(instance: Instance, objective: Objective) -> list[str]:
-    """A warning for the fields that the objective leaves out. What a custom cost uses cannot be known."""
+def ignored_fields(instance: Instance, objective: Objective, then: str | None = None) -> list[str]:
+    """A warning for the fields that both goals leave out. What a custom cost uses cannot be known."""
     given = list(_telling_fields(instance))
-    ignored = [field for field in given if objective.name not in _COUNTED_BY[field]]
+    ignored = [field for field in given if {objective.name, then}.isdisjoint(_COUNTED_BY[field])]
     if not ignored or objective.function is not None:
         return []
     names = " and ".join(f"the {field.replace('_', ' ')}s" for field in ignored)
@@ -37,8 +37,10 @@ def ignored_fields(instance: Instance, objective: Objective) -> list[str]:
 
 
 def missed_deadlines(instance: Instance, result: Result) -> list[str]:
-    """A warning if the deadlines that cannot be met may have been meant as due dates."""
+    """A warning if the roster may be too short, or deadlines that cannot be met may have been meant as due dates."""
     deadlines = instance._exact.deadline
+    if result.status == "unknown" and instance._machine.end is not None:
+        return ["No schedule was found that ends within the roster; it may need more shifts."]
     if result.status != "infeasible" or deadlines is None or "due_date" in _telling_fields(instance):
         return []
     concerned = set(result.conflict or instance.names)

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
 from functools import partial
+from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,16 +16,31 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain, plain_list
 from smsp._model.objective import Score
 from smsp._model.result import Setup, Slot
-from smsp._model.timetable import WorkingTime, ends_of, running_order, setup_lengths, setup_spans
-from smsp._model.types import BigInts, Flags, Ints, Number
+from smsp._model.timetable import (
+    WorkingTime,
+    ends_of,
+    running_order,
+    setup_lengths,
+    setup_spans,
+    shown_time,
+    shown_times,
+)
+from smsp._model.types import BigInts, Flags, Number
 
-__all__ = ["build_schedule", "build_setups", "find_violations", "room_for_setups", "running_order"]
+# A job, and a sentence about it.
+Violation: TypeAlias = tuple[int, str]
 
 
 def find_violations(instance: Instance, starts: Numbers) -> list[str]:
     """One sentence for each job that is missing, and for each breach of a constraint."""
     audit = _Audit(instance, starts)
-    return [*audit.windows(), *audit.pins(), *audit.breaks(), *audit.precedences(), *audit.overlaps(), *audit.setups()]
+    return [sentence for _, sentence in chain(audit.missing(), audit.releases(), audit.deadlines(), audit.clashes())]
+
+
+def first_clash(instance: Instance, starts: Numbers) -> Violation | None:
+    """Among the jobs that have a start, whatever their deadlines."""
+    audit = _Audit(instance, starts)
+    return next(chain(audit.releases(), audit.clashes()), None)
 
 
 def room_for_setups(instance: Instance, starts: Numbers, denominator: int) -> BigInts:
@@ -38,64 +55,75 @@ class _Audit:
         self.ticks = math.lcm(instance._ticks, starts.denominator)
         self.start, self.end = starts.addable(self.ticks), ends_of(instance, starts).addable(self.ticks)
         self.present, self.order = starts.present, running_order(instance, starts)
-        self.free = int(instance._free_from * self.ticks)
+        self.machine, self.free = instance._machine, int(instance._free_from * self.ticks)
         self.clock = None
         if instance._machine.has_breaks:
             times = np.array([self.free, int(self.start.min()), int(self.end.max())], dtype=object)
             self.clock = WorkingTime(instance._machine, self.ticks, times, 0)
 
     def at(self, time: int) -> Number | datetime:
-        exact = Fraction(int(time), self.ticks)
-        return self.instance._calendar.date(exact) if self.instance._calendar else plain(exact)
+        return shown_time(self.instance, Fraction(int(time), self.ticks))
 
     def starts_at(self, job: int) -> str:
         return f"{self.names[job]} starts at {self.at(self.start[job])}"
 
-    def windows(self) -> Iterator[str]:
+    def clashes(self) -> Iterator[Violation]:
+        return chain(self.pins(), self.breaks(), self.precedences(), self.overlaps(), self.setups())
+
+    def missing(self) -> Iterator[Violation]:
         for job in np.flatnonzero(~self.present).tolist():
-            yield f"{self.names[job]} is not scheduled"
-        release = self.jobs.release_date.addable(self.ticks)
+            yield job, f"{self.names[job]} is not scheduled"
+
+    def releases(self) -> Iterator[Violation]:
+        release, waits = self.jobs.release_date.addable(self.ticks), self.present & ~self.instance._under_way
+        free = self.free if self.machine.available_from is None else int(self.machine.available_from * self.ticks)
         for job in np.flatnonzero(self.present & (self.start < release)).tolist():
-            yield f"{self.starts_at(job)}, before its release at {self.at(release[job])}"
-        for job in np.flatnonzero(self.present & (self.start >= release) & (self.start < self.free)).tolist():
-            yield f"{self.starts_at(job)}, before the machine is free at {self.at(self.free)}"
+            yield job, f"{self.starts_at(job)}, before its release at {self.at(release[job])}"
+        for job in np.flatnonzero(waits & (self.start >= release) & (self.start < free)).tolist():
+            yield job, f"{self.starts_at(job)}, before the machine is free at {self.at(free)}"
+
+    def deadlines(self) -> Iterator[Violation]:
+        if self.machine.end is not None:
+            end = int(self.machine.end * self.ticks)
+            for job in np.flatnonzero(self.present & ((self.end > end) | (self.start >= end))).tolist():
+                yield job, f"{self.names[job]} is not done when the roster ends at {self.at(end)}"
         if self.jobs.deadline is not None:
             deadline = self.jobs.deadline.addable(self.ticks)
             for job in np.flatnonzero(self.present & self.jobs.deadline.present & (self.end > deadline)).tolist():
                 ends = f"{self.names[job]} ends at {self.at(self.end[job])}"
-                yield f"{ends}, after its deadline at {self.at(deadline[job])}"
+                yield job, f"{ends}, after its deadline at {self.at(deadline[job])}"
 
-    def pins(self) -> Iterator[str]:
+    def pins(self) -> Iterator[Violation]:
         if self.jobs.fixed_start is not None:
             pin = self.jobs.fixed_start.addable(self.ticks)
             for job in np.flatnonzero(self.present & self.jobs.fixed_start.present & (self.start != pin)).tolist():
-                yield f"{self.starts_at(job)}, but its fixed start is {self.at(pin[job])}"
+                yield job, f"{self.starts_at(job)}, but its fixed start is {self.at(pin[job])}"
 
-    def breaks(self) -> Iterator[str]:
+    def breaks(self) -> Iterator[Violation]:
         if self.clock is None:
             return
         is_open = self.clock.is_open(self.start.astype(object))
         for job in np.flatnonzero(self.present & ~is_open).tolist():
-            yield f"{self.starts_at(job)}, during a break"
+            yield job, f"{self.starts_at(job)}, during a break"
         if self.instance._may_pause is not None:
             pauses = self.end - self.start > self.jobs.processing_time.addable(self.ticks)
             for job in np.flatnonzero(self.present & is_open & pauses & ~self.instance._may_pause).tolist():
-                yield f"{self.starts_at(job)} and runs into a break, but may not pause"
+                yield job, f"{self.starts_at(job)} and runs into a break, but may not pause"
 
-    def precedences(self) -> Iterator[str]:
+    def precedences(self) -> Iterator[Violation]:
         if (pairs := self.instance._precedences) is not None:
             broken = self.present[pairs].all(axis=1) & (self.end[pairs[:, 0]] > self.start[pairs[:, 1]])
             for earlier, job in pairs[broken].tolist():
                 ends = self.at(self.end[earlier])
-                yield f"{self.starts_at(job)}, before its predecessor {self.names[earlier]} ends at {ends}"
+                yield job, f"{self.starts_at(job)}, before its predecessor {self.names[earlier]} ends at {ends}"
 
-    def overlaps(self) -> Iterator[str]:
+    def overlaps(self) -> Iterator[Violation]:
         order = self.order
         busy_until = np.maximum.accumulate(self.end[order])
         for place in np.flatnonzero(self.start[order[1:]] < busy_until[:-1]).tolist():
             running = order[np.searchsorted(busy_until, busy_until[place])]
-            until = self.at(self.end[running])
-            yield f"{self.starts_at(order[place + 1])} and overlaps {self.names[running]}, which runs until {until}"
+            job, until = order[place + 1], self.at(self.end[running])
+            yield job, f"{self.starts_at(job)} and overlaps {self.names[running]}, which runs until {until}"
 
     def room(self) -> tuple[BigInts, Flags]:
         """By place: the working time since the job before, and whether that job has ended."""
@@ -104,7 +132,7 @@ class _Audit:
         room = start - free if self.clock is None else self.clock.worked(start) - self.clock.worked(free)
         return room, start >= free
 
-    def setups(self) -> Iterator[str]:
+    def setups(self) -> Iterator[Violation]:
         if self.instance._changeovers is None:
             return
         order, needed = self.order, setup_lengths(self.instance, self.starts).over(self.ticks)[self.order]
@@ -112,7 +140,7 @@ class _Audit:
         for place in np.flatnonzero(is_apart & (room < needed)).tolist():
             left, wanted = (plain(Fraction(length[place], self.ticks)) for length in (room, needed))
             after = f" after {self.names[order[place - 1]]}" if place else ""
-            yield f"{self.starts_at(order[place])}, which leaves {left} for its setup of {wanted}{after}"
+            yield order[place], f"{self.starts_at(order[place])}, which leaves {left} for its setup of {wanted}{after}"
 
 
 def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[Slot, ...]:
@@ -120,8 +148,8 @@ def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[S
     order, ticks = running_order(instance, starts), math.lcm(instance._ticks, starts.denominator)
     columns = (
         np.array(instance.names, dtype=object)[order].tolist(),
-        _shown(instance, starts, order),
-        _shown(instance, ends_of(instance, starts), order),
+        shown_times(instance, starts, order),
+        shown_times(instance, ends_of(instance, starts), order),
         plain_list((starts.addable(ticks) - instance._exact.release_date.addable(ticks))[order], ticks),
         plain_list(costs.costs[order], costs.denominator),
     )
@@ -135,12 +163,14 @@ def build_setups(instance: Instance, starts: Numbers) -> tuple[Setup, ...]:
         return ()
     order, lengths = running_order(instance, starts), setup_lengths(instance, starts)
     jobs = order[lengths.numerators[order] > 0]
-    begins, ends = (_shown(instance, times, jobs) for times in setup_spans(instance, starts))
+    begins, ends = (shown_times(instance, times, jobs) for times in setup_spans(instance, starts))
     names = [instance.names[job] for job in jobs.tolist()]
     return tuple(map(Setup, names, begins, ends, plain_list(lengths.numerators[jobs], lengths.denominator)))
 
 
-def _shown(instance: Instance, times: Numbers, jobs: Ints) -> list[datetime] | list[Number]:
-    if calendar := instance._calendar:
-        return calendar.dates(times.numerators[jobs].tolist(), times.denominator)
-    return plain_list(times.numerators[jobs], times.denominator)
+def setup_stats(instance: Instance, starts: Numbers) -> dict[str, Number]:
+    if instance._changeovers is None:
+        return {}
+    lengths = setup_lengths(instance, starts)
+    total = Fraction(sum(lengths.numerators.tolist()), lengths.denominator)
+    return {"setups": int(np.count_nonzero(lengths.numerators)), "setup_time": plain(total)}

@@ -24,7 +24,7 @@ _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "M
 def check_plot_output(path: str | os.PathLike[str]) -> None:
     """Fails now, before a long solve, if `save_plot` could not write there."""
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot draw {path}: the name must end in .png, .svg or .pdf")
+        raise InputError(f"cannot draw {path}: the name must end in .png, .svg, .pdf or .html")
     canvas.import_matplotlib()
     check_writable(Path(path))
 

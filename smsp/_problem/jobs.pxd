@@ -39,6 +39,10 @@ cdef class Jobs:
     cdef const int64_t* setup
     cdef int families
     cdef int64_t setup_rate
+    # As `Surcharge`, or NULL.
+    cdef const int64_t* flow_rate
+    cdef const int64_t* planned
+    cdef const int64_t* move_fee
     cdef list arrays
 
     cdef const int64_t* hold(self, array) except NULL
@@ -100,3 +104,15 @@ cdef inline int64_t cost_at(const Job* job, int64_t start) noexcept nogil:
         return job.table[start]
     cdef int64_t late = lateness_at(job, start)
     return job.late_rate * late + job.late_fee if late > 0 else job.early_rate * -late
+
+
+cdef inline int64_t surcharge_at(Jobs jobs, int number, int64_t start) noexcept nogil:
+    if jobs.planned == NULL:
+        return 0
+    cdef int64_t real = start + closed_by(&jobs.calendar, start + max(jobs.job[number].duration - 1, 0))
+    return jobs.flow_rate[number] * real + (0 if start == jobs.planned[number] else jobs.move_fee[number])
+
+
+cdef inline int64_t planned_start(Jobs jobs, int number) noexcept nogil:
+    """Negative if there is none."""
+    return -1 if jobs.planned == NULL else jobs.planned[number]

@@ -40,6 +40,9 @@ cdef class Jobs:
             self.add_breaks(problem)
         if problem.setups is not None:
             self.add_setups(problem.setups)
+        if problem.surcharge is not None:
+            self.flow_rate, self.planned = self.hold(problem.surcharge.rate), self.hold(problem.surcharge.planned)
+            self.move_fee = self.hold(problem.surcharge.fee)
 
     def __dealloc__(self):
         free(self.job)

@@ -1,4 +1,4 @@
-"""Times an order where waiting can pay and breaks make the costs jump. The work does not depend on the clock's unit.
+"""Times an order where waiting can pay and the costs jump. The work does not depend on the clock's unit.
 
 The unknown is the idle time before each job, which never falls along the order. The least cost so far, as a function
 of the idle time allowed, is piecewise linear and never rises, but it is not convex.
@@ -61,6 +61,7 @@ def cheapest_idle_times(
         cost, slope = _evaluated(descents, first)
         cost += problem.costs(job, starts)
         slope += np.where(starts > on_time[job], problem.late_rate[job : job + 1], -problem.early_rate[job : job + 1])
+        slope += 0 if problem.surcharge is None else problem.surcharge.rate[job]
         allowed = problem.may_start(job, starts)
         descents = _running_minimum(first[allowed], last[allowed], cost[allowed], slope[allowed])
         trail.append(_joined(descents.first, descents.last))
@@ -74,10 +75,12 @@ def cheapest_idle_times(
 
 def _bends(problem: Problem, job: int, on_time: int, first: int, last: int) -> Ints:
     """The starts at which a new straight piece of the job's cost may begin, among them all from `first` to `last`."""
-    assert problem.breaks is not None
-    at, duration = problem.breaks.at, problem.duration[job]
+    at, duration = problem.due[:0] if problem.breaks is None else problem.breaks.at, problem.duration[job]
+    planned = first if problem.surcharge is None else problem.surcharge.planned[job]
     at = at[np.searchsorted(at, first) : np.searchsorted(at, last + duration, side="right")]
-    return np.concatenate([np.array([first, on_time + 1], dtype=at.dtype), at, at - max(duration - 1, 0)])
+    return np.concatenate(
+        [np.array([first, on_time + 1, planned, planned + 1], at.dtype), at, at - max(duration - 1, 0)]
+    )
 
 
 def _merged(least: int, most: int, *parts: Ints) -> Ints:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from smsp._model.numbers import distinct, sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import Flags, Ints
 from smsp._problem.shop import Breaks, Setups
+from smsp._problem.surcharge import Surcharge
 from smsp._problem.ties import Slots
 from smsp._problem.traits import SUM_COSTS, Trait
 
@@ -25,8 +26,8 @@ class Problem:
 
     With late = s - due[j], that costs `late_rate * late + late_fee` if late > 0 and `early_rate * -late` otherwise,
     or `table[j, s]` if there is a table. No cost is negative. The objective is their sum. If `bottleneck` is set it
-    is the largest `late` among jobs with a positive `late_rate` instead. Breaks add closed time to `late`, and setups
-    add their own cost to a sum.
+    is the largest `late` among jobs with a positive `late_rate` instead. Breaks add closed time to `late`. Setups
+    and a surcharge add their own costs to a sum.
 
     A job of no duration still needs the machine: it may touch another job but not fall inside it. Start times alone
     describe a schedule, unless the problem `has_ties`. Then they need the order that they were made from.
@@ -47,6 +48,7 @@ class Problem:
     # Rows of (earlier job, later job): at least one, and no cycle.
     precedences: Ints | None = None
     setups: Setups | None = None
+    surcharge: Surcharge | None = None
 
     @classmethod
     def linear(cls, duration: Ints, release: Ints, weight: Ints) -> Problem:
@@ -88,6 +90,7 @@ class Problem:
             (Trait.PRECEDENCES, self.precedences is not None),
             (Trait.SETUPS, self.setups is not None),
             (Trait.TIES, self.has_ties),
+            (Trait.SURCHARGE, self.surcharge is not None),
         ):
             traits |= trait if present else Trait.NONE
         return traits
@@ -127,12 +130,12 @@ class Problem:
     @property
     def is_linear(self) -> bool:
         """Whether each cost grows by `late_rate` a unit of time. This may guide a search, but justifies no rule."""
-        return not self.traits & (SUM_COSTS | Trait.BOTTLENECK)
+        return not self.traits & (SUM_COSTS | Trait.BOTTLENECK | Trait.SURCHARGE)
 
     @cached_property
     def costs_only_setups(self) -> bool:
         """Whether setups have a cost, and no job has one anywhere in its window."""
-        if self.setups is None or not self.setups.rate or self.bottleneck or self.table is not None:
+        if self.setups is None or not self.setups.rate or self.bottleneck or self.table is not None or self.surcharge:
             return False
         jobs = np.arange(len(self))
         return not (self.costs(jobs, self.release).any() or self.costs(jobs, self.latest).any())
@@ -162,9 +165,11 @@ class Problem:
     def costs(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting each of `jobs` at the matching time."""
         if self.table is not None:
-            return np.asarray(self.table[jobs, starts])
-        late = self.lateness(jobs, starts)
-        return np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
+            own = np.asarray(self.table[jobs, starts])
+        else:
+            late = self.lateness(jobs, starts)
+            own = np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
+        return own if self.surcharge is None else own + self.surcharge.costs(jobs, starts, self.duration, self.breaks)
 
     def lateness(self, jobs: Ints | int, starts: Ints) -> Ints:
         """In real time."""
@@ -173,7 +178,7 @@ class Problem:
         priced = self._priced_unit(jobs)
         return self.breaks.real(starts + priced) - priced - self.due[jobs]
 
-    def last_starts(self, late: int = 0) -> Ints:
+    def last_starts(self, late: Ints | int = 0) -> Ints:
         """Each job's last start with at most this lateness, whatever its window."""
         if self.breaks is None:
             return self.due + late
@@ -302,13 +307,15 @@ class Problem:
     def select(self, jobs: Ints) -> Problem:
         """The problem on some of the jobs alone, on the same clock, with the direct precedences among them."""
         columns = ("duration", "release", "latest", "due", "late_rate", "early_rate", "late_fee")
-        chosen = {name: getattr(self, name)[jobs] for name in columns}
+        chosen: dict[str, Any] = {name: getattr(self, name)[jobs] for name in columns}
         if self.table is not None:
             chosen["table"] = self.table[jobs]
         if self.breaks is not None:
             chosen["breaks"] = replace(self.breaks, whole=self.breaks.whole[jobs])
         if self.setups is not None:
             chosen["setups"] = replace(self.setups, family=self.setups.family[jobs])
+        if self.surcharge is not None:
+            chosen["surcharge"] = self.surcharge.select(jobs)
         if self.precedences is not None:
             renumbered = np.full(len(self), -1)
             renumbered[jobs] = np.arange(len(chosen["duration"]))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,14 @@ from smsp._problem.narrowing import narrow_windows
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import Scale, spans
 from smsp._problem.shop import Breaks, Setups
+from smsp._problem.surcharge import NOT_PLANNED, Surcharge
 
 _MOST_COST = 2**59
 # The clock is as fine as the weights leave room for, within these numbers of steps.
 _FEWEST_STEPS, _MOST_STEPS = 2**32, 2**50
 
 
-@dataclass(frozen=True)
-class Rounded:
+class Rounded(NamedTuple):
     """If the scale `keeps_bounds`, each exact schedule maps to one of `problem` that by `scale` costs no more."""
 
     problem: Problem
@@ -29,10 +29,16 @@ class Rounded:
     scale: Scale
 
 
-def round_problem(exact: Problem, scale: Scale) -> Rounded:
+def round_together(one: Problem, other: Problem, scale: Scale) -> tuple[Problem, Problem]:
+    """For two problems on one clock, which they still share."""
+    step = max(_step(one, scale), _step(other, scale))
+    return round_problem(one, scale, step).problem, round_problem(other, scale, step).problem
+
+
+def round_problem(exact: Problem, scale: Scale, step: Fraction | None = None) -> Rounded:
     """`exact` holds Python integers. Starts, durations, setups and weights are rounded down, and due dates up."""
     rates, span, fees = _total_rate(exact), spans(exact).max(), exact.late_fee.sum()
-    step = _step(exact, scale)
+    step = step or _step(exact, scale)
     least_unit = Fraction(rates * span + fees, _MOST_COST)
     unit = Fraction(math.ceil(least_unit)) if fees else step * max(math.ceil(least_unit / step), 1)
     clock = _RoundedClock(exact.breaks, step)
@@ -51,6 +57,9 @@ def round_problem(exact: Problem, scale: Scale) -> Rounded:
     if exact.setups is not None:
         time, rate = _floor(exact.setups.time, step), math.floor(exact.setups.rate * step / unit)
         problem = replace(problem, setups=Setups(exact.setups.family, time, rate))
+    if (surcharge := exact.surcharge) is not None:
+        planned, fees = np.where(surcharge.planned < 0, NOT_PLANNED, clock.times(surcharge.planned)), surcharge.fee
+        problem = replace(problem, surcharge=Surcharge(np.zeros_like(planned), planned, fees.astype(np.int64)))
     # Where waiting pays, no direction of rounding is safe, and each job can be up to a step off.
     slack = rates * step if may_wait and step > 1 else 0
     length = step * Fraction(scale.step, scale.ticks)

@@ -73,23 +73,48 @@ def to_exact_problem(instance: Instance, objective: Objective) -> tuple[Problem,
     return _scaled(instance, objective, object, narrow=False)
 
 
+def to_exact_problems(instance: Instance, first: Objective, second: Objective) -> list[tuple[Problem, Scale]]:
+    """For two goals, with one clock and the same windows. If either would overflow, both are wide."""
+    times = Times(instance, first, second)
+
+    def scaled(dtype: type) -> list[tuple[Problem, Scale]]:
+        problem, step = times.problem(dtype)
+        scale = Scale(times.clock.origin, step, instance._ticks, breaks=problem.breaks)
+        problem = problem if dtype is object else narrow_windows(problem)
+        return [
+            _priced(problem, scale, instance, first, times.counted),
+            _priced(times.for_second_goal(problem, step), scale, instance, second, np.ones(len(problem), dtype=bool)),
+        ]
+
+    try:
+        return scaled(np.int64)
+    except TooManyDigits:
+        if first.function is not None:
+            raise
+    return scaled(object)
+
+
 def _scaled(instance: Instance, objective: Objective, dtype: type, narrow: bool) -> tuple[Problem, Scale]:
     times = Times(instance, objective)
     problem, step = times.problem(dtype)
     scale = Scale(times.clock.origin, step, instance._ticks, breaks=problem.breaks)
-    if narrow:
-        problem = narrow_windows(problem)
-    unit_of_time = Fraction(step, scale.ticks)
+    return _priced(narrow_windows(problem) if narrow else problem, scale, instance, objective, times.counted)
+
+
+def _priced(
+    problem: Problem, scale: Scale, instance: Instance, objective: Objective, counted: Flags
+) -> tuple[Problem, Scale]:
+    unit_of_time = Fraction(scale.step, scale.ticks)
     if objective.is_bottleneck:
         offset = Fraction(scale.origin if objective.name == "makespan" else 0, scale.ticks)
-        problem = replace(problem, late_rate=times.counted.astype(np.int64), bottleneck=True)
+        problem = replace(problem, late_rate=counted.astype(np.int64), bottleneck=True)
         return problem, replace(scale, offset=offset, unit=unit_of_time)
     if objective.function is not None:
         problem, scale = _with_table(problem, scale, objective)
     elif objective.name == "setup-time":
         scale = replace(scale, unit=unit_of_time)
-    else:
-        problem, scale = _with_rates(problem, scale, instance, objective.name, times.counted)
+    elif objective.planned is None:
+        problem, scale = _with_rates(problem, scale, instance, objective.name, counted)
     return _with_setup_cost(problem, scale, objective.setup_weight * unit_of_time)
 
 

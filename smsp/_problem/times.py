@@ -16,6 +16,7 @@ from smsp._model.types import BigInts, Ints
 from smsp._problem.clock import Clock
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Breaks, Setups
+from smsp._problem.surcharge import NOT_PLANNED, Surcharge
 
 
 class TooManyDigits(InputError):
@@ -23,18 +24,19 @@ class TooManyDigits(InputError):
 
 
 class Times:
-    """The windows and due dates of an instance, in its ticks and on its working clock."""
+    """The windows and due dates of an instance, in its ticks and on its working clock, which also suits `then`."""
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
+    def __init__(self, instance: Instance, objective: Objective, then: Objective | None = None) -> None:
         jobs, ticks = instance._exact, instance._ticks
-        self._instance, self._objective = instance, objective
+        self._instance, self._objective, self._then = instance, objective, then
         self._may_wait = objective.name == "earliness-tardiness"
         self.duration = jobs.processing_time.over(ticks)
         release = jobs.release_date.over(ticks)
-        if instance._machine.available_from is not None:
-            release = np.maximum(release, np.array(int(instance._free_from * ticks), dtype=object))
+        if (free := instance._machine.available_from) is not None:
+            release = np.maximum(release, np.array(int(free * ticks), dtype=object))
         if jobs.fixed_start is not None:
-            release = np.where(jobs.fixed_start.present, np.maximum(release, jobs.fixed_start.over(ticks)), release)
+            pin = jobs.fixed_start.over(ticks)
+            release = np.where(instance._under_way | (jobs.fixed_start.present & (pin > release)), pin, release)
         uses_due_dates = objective.name not in (*OBJECTIVES_WITHOUT_DUE_DATES, "custom")
         due_date = jobs.due_date if uses_due_dates else None
         # By job: whether it has a cost.
@@ -45,6 +47,10 @@ class Times:
             # A job that starts this late is not early, wherever the breaks fall.
             ideal = due_date.over(ticks) - (0 if instance._machine.has_breaks else self.duration)
             settled = max(settled, ideal[due_date.present].max())
+        planned = then.planned if then else None
+        # The horizon of a custom cost is part of its meaning.
+        if planned is not None and objective.function is None:
+            settled = max(settled, planned.over(planned.denominator).max() * ticks // planned.denominator)
         self._last_end = None if objective.horizon is None else math.floor(objective.horizon * ticks)
         self.family, self.setup = _setup_table(instance)
         work = self.duration.sum() + sum(self.setup.max(axis=0)[self.family].tolist())
@@ -52,7 +58,18 @@ class Times:
         self.clock = Clock.of(instance, release, lead, work, settled, until)
         self.release = np.maximum(self.clock.working(release), 0)
         self.horizon, self.latest = self._latest_starts()
-        self.due = self._due_starts(due_date)
+        self.due = self._due_starts(objective.name, due_date)
+        self._second_due = self._due_starts(then.name, None) if then else self.due
+        self._planned = None if planned is None else self._planned_starts(planned)
+
+    def _planned_starts(self, planned: Numbers) -> BigInts:
+        """`NOT_PLANNED` for one that lies off the clock, in a break or outside the window."""
+        scaled = planned.over(planned.denominator) * self._instance._ticks
+        real = scaled // planned.denominator
+        starts = self.clock.working(real)
+        is_open = self.clock.working(real + 1) > starts
+        is_allowed = (scaled % planned.denominator == 0) & is_open & (self.release <= starts) & (starts <= self.latest)
+        return np.where(planned.present & is_allowed, starts, NOT_PLANNED)
 
     def _latest_starts(self) -> tuple[int, BigInts]:
         jobs, ticks, clock = self._instance._exact, self._instance._ticks, self.clock
@@ -60,14 +77,17 @@ class Times:
         if self._last_end is not None:
             latest = clock.last_starts(np.full(len(latest), self._last_end, dtype=object), self.duration)
             horizon = (latest + self.duration).max()
+        if (end := self._instance._machine.end) is not None:
+            ends = np.full(len(latest), int(end * ticks), dtype=object)
+            latest = np.minimum(latest, clock.working(ends) - np.maximum(self.duration, 1))
         for limit, length in ((jobs.deadline, self.duration), (jobs.fixed_start, self.duration * 0)):
             if limit is not None:
                 last = clock.last_starts(limit.over(ticks), length)
                 latest = np.where(limit.present, np.minimum(latest, last), latest)
         return horizon, latest
 
-    def _due_starts(self, due_date: Numbers | None) -> BigInts:
-        tail, ticks, name = self._instance._exact.tail, self._instance._ticks, self._objective.name
+    def _due_starts(self, name: str, due_date: Numbers | None) -> BigInts:
+        tail, ticks = self._instance._exact.tail, self._instance._ticks
         if name == "makespan":
             return np.asarray(-self.duration - (0 if tail is None else tail.over(ticks)))
         if due_date is None:
@@ -81,7 +101,8 @@ class Times:
         """The problem with no costs yet, and how many ticks make its unit of time."""
         clock, count = self.clock, len(self.duration)
         span = clock.elapsed(max(self.horizon, clock.horizon))
-        if dtype is not object and max(abs(clock.origin) + span, np.abs(self.due).max()) >= MAX_TOTAL:
+        farthest = max(np.abs(self.due).max(), np.abs(self._second_due).max())
+        if dtype is not object and max(abs(clock.origin) + span, farthest) >= MAX_TOTAL:
             raise TooManyDigits(
                 "the times are too large: the schedule would overflow 18 digits; use a coarser unit or fewer decimals"
             )
@@ -107,6 +128,16 @@ class Times:
         )
         return problem, step
 
+    def for_second_goal(self, problem: Problem, step: int) -> Problem:
+        """The same, with the due dates and the planned starts of `then`."""
+        assert self._then is not None
+        dtype, surcharge = problem.due.dtype, None
+        if self._planned is not None and self._then.planned is not None:
+            fees = self._then.planned.present.astype(np.int64).astype(dtype)
+            surcharge = Surcharge(fees * 0, np.asarray(self._planned // step, dtype=dtype), fees)
+        breaks = problem.breaks and replace(problem.breaks, prices_starts=False)
+        return replace(problem, due=np.asarray(self._second_due // step, dtype), breaks=breaks, surcharge=surcharge)
+
     def _breaks_in_reach(self) -> Breaks | None:
         breaks = self.clock.breaks
         if breaks is None or not (count := int((breaks.at <= max(self.horizon, self.clock.horizon)).sum())):
@@ -123,6 +154,8 @@ class Times:
             grid.append(self.due)
         if self._may_wait:
             grid.append(self.latest)
+        if self._then is not None:
+            grid.append(self._second_due if self._planned is None else np.maximum(self._planned, 0))
         return common_factor(*grid, *(() if breaks is None else (breaks.at, breaks.closed)))
 
 

@@ -48,6 +48,8 @@ def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, mos
         return _time_convex(problem, order, earliest)
     if problem.table is not None:
         return _time_table(problem, order, earliest, gives_up)
+    if problem.surcharge is not None:
+        return _time_with_surcharge(problem, order, earliest, gives_up)
     return _time_between_breaks(problem, order, earliest, gives_up, most_pieces)
 
 
@@ -135,6 +137,19 @@ def _time_between_breaks(
     if (idle := cheapest_idle_times(problem, order, ranges(first, last), gives_up)) is not None:
         starts[order] = idle + work
     return without_earliness(earliest, starts)
+
+
+def _time_with_surcharge(problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool]) -> Ints:
+    """No job's cost falls beyond its planned start and its due date, so some best timing waits no longer."""
+    assert problem.surcharge is not None
+    work, starts = _work_before(problem, order), earliest.copy()
+    wanted = np.maximum(problem.surcharge.planned, np.where(problem.early_rate > 0, problem.last_starts() + 1, 0))
+    floors = np.clip(wanted, earliest, latest_starts(problem, order, problem.latest))
+    last = replace(problem, release=floors).earliest_starts(order)
+    ranges = IdleRanges(work, earliest[order] - work, last[order] - work)
+    if (idle := cheapest_idle_times(problem, order, ranges, gives_up)) is not None:
+        starts[order] = idle + work
+    return starts
 
 
 def _time_table(problem: Problem, order: Ints, earliest: Ints, gives_up: Callable[[int], bool]) -> Ints:

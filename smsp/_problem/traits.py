@@ -40,6 +40,8 @@ class Trait(Flag):
     SETUPS = auto()
     # Jobs of no duration that can start together, in an order on which the setups depend. Comes only with SETUPS.
     TIES = auto()
+    # A second goal's cost on top of the jobs' own. Never with TABLE, which can hold it, or with BOTTLENECK.
+    SURCHARGE = auto()
 
 
 # Shorthands for declarations. Each is closed: a new trait joins none of them.

@@ -11,22 +11,25 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from smsp._errors import InputError
+from smsp._flags import READING, REPLANNING, SEARCH_OF, spellings
 from smsp._model.instance import Instance
 from smsp._reading.benchmarks.by_field import tables_by_field
 from smsp._reading.benchmarks.by_row import tables_by_row
 from smsp._reading.benchmarks.formats import benchmark_tables, job_count_in_name
 from smsp._reading.benchmarks.lines import lines_of, text_grid
 from smsp._reading.cells.headers import Vocabulary, hints
+from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import Grid, Table, as_option, listing, show
 from smsp._reading.files.delimited import split_text
 from smsp._reading.files.records import data_table
-from smsp._reading.files.side_files import opened, rows_of, several
+from smsp._reading.files.side_files import rows_of, several, with_side_files
 from smsp._reading.files.source import Source, open_source
-from smsp._reading.instance import to_instance
-from smsp._reading.options import Layout, ReadKeywords, ReadOptions
+from smsp._reading.instance import Reading, to_instance
+from smsp._reading.options import Layout, ReadKeywords, ReadOptions, check_replanning
 from smsp._reading.tables.layout import to_table
+from smsp._settings import beneath, read_settings
 
-__all__ = ["ReadKeywords", "read", "read_all"]
+__all__ = ["ReadKeywords", "prepared", "read", "read_all"]
 
 
 def read(source: Any, **options: Unpack[ReadKeywords]) -> Instance:
@@ -46,11 +49,9 @@ def read_all(source: Any, **options: Unpack[ReadKeywords]) -> list[Instance]:
 
 def _read(given: Any, options: ReadOptions, only_one: bool) -> list[Instance]:
     if isinstance(given, Instance):
-        return [given]
+        return [_with_plan(given, options.start, options.now, options.freeze)]
     source = open_source(given, options)
-    if options.downtime is not None or options.setups is not None:
-        downtime = [opened(each, options) for each in several(options.downtime)]
-        options = replace(options, downtime=downtime or None, setups=opened(options.setups, options))
+    options = with_side_files(options)
     tables = dict(enumerate(_tables(source, options), 1))
     count = len(tables)
     if options.select is not None:
@@ -63,9 +64,47 @@ def _read(given: Any, options: ReadOptions, only_one: bool) -> list[Instance]:
     for table in tables.values():
         table.notes += source.notes
     return [
-        to_instance(table, f"{source.name}#{number}" if count > 1 else source.name, options)
+        _followed(to_instance(table, f"{source.name}#{number}" if count > 1 else source.name, options), options)
         for number, table in tables.items()
     ]
+
+
+def prepared(source: Any, command: str, keywords: Mapping[str, Any]) -> tuple[Instance, dict[str, Any]]:
+    """The instance with its plan, and the options of the command on top of those in the settings."""
+    start, now, freeze, file = map(keywords.get, ("start", "now", "freeze", "settings"))
+    if not isinstance(source, Instance):
+        instance = read(source, start=start, now=now, freeze=freeze, settings=file)
+    else:
+        check_replanning(start, now, freeze)
+        if file is not None and (settings := read_settings(file)) != source._provenance.settings:
+            if unused := [spellings(name)[0] for name in settings if name in READING | REPLANNING]:
+                raise InputError(f"{file} has {unused[0]}, which applies to reading; give the settings to smsp.read")
+            source = source._remembering(settings=settings)
+        instance = _with_plan(source, start, now, freeze)
+    return instance, beneath(keywords, instance._provenance.settings or {}, SEARCH_OF[command])
+
+
+def _with_plan(instance: Instance, start: Any, now: object, freeze: object) -> Instance:
+    """The instance that remembers the plan in `start`. With `now`, it is what that plan has left to do."""
+    if start is None:
+        return instance
+    from smsp._reading.schedules.plan import read_plan
+    from smsp._reading.schedules.replanning import replanned
+    from smsp._reading.schedules.times import read_now
+
+    plan = read_plan(start, instance)
+    if now is None:
+        return instance._remembering(plan=plan)
+    return replanned(instance, plan, *read_now(now, freeze, instance))
+
+
+def _followed(reading: Reading, options: ReadOptions) -> Instance:
+    instance = _with_plan(reading.instance, options.start, options.now, options.freeze)
+    done = NameIndex((plan.done or ()) if (plan := instance._provenance.plan) else ())
+    for name, error in reading.unknown.items():
+        if not done.has(name):
+            raise InputError(f"{error}, and the plan does not have it done by --now")
+    return instance
 
 
 def _tables(source: Source, options: ReadOptions) -> list[Table]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from smsp._errors import InputError, JobError
 from smsp._model.instance import Instance
@@ -30,13 +30,21 @@ from smsp._reading.times.columns import TimeReader
 _SHOWN_ROWS = 100
 
 
-def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
+class Reading(NamedTuple):
+    """`unknown` has the error for each predecessor that is not in the table, should no plan show it to be done."""
+
+    instance: Instance
+    unknown: Mapping[str, InputError]
+
+
+def to_instance(table: Table, name: str, options: ReadOptions) -> Reading:
     options = options.with_defaults(table.settings)
     if not table.has_header:
         raise _no_header(table, options.chosen_headers)
     where = RowFilter(conditions_of(options.conditions, table))
     whole, table, columns = _jobs_only(table, options, where)
-    Doubts(table, columns, options, where).tell()
+    doubts = Doubts(table, columns, options, where)
+    doubts.tell()
     numeric = [column for field, column in columns.items() if field not in TEXT_FIELDS]
     numbers = NumberReader(table, numeric, options.decimal)
     times = TimeReader(table, columns, numbers, options)
@@ -50,8 +58,11 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
     where.refuse_unapplied(table)
     if times.clock.working_day:
         times.clock.working_day.tell(table)
+    unknown: dict[str, InputError] = {}
     if "predecessors" in columns:
-        keywords["predecessors"] = predecessors(table, columns, names, whole)
+        keywords["predecessors"], unknown = predecessors(table, columns, names, whole)
+        for error in unknown.values() if options.now is None else ():
+            raise error
     if times.clock.step is not None:
         _tell_rounding(table, times.clock.step, times.clock.unit, times.clock.has_rounded)
     try:
@@ -66,7 +77,9 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
             notes=[*describe(table, columns), *table.notes],
             _calendar=times.clock.calendar,
             _provenance=Provenance(
-                tuple(columns), _softening(columns, options), (*where.conditions,), options.date_order, table.objective
+                *(tuple(columns), _softening(columns, options), (*where.conditions,), options.date_order),
+                *(table.objective, times.clock.unit, options.settings),
+                finished=doubts.finished,
             ),
         )
     except JobError as error:
@@ -74,8 +87,9 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Instance:
         if error.field in columns:
             raise table.error(columns[error.field], error.job, complaint) from None
         raise InputError(f"{table.place}, {table.entry(error.job)}: {complaint}") from None
-    instance._warnings = (*table.warnings, *Plausibility(instance, table, columns, times.clock, options).warnings())
-    return instance
+    implausible = Plausibility(instance, table, columns, times.clock, options).warnings()
+    instance._warnings = (*options.warnings, *table.warnings, *implausible)
+    return Reading(instance, unknown)
 
 
 def _softening(columns: Mapping[str, Column], options: ReadOptions) -> str | None:
@@ -92,7 +106,7 @@ def _jobs_only(table: Table, options: ReadOptions, where: RowFilter) -> tuple[Ta
     if not whole.positions:
         raise InputError(f"{table.place} has no jobs")
     kept = where.jobs(whole)
-    if options.setups is None and options.downtime is None:
+    if options.setups is None and options.downtime is None and not options.roster:
         where.refuse_unapplied(whole)
     return whole, kept, columns if kept is table else assign_fields(kept, options)
 

@@ -6,14 +6,16 @@ import codecs
 import numbers
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta, tzinfo
 from fractions import Fraction
 from functools import cached_property
+from os import PathLike
 from typing import Any, NamedTuple, TypedDict
 
 from smsp._choices import DATE_ORDERS, DECIMALS, FIELDS, FORMATS, UNITS
 from smsp._errors import InputError
+from smsp._settings import beneath, lost_closures, read_settings
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -49,13 +51,18 @@ class ReadKeywords(TypedDict, total=False):
     time_zone: str | None
     round: float | timedelta | str | None
     from_: float | date | str | None
-    shifts: str | Sequence[str] | None
+    shifts: Any
+    holidays: str | Sequence[str] | None
     day_length: float | timedelta | str | None
     downtime: Any
     no_pause: bool
     setup_time: float | timedelta | str | None
     setups: Any
     set_up_for: str | None
+    start: Any
+    now: float | date | str | None
+    freeze: float | timedelta | str | None
+    settings: str | PathLike[str] | None
 
 
 class Layout(NamedTuple):
@@ -97,19 +104,37 @@ class ReadOptions:
     round: Any = None
     from_: Any = None
     shifts: Any = None
+    holidays: Any = None
     day_length: Any = None
     downtime: Any = None
     no_pause: bool = False
     setup_time: Any = None
     setups: Any = None
     set_up_for: Any = None
+    start: Any = None
+    now: Any = None
+    freeze: Any = None
+    # All that the file of settings holds, and the doubts about what overrides it.
+    settings: Mapping[str, Any] | None = None
+    warnings: Sequence[str] = ()
+    # The tables among the shifts.
+    roster: Any = None
+    # Only a saved file gives these.
+    origin: Any = None
+    repeats: Any = None
 
     @classmethod
     def parse(cls, keywords: ReadKeywords) -> ReadOptions:
-        known = [option.name for option in fields(cls)]
+        known = list(ReadKeywords.__annotations__)
         if unknown := [name for name in keywords if name not in known]:
             raise InputError(f"unknown option {unknown[0]!r}; the options for reading are {', '.join(known)}")
-        options = cls(**keywords)
+        given: dict[str, Any] = dict(keywords)
+        if given.get("settings") is not None:
+            settings = read_settings(given["settings"])
+            warnings = lost_closures(given, settings)
+            given = beneath(given, settings, known) | {"settings": settings, "warnings": warnings}
+        options = cls(**given)
+        check_replanning(options.start, options.now, options.freeze)
         options._check_choices()
         options._check_columns()
         for name in ("parsed_layout", "conditions", "word_weights", "due_share", "due_offset", "zone"):
@@ -122,6 +147,10 @@ class ReadOptions:
         if self.setup_time is not None:
             missing.pop("setups", None)
         return replace(self, **missing) if missing else self
+
+    @property
+    def has_shifts(self) -> bool:
+        return bool(self.shifts or self.roster)
 
     @property
     def chosen_headers(self) -> dict[str, str]:
@@ -209,6 +238,13 @@ class ReadOptions:
         for field, option in (("due_date", "due_fraction"), ("setup_time", "setup_time")):
             if self.chosen_headers.get(field):
                 self.refuse(f"a table with --column {field}=HEADER", option)
+
+
+def check_replanning(start: object, now: object, freeze: object) -> None:
+    if now is not None and start is None:
+        raise InputError("--now needs the plan that was followed, as in --start plan.xlsx; without one, give --from")
+    if freeze is not None and now is None:
+        raise InputError("--freeze needs --now, from which it counts")
 
 
 def texts_of(value: Any, flag: str) -> list[str]:

@@ -7,7 +7,7 @@ cdef enum:
 
 @cython.final
 cdef class Budget:
-    cdef readonly double time_limit
+    cdef public double time_limit
     cdef readonly double memory_limit
     cdef readonly double memory_used
     cdef readonly bint interrupted

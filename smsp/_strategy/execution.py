@@ -23,18 +23,31 @@ from smsp._runtime.budget import Budget, Stop
 from smsp._strategy.conflicts import name_conflict
 from smsp._strategy.first import first_bounds
 from smsp._strategy.routes import search_briefly
+from smsp._strategy.second_goal import Second, follow_up
+from smsp._strategy.shortfall import refuse_short_roster
 
 Route: TypeAlias = Callable[[Run], str]
 
 
 def execute(
-    route: Route, instance: Instance, objective: Objective, options: Options, budget: Budget, given: Numbers | None
+    route: Route,
+    instance: Instance,
+    objective: Objective,
+    options: Options,
+    budget: Budget,
+    given: Numbers | None,
+    second: Second | None = None,
 ) -> Result:
     """`given` holds each job's start in a feasible schedule to begin from."""
     exact, exact_scale = problem, scale = to_exact_problem(instance, objective)
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
-    run = Run(problem, budget, scale, options)
+    whole_time = budget.time_limit
+
+    def leave_time(_: Run) -> None:
+        budget.time_limit = min(budget.time_limit, whole_time * (1 - second.share_of_time(objective) if second else 1))
+
+    run = Run(problem, budget, scale, options, on_schedule=leave_time)
     kept: list[Schedule] = []
     if given is not None:
         order = running_order(instance, given)
@@ -48,11 +61,17 @@ def execute(
         reason = stop.args[0]
     except MemoryError:
         reason = "memory-limit"
+    budget.time_limit = whole_time
     if run.lower == NO_SCHEDULE:
+        refuse_short_roster(instance, budget)
         if problem.precedences is not None:
             problem = rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0]
         name_conflict(run, problem)
     claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, kept)
+    if run.closed:
+        reason = "proof" if claim.is_proven else "precision"
+    if second is not None and claim.starts is not None:
+        claim, reason = follow_up(instance, objective, second, run, claim, reason)
     return verified_result(instance, objective, run, claim, reason, given)
 
 

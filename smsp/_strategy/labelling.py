@@ -16,7 +16,7 @@ from smsp._setups.least import prices_for
 _BYTES_PER_CELL = 64
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, proves=True)
+@algorithm(SHOP_SUMS | Trait.BOTTLENECK | Trait.SURCHARGE, proves=True)
 def label_by_preemption(run: Run) -> Steps:
     """It needs no schedule."""
     yield Work.labelled_triple * len(run.problem) ** 3

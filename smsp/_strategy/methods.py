@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -13,14 +14,16 @@ from smsp._bottleneck.lateness import close_by_carlier, close_by_targets
 from smsp._columns.generation import bound_by_batches
 from smsp._engine.algorithm import Algorithm, algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import ChooserParams, LabelParams
+from smsp._engine.params import ChooserParams, LabelParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import offer_batched
 from smsp._heuristics.improver import search_locally
 from smsp._heuristics.scales import changes_decide, has_own_setups, is_tour
 from smsp._linear.rounds import improve_linear
+from smsp._problem.goals import tabulated
 from smsp._problem.problem import Problem
+from smsp._problem.scaling import MAX_CUSTOM_COSTS
 from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
 from smsp._strategy import packing, questions, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
@@ -174,6 +177,18 @@ def tour_within_windows(run: Run) -> Steps:
     return setup_time.tour_within_windows(run, solve_by_choice.steps)
 
 
+@algorithm(SHOP_SUMS | Trait.SURCHARGE, needs=Trait.SURCHARGE, proves=True)
+def solve_as_table(run: Run) -> Steps:
+    """Every method for a sum takes a table. `run` must have a schedule."""
+    assert run.starts is not None
+    cells = len(run.problem) * (run.problem.horizon + 1)
+    yield Work.tabulated_cell * cells if cells <= MAX_CUSTOM_COSTS else math.inf
+    with run.budget.holding(2 * 8 * cells):
+        table = run.derive(tabulated(run.problem), on_schedule=run.adopt, on_bound=run.raise_bound)
+        table.offer(run.starts, run.order)
+        yield from solve_by_choice.steps(table)
+
+
 def _graphs_have_priority(run: Run) -> bool:
     """Coarse clocks give the best bound early but no proof, which on few jobs the labels often have long before."""
     return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
@@ -218,6 +233,7 @@ METHODS = (
     _CUTS._replace(share=0.5, suits=_can_fix_changes),
     _ARC_LABELS._replace(share=0.5, has_priority=_is_a_sum, suits=_can_fix_changes),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
+    Method(solve_as_table, "a table of both goals' costs"),
     Method(
         close_on_finer_clocks,
         _GRAPHS,

@@ -11,21 +11,24 @@ from smsp._errors import InputError
 from smsp._files import check_writable, replacing, write_text
 from smsp._model.instance import Instance
 from smsp._model.result import Result
-from smsp._writing import workbook
-from smsp._writing.cells import Table, object_cells, table_of
+from smsp._writing import page, workbook
+from smsp._writing.cells import Table, object_cells, table_of, to_cell
+from smsp._writing.changes import HEADERS, change_rows
 from smsp._writing.csv_text import csv_lines, spreadsheet_safe, write_csv
-from smsp._writing.jobs import MachineTables, job_table, unit_name
+from smsp._writing.jobs import MachineTables, job_table
 from smsp._writing.json_text import instance_json, result_json
 from smsp._writing.schedules import late_places, schedule_table, summary_table
 from smsp._writing.workbook import Sheet
 
-__all__ = ["check_output", "instance_csv", "instance_json", "spreadsheet_safe", "unit_name", "write"]
+__all__ = ["check_output", "instance_csv", "instance_json", "is_page", "spreadsheet_safe", "write"]
+
+_PAGES = (".html", ".htm")
 
 
 def write(subject: Result | Instance, path: str | os.PathLike[str]) -> None:
     """Saves a result's schedule, or an instance's jobs, as .csv, .json or .xlsx. A failure leaves the old file whole.
 
-    A result without a schedule can only be saved as JSON.
+    A result can also be an .html page. One without a schedule can only be saved as JSON.
     """
     if not isinstance(subject, Result | Instance):
         raise InputError(f"write takes a Result or an Instance, not {type(subject).__name__}")
@@ -37,6 +40,10 @@ def write(subject: Result | Instance, path: str | os.PathLike[str]) -> None:
             write_text(
                 scratch, instance_json(subject) if isinstance(subject, Instance) else result_json(subject), "utf-8"
             )
+        elif is_page(path):
+            if isinstance(subject, Instance):
+                raise InputError(f"cannot write {path}: a page shows a result, and smsp.solve makes one")
+            write_text(scratch, page.page_html(subject), "utf-8")
         elif suffix == ".csv":
             write_csv(_only_table(subject) if isinstance(subject, Instance) else schedule_table(subject), scratch)
         else:
@@ -53,7 +60,15 @@ def check_output(path: str | os.PathLike[str], instance: Instance | None = None)
             jobs = np.arange(len(instance))
             texts = {"job": instance.names, "family": instance.families or (), **instance.extra}
             workbook.check_fits({header: object_cells(cells, jobs) for header, cells in texts.items() if cells})
+    elif is_page(path):
+        page.import_plotly()
+        if instance is not None:
+            page.check_fits(instance)
     check_writable(Path(path))
+
+
+def is_page(path: str | os.PathLike[str] | None) -> bool:
+    return path is not None and Path(path).suffix.lower() in _PAGES
 
 
 def instance_csv(instance: Instance) -> str:
@@ -72,6 +87,8 @@ def _job_sheets(instance: Instance) -> list[Sheet]:
         (item, each)
         for item, value in machine.settings.items()
         for each in (value if isinstance(value, tuple) else [value])
+        # A calendar may be too long for a cell.
+        for each in (str(each).splitlines() if item == "repeats" else [each])
     ]
     setups = machine.setups
     if setups:
@@ -80,16 +97,22 @@ def _job_sheets(instance: Instance) -> list[Sheet]:
         "Jobs": job_table(instance),
         "smsp settings": table_of(("item", "value"), settings),
         "smsp downtime": machine.downtime,
+        "smsp roster": machine.roster,
         "smsp setups": setups,
     }
     return [Sheet(name, table) for name, table in tables.items() if table]
 
 
 def _result_sheets(result: Result) -> list[Sheet]:
-    return [Sheet("Schedule", schedule_table(result), late_places(result)), Sheet("Summary", summary_table(result))]
+    sheets = [Sheet("Schedule", schedule_table(result), late_places(result)), Sheet("Summary", summary_table(result))]
+    if result.changes is None:
+        return sheets
+    rows = change_rows(result)
+    table = table_of(HEADERS, [list(map(to_cell, row)) for row in rows]) or dict.fromkeys(HEADERS, ())
+    return [*sheets, Sheet("Changes", table, ["late" in kind for _, kind, *_ in rows])]
 
 
 def _suffix(path: Path) -> str:
-    if path.suffix.lower() not in (".csv", ".json", ".xlsx"):
-        raise InputError(f"cannot write {path}: the name must end in .csv, .json or .xlsx")
+    if path.suffix.lower() not in (".csv", ".json", ".xlsx", *_PAGES):
+        raise InputError(f"cannot write {path}: the name must end in .csv, .json or .xlsx, or for a page in .html")
     return path.suffix.lower()

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
 from fractions import Fraction
 
 import numpy as np
 
-from smsp._choices import UNITS
 from smsp._errors import InputError
 from smsp._model.dates import Calendar
 from smsp._model.instance import Instance
+from smsp._model.machine import Period
 from smsp._model.types import Ints
 from smsp._reading.cells.headers import Vocabulary
 from smsp._writing.cells import Cell, Table, encodable, number_cells, object_cells, table_of, to_cell
@@ -26,6 +25,7 @@ class MachineTables:
 
     settings: dict[str, Cell]
     downtime: Table
+    roster: Table
     setups: Table
 
     @classmethod
@@ -34,27 +34,32 @@ class MachineTables:
         settings: dict[str, Cell] = {
             "from": None if machine.available_from is None else _cell(machine.available_from, calendar),
             "shifts": machine.shifts or None,
-            # Only shifts follow the local clock. Any other date says enough by its offset.
-            "time_zone": getattr(calendar.origin.tzinfo, "key", None) if calendar and machine.shifts else None,
+            "holidays": machine.holidays or None,
+            "repeats": tuple(series.text for series in machine.repeats) or None,
+            # Any date that does not follow the local clock says enough by its offset.
+            "time_zone": getattr(calendar.origin.tzinfo, "key", None)
+            if calendar and machine.follows_local_clock
+            else None,
+            "origin": _cell(0, calendar) if calendar and instance._exact.release_date.numerators.min() else None,
             "set_up_for": instance.set_up_for and encodable(instance.set_up_for),
         }
-        periods = [(_cell(start, calendar), _cell(end, calendar)) for start, end in machine.downtime]
         pairs = instance._changeovers.given if instance._changeovers else {}
         setups = [(last and encodable(last), encodable(then), _cell(time)) for (last, then), time in pairs.items()]
         return cls(
             {item: value for item, value in settings.items() if value is not None},
-            table_of(("start", "end"), periods),
+            _period_table(machine.downtime, calendar),
+            _period_table(machine.roster, calendar),
             table_of(("from", "to", "setup_time"), setups),
         )
 
     @property
     def in_use(self) -> list[str]:
-        return [*self.settings, *(["downtime"] if self.downtime else []), *(["setups"] if self.setups else [])]
+        return [*self.settings, *(name for name in ("downtime", "roster", "setups") if getattr(self, name))]
 
 
 def job_table(instance: Instance, *, for_json: bool = False) -> Table:
     """JSON has a key for the unit, and lists of names. Other formats must put both in text."""
-    jobs, unit = np.arange(len(instance)), unit_name(instance)
+    jobs, unit = np.arange(len(instance)), instance.unit
     table: Table = {"job": object_cells(instance.names, jobs)}
     for field, column in vars(instance._exact).items():
         if column is not None:
@@ -81,10 +86,8 @@ def with_extra_columns(table: Table, instance: Instance, jobs: Ints, clashes: Ca
     return table
 
 
-def unit_name(instance: Instance | None) -> str | None:
-    if instance is None or instance._calendar is None:
-        return None
-    return {timedelta(**{name: 1}): name for name in UNITS}[instance._calendar.unit]
+def _period_table(periods: tuple[Period, ...], calendar: Calendar | None) -> Table:
+    return table_of(("start", "end"), [(_cell(start, calendar), _cell(end, calendar)) for start, end in periods])
 
 
 def _cell(time: Fraction | int, calendar: Calendar | None = None) -> Cell:

@@ -13,11 +13,12 @@ from smsp._model.instance import Instance
 from smsp._model.result import Result
 from smsp._version import FORMAT_VERSION
 from smsp._writing.cells import Cell, Table, encodable, number_text
-from smsp._writing.jobs import MachineTables, job_table, unit_name
+from smsp._writing.jobs import MachineTables, job_table
 from smsp._writing.schedules import schedule_table
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _NEW_IN_VERSION_2 = ("tails", "fixed_starts", "setup_times", "families", "may_pause", "predecessors")
+_NEW_IN_VERSION_3 = {"roster", "holidays", "repeats", "origin"}
 # Each key's value, as pieces of text.
 _Members = dict[str, Iterable[str]]
 
@@ -37,9 +38,11 @@ def _document(kind: str, members: _Members, instance: Instance | None) -> Iterat
     if instance is not None:
         machine = MachineTables.of(instance)
         if machine.in_use or any(getattr(instance, name) is not None for name in _NEW_IN_VERSION_2):
+            version = 2
+        if instance._under_way.any() or not _NEW_IN_VERSION_3.isdisjoint(machine.in_use):
             version = FORMAT_VERSION
-        settings = {"unit": unit_name(instance), **machine.settings}
-        tables = {"downtime": machine.downtime, "setup_matrix": machine.setups}
+        settings = {"unit": instance.unit, **machine.settings}
+        tables = {"downtime": machine.downtime, "roster": machine.roster, "setup_matrix": machine.setups}
         tables["jobs"] = job_table(instance, for_json=True)
         members |= {key: [_value(value)] for key, value in settings.items() if value is not None}
         members |= {key: _records(table) for key, table in tables.items() if table}

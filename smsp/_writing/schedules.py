@@ -13,7 +13,7 @@ from smsp._model.result import Result, Slot
 from smsp._model.timetable import ends_of, running_order, setup_lengths, setup_spans
 from smsp._model.types import Ints
 from smsp._writing.cells import Table, number_cells, object_cells, table_of, to_cell
-from smsp._writing.jobs import unit_name, with_extra_columns
+from smsp._writing.jobs import with_extra_columns
 
 
 def schedule_table(result: Result) -> Table:
@@ -45,10 +45,13 @@ def summary_table(result: Result) -> Table:
         ("status", result.status),
         ("objective name", result.objective_name),
         ("objective", result.objective),
+        ("then", result.stats.get("then")),
+        ("then: value", result.stats.get("then_value")),
+        ("then: proven", {True: "yes", False: "no", None: None}[result.stats.get("then_proven")]),
         ("lower bound", result.lower_bound),
         ("gap (%)", None if result.gap is None else 100 * result.gap),
         ("jobs", len(result.schedule)),
-        ("unit of time", unit_name(instance)),
+        ("unit of time", None if instance is None else instance.unit),
         ("stop reason", result.stats.get("stop_reason")),
         ("runtime (seconds)", round(result.runtime, 3)),
         ("late jobs", late and late.late_jobs),

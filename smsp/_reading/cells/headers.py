@@ -100,6 +100,12 @@ def parse_header(text: str) -> Header:
     return Header(tuple(name), tuple(keys), unit, remarks, bool(per_piece), "%" in text)
 
 
+def rate_unit(text: str) -> str | None:
+    """The unit of time in "Cases per hour" or "Speed (m/min)"."""
+    found = re.findall(rf"(?:/|\b{any_of('per')} ) *([^\W\d]+)", fold(text).replace("_", " "))
+    return unit_named(found[-1]) if found else None
+
+
 def _ends_in_symbol(name: list[str]) -> bool:
     """True of "Due date d" and "Job j", where the letter is no unit, but not of "duration_d"."""
     return name[-1] == "j" or (name[-1] == "d" and len(name) > 2)
@@ -150,7 +156,9 @@ class Vocabulary:
 
     def match(self, text: str) -> Match | None:
         for name, wanted in self.chosen.items():
-            if wanted and any(is_same_header(text, part) for part in {wanted, *wanted.split("*")}):
+            if wanted and any(
+                is_same_header(text, part) for part in {wanted, *wanted.split("*"), *re.split("[*/]", wanted)}
+            ):
                 return Match(name, CHOSEN)
         header = parse_header(text)
         found = _look_up(header.keys, self.phrases)

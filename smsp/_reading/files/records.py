@@ -24,6 +24,10 @@ _SAVED_FORMATS = ("smsp-instance", "smsp-result")
 SAVED_SETTINGS = {
     "from": "from_",
     "shifts": "shifts",
+    "roster": "roster",
+    "holidays": "holidays",
+    "repeats": "repeats",
+    "origin": "origin",
     "time_zone": "time_zone",
     "downtime": "downtime",
     "setup_matrix": "setups",
@@ -154,8 +158,8 @@ def _from_mapping(data: Mapping[Any, Any], place: str, vocabulary: Vocabulary, k
         table.is_saved = True
         table.exact_headers = VERSION_1_FIELDS if data["format_version"] == 1 else FIELDS
         table.settings = {option: data[key] for key, option in SAVED_SETTINGS.items() if data.get(key) is not None}
-        if any(isinstance(table.settings.get(option), str) for option in ("downtime", "setups")):
-            raise InputError(f"{place}: downtime and setup_matrix must be lists of records")
+        if any(isinstance(table.settings.get(option), str) for option in ("downtime", "roster", "setups")):
+            raise InputError(f"{place}: downtime, roster and setup_matrix must be lists of records")
     if isinstance(unit := data.get("unit"), str):
         table.unit = unit_named(unit.lower()) or unit
     return table

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from smsp._flags import names_a_file
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.table import Grid
 from smsp._reading.cells.values import is_value
@@ -35,9 +34,26 @@ def several(given: Any) -> list[Any]:
     return [entry for entry in given if entry is not None] if are_names or any(map(_is_file, given)) else [given]
 
 
+def with_side_files(options: ReadOptions) -> ReadOptions:
+    """Opens them all, and parts the rosters from the weekly shifts."""
+    downtime = [opened(each, options) for each in several(options.downtime)]
+    options = replace(options, downtime=downtime or None, setups=opened(options.setups, options))
+    if options.shifts is None:
+        return options
+    is_mixed = isinstance(options.shifts, list | tuple) and any(isinstance(each, str) for each in options.shifts)
+    given = [each for each in (options.shifts if is_mixed else several(options.shifts)) if not _is_empty(each)]
+    weekly = [each for each in given if isinstance(each, str) and not names_a_file(each)]
+    rosters = [opened(each, options) for each in given if not isinstance(each, str) or names_a_file(each)]
+    return replace(options, shifts=weekly, roster=rosters)
+
+
+def _is_empty(source: object) -> bool:
+    return isinstance(source, list | tuple) and not source
+
+
 def _is_file(entry: object) -> bool:
     if isinstance(entry, str):
-        return entry == "-" or bool(re.search(r"\.[A-Za-z]{3,8}$", entry)) or os.path.isfile(entry)
+        return names_a_file(entry)
     is_frame = hasattr(entry, "columns")
     return isinstance(entry, PathLike | bytes | Source | Grid) or is_frame or hasattr(type(entry), "read")
 

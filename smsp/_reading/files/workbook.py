@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any
 
 from smsp._errors import InputError, SmspError, import_optional
 from smsp._reading.cells.headers import Vocabulary
-from smsp._reading.cells.table import Grid, Table, is_blank_row, listing, show
+from smsp._reading.cells.table import Grid, Table, as_text, is_blank_row, listing, show
 from smsp._reading.files.archive import Archive
 from smsp._reading.files.binary_workbook import error_cells
 from smsp._reading.files.records import SAVED_SETTINGS
@@ -19,7 +20,7 @@ from smsp._reading.tables.layout import to_table
 
 _SETTINGS_SHEET = "smsp settings"
 # The sheets of a saved instance that hold the value of an option.
-_OPTION_SHEETS = {"smsp downtime": "downtime", "smsp setups": "setups"}
+_OPTION_SHEETS = {"smsp downtime": "downtime", "smsp roster": "roster", "smsp setups": "setups"}
 
 
 def read_grids(data: bytes, place: str, sheet: str | int | None) -> dict[str, Grid]:
@@ -69,12 +70,15 @@ def _settings(grids: dict[str, Grid]) -> dict[str, Any]:
     settings: dict[str, Any] = {option: grids.pop(name) for name, option in _OPTION_SHEETS.items() if name in grids}
     if grid := grids.pop(_SETTINGS_SHEET, None):
         for at, row in enumerate(grid.rows[1:], grid.corner[0] + 2):
-            if len(row) > 1 and row[0] == "shifts":
-                settings.setdefault("shifts", []).append(row[1])
-            elif len(row) > 1 and row[0] in ("from", "time_zone", "set_up_for"):
+            if len(row) > 1 and row[0] in ("shifts", "holidays", "repeats"):
+                settings.setdefault(row[0], []).append(row[1])
+            elif len(row) > 1 and row[0] in ("from", "origin", "time_zone", "set_up_for"):
                 settings[SAVED_SETTINGS[row[0]]] = row[1]
             elif not is_blank_row(row):
                 raise InputError(f"{grid.place}, row {at}: {show(row[0])} is not a setting with a value")
+    if "repeats" in settings:
+        # A calendar has a row for each of its lines.
+        settings["repeats"] = re.split(r"\n(?=BEGIN:VCALENDAR)", "\n".join(map(as_text, settings["repeats"])))
     return settings
 
 

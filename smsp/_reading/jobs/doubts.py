@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import islice
 
 from smsp._choices import FIELDS
@@ -14,7 +15,7 @@ from smsp._reading.cells.values import holds_values, is_percentage, sample, yes_
 from smsp._reading.cells.words import words
 from smsp._reading.jobs.fields import COLUMNS_WITH_ADVICE, all_differ, choose, ignored_columns
 from smsp._reading.jobs.pins import is_pin_flag
-from smsp._reading.jobs.statuses import about_finished
+from smsp._reading.jobs.statuses import about_finished, finished_entries
 from smsp._reading.jobs.weights import suggested_weights
 from smsp._reading.options import ReadOptions
 from smsp._reading.tables.where import RowFilter, where_option
@@ -40,12 +41,14 @@ class Doubts:
 
     def __init__(self, table: Table, assigned: Mapping[str, Column], options: ReadOptions, where: RowFilter) -> None:
         self._table, self._assigned, self._options, self._where = table, assigned, options, where
+        # Each warning of finished jobs, with their entries.
+        self.finished: dict[str, frozenset[int]] = {}
         self._settled = {"job", *assigned, *options.chosen_headers}
         if "setup_time" not in assigned and options.setup_time is None:
             self._settled.add("family")
         if options.setups is not None:
             self._settled.add("setup_time")
-        if not options.shifts and options.downtime is None:
+        if not (options.has_shifts or options.holidays) and options.downtime is None:
             self._settled.add("may_pause")
 
     def tell(self) -> None:
@@ -71,7 +74,9 @@ class Doubts:
         )
 
     def _about_status(self, column: Column) -> str | None:
-        return None if self._where.picks_by(column) else about_finished(self._table, column)
+        if warning := None if self._where.picks_by(column) else about_finished(self._table, column):
+            self.finished[warning] = frozenset(finished_entries(replace(self._table, columns=[column])))
+        return warning
 
     def _about_lag(self, column: Column) -> str | None:
         header, has_order = parse_header(column.header), "predecessors" in self._assigned

@@ -7,7 +7,17 @@ from collections.abc import Mapping
 
 from smsp._choices import FIELDS
 from smsp._errors import InputError
-from smsp._reading.cells.headers import PER_PIECE, SURE, VAGUE, Match, Vocabulary, hints, likeliest_field, parse_header
+from smsp._reading.cells.headers import (
+    PER_PIECE,
+    SURE,
+    VAGUE,
+    Match,
+    Vocabulary,
+    hints,
+    likeliest_field,
+    parse_header,
+    rate_unit,
+)
 from smsp._reading.cells.table import Column, Table, as_option, as_text, listing, show
 from smsp._reading.cells.values import holds_values, is_figure, is_percentage, is_value, means_none, sample, yes_or_no
 from smsp._reading.cells.words import words
@@ -160,5 +170,8 @@ def no_durations(place: str, headers: list[str], numeric: list[str]) -> InputErr
     unknown.sort(key=lambda header: (bool(hints(header)), not parse_header(header).unit))
     likely = [header for header, field in fields.items() if field == "processing_time"] + unknown
     among = f" among {listing(map(show, headers))}" if headers else ""
+    rates = [header for header in fields if rate_unit(header) and fields[header] is None]
+    if rates and (quantities := [header for header in unknown if header not in rates]):
+        likely = [f"{max(quantities, key=lambda header: 'quantity' in hints(header))}/{rates[0]}"]
     example = choose("processing_time", likely[0] if likely else "HEADER")
     return InputError(f"{place} has no processing_time column{among}; name it as in {example}")

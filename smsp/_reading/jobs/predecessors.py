@@ -9,6 +9,7 @@ from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
+from smsp._errors import InputError
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex, default_names, texts
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
@@ -61,13 +62,19 @@ class _Labels:
         return _Link(found[1], _link_kinds().get((found[2] or "").lower(), _PLAIN_LINK), lag)
 
 
-def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table) -> list[list[str]]:
-    """Each job's predecessors. `given` holds the jobs' names, if any. `whole` is the table before --where."""
+def predecessors(
+    table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table
+) -> tuple[list[list[str]], dict[str, InputError]]:
+    """Each job's predecessors, and for each name that is no job's, the error to raise unless it is done.
+
+    `given` holds the jobs' names, if any. `whole` is the table before --where.
+    """
     column, names = columns["predecessors"], given or default_names(table)
     labels, mentions = _best_reading(column, _possible_labels(table, columns, given, whole))
     by_name = Counter(texts(table, columns["job"]) if given and labels.note is None else [])
     found: list[list[str]] = [[] for _ in names]
     dropped: list[tuple[int, str]] = []
+    unknown: dict[str, InputError] = {}
     for index, row in enumerate(mentions):
         for text in row:
             name = text
@@ -80,8 +87,8 @@ def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] |
                 found[index].append(names[job])
             elif (entry := labels.rows.find(name)) is not None:
                 dropped.append((entry, f"{show(name)} before {show(names[index])}"))
-            elif len(row) > 1 or loosely(text) != "0":
-                raise table.error(column, index, f"the predecessor {show(name)} is not a job")
+            elif (len(row) > 1 or loosely(text) != "0") and name not in unknown:
+                unknown[name] = table.error(column, index, f"the predecessor {show(name)} is not a job")
     table.notes += filter(None, [labels.note])
     finished = finished_entries(whole) if dropped else set()
     if unfinished := [link for entry, link in dropped if entry not in finished]:
@@ -90,7 +97,7 @@ def predecessors(table: Table, columns: Mapping[str, Column], given: list[str] |
         table.warnings.append(
             "The predecessors count only the jobs, not the rows skipped between them; an ID column settles it."
         )
-    return found
+    return found, unknown
 
 
 def _plain_link(table: Table, column: Column, index: int, text: str, labels: _Labels) -> str:

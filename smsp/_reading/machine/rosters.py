@@ -1,24 +1,58 @@
-"""Tells a calendar of working hours from one of downtime, which has the same columns."""
+"""Reads a roster of dated shifts, and tells one from downtime, which has the same columns."""
 
 from __future__ import annotations
 
 from collections import Counter
 from datetime import date, timedelta
-from fractions import Fraction
 from pathlib import PurePath
-from typing import TypeAlias
 
+from smsp._errors import InputError
 from smsp._model.dates import MICROSECOND, Calendar
-from smsp._reading.cells.headers import has_word, parse_header, side_hints
-from smsp._reading.cells.table import Column, Table
-from smsp._reading.cells.values import sample
+from smsp._model.machine import Period
+from smsp._reading.cells.headers import Vocabulary, has_word, parse_header, side_hints
+from smsp._reading.cells.table import Column, Table, as_text, is_blank, sheet_name
+from smsp._reading.cells.values import is_placeholder, means_none, sample
+from smsp._reading.files.side_files import grids_of
+from smsp._reading.machine.periods import PeriodReader
+from smsp._reading.options import ReadOptions
+from smsp._reading.tables.layout import to_table
 from smsp._reading.tables.spare import means_closed
+from smsp._reading.tables.where import RowFilter
+from smsp._reading.times.clock import Clock
 
-Period: TypeAlias = tuple[Fraction, Fraction]
 _HOUR = timedelta(hours=1) // MICROSECOND
 _SHIFT_STARTS = range(4, 15)
 _SHORTEST_SHIFT, _LONGEST_SHIFT = 6 * _HOUR, 20 * _HOUR
 _SAMPLED_PERIODS = 200
+
+
+def read_roster(given: object, jobs: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> list[Period]:
+    """The shifts, on `clock`. Notes and warnings go to the table of `jobs`."""
+    vocabulary = Vocabulary.of_downtime()
+    sheets = [to_table(grid, vocabulary) for grid in grids_of(given, "--shifts", vocabulary, options)]
+    merits = [(sheet.has_header, "working" in side_hints(sheet_name(sheet.place))) for sheet in sheets]
+    table, *others = (sheet for sheet, merit in zip(sheets, merits, strict=True) if merit == max(merits))
+    if others:
+        raise InputError(f"both {table.place} and {others[0].place} could be the roster; save it as a file of its own")
+    table = _without_days_off(table, vocabulary)
+    shifts = PeriodReader(table, clock, options, where, are_shifts=True).periods() if table.positions else []
+    if not shifts:
+        raise InputError(f"{table.place} holds no shifts")
+    jobs.notes += [f"Read {len(shifts):,} shifts from {table.place}.", *table.notes]
+    jobs.warnings += table.warnings
+    return shifts
+
+
+def _without_days_off(table: Table, vocabulary: Vocabulary) -> Table:
+    matches = ((column, vocabulary.match(column.header)) for column in table.columns)
+    times = [column.cells for column, match in matches if match and match.field != "date"]
+    working = [at for at, cells in enumerate(zip(*times, strict=True)) if not all(map(_means_off, cells))]
+    return table.only(working) if len(times) > 1 else table
+
+
+def _means_off(cell: object) -> bool:
+    text = as_text(cell)
+    return is_blank(cell) or is_placeholder(cell) or means_none(cell) or means_closed(text) or "off" in side_hints(text)
 
 
 def looks_like_roster(table: Table, periods: list[Period], calendar: Calendar | None, has_shifts: bool) -> bool:

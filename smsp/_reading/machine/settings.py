@@ -26,22 +26,7 @@ def machine_keywords(
     where: RowFilter,
 ) -> dict[str, Any]:
     """Keyword arguments for `Instance`."""
-    keywords: dict[str, Any] = {}
-    if shifts := texts_of(options.shifts, "--shifts"):
-        if clock.calendar is None:
-            raise InputError(
-                f"{table.place} has no dates, which --shifts needs; give the first as in --from '2026-05-04 08:00'"
-            )
-        keywords["shifts"] = shifts
-        if shifts != table.settings.get("shifts") and (spans := doubtful_hours(shifts)):
-            table.warnings.append(
-                f"--shifts reads {listing(spans)} on a clock of 24 hours; for the afternoon write 5pm or 17:00, "
-                "and for the night 05:00."
-            )
-    if options.downtime is not None:
-        from smsp._reading.machine.downtime import read_downtime
-
-        keywords["downtime"] = read_downtime(table, clock, options, where)
+    keywords = _calendar_keywords(table, clock, options, where)
     if "may_pause" in columns:
         keywords["may_pause"] = _may_pause(table, columns["may_pause"], not options.no_pause, bool(keywords))
     elif options.no_pause:
@@ -70,6 +55,37 @@ def machine_keywords(
             )
         options.refuse("--setups", "setup_time")
         keywords["setups"] = _setups(table, columns, in_use, clock, options, where)
+    return keywords
+
+
+def _calendar_keywords(table: Table, clock: Clock, options: ReadOptions, where: RowFilter) -> dict[str, Any]:
+    keywords: dict[str, Any] = {}
+    for name in ("shifts", "holidays"):
+        if texts := texts_of(getattr(options, name), f"--{name}"):
+            if clock.calendar is None:
+                raise InputError(
+                    f"{table.place} has no dates, which --{name} needs; give the first as in --from '2026-05-04 08:00'"
+                )
+            keywords[name] = texts
+    shifts = keywords.get("shifts", [])
+    if shifts != table.settings.get("shifts") and (spans := doubtful_hours(shifts)):
+        table.warnings.append(
+            f"--shifts reads {listing(spans)} on a clock of 24 hours; for the afternoon write 5pm or 17:00, "
+            "and for the night 05:00."
+        )
+    if options.roster:
+        from smsp._reading.machine.rosters import read_roster
+
+        rosters = [options.roster] if options.roster is table.settings.get("roster") else options.roster
+        keywords["roster"] = [shift for given in rosters for shift in read_roster(given, table, clock, options, where)]
+    if options.downtime is not None:
+        from smsp._reading.machine.downtime import read_downtime
+
+        keywords["downtime"], keywords["_repeats"] = read_downtime(table, clock, options, where)
+    if options.repeats is not None and clock.calendar:
+        from smsp._reading.machine.ical import saved_series
+
+        keywords["_repeats"] = saved_series(options.repeats, table.place, clock.calendar) + keywords.get("_repeats", [])
     return keywords
 
 

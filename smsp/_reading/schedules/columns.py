@@ -93,7 +93,7 @@ def holds_durations(column: Column, names: list[str], known: NameIndex, instance
     if match is None or match.field != "processing_time":
         return False
     try:
-        theirs = to_instance(Table("", [column], range(len(names))), "", ReadOptions()).processing_times
+        theirs = to_instance(Table("", [column], range(len(names))), "", ReadOptions()).instance.processing_times
     except InputError:
         return False
     ours, jobs = instance.processing_times, map(known.find, names)

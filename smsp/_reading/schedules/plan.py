@@ -5,16 +5,19 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from smsp._errors import InputError
 from smsp._model.instance import Instance
+from smsp._model.plan import Plan
+from smsp._model.result import Result, Verdict
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex
-from smsp._reading.cells.numerals import NumberReader, Ratio
+from smsp._reading.cells.numerals import NumberReader
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.files.delimited import split_text, unguard
 from smsp._reading.files.records import data_table, is_sequence
@@ -30,23 +33,8 @@ from smsp._reading.tables.where import RowFilter
 _NAME_SEPARATORS = re.compile(r"\s*(?:->|→|>)\s*|\s+-\s+")
 
 
-@dataclass(frozen=True)
-class Plan:
-    """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times.
-
-    The entries are in the order of their positions, if they have any, and so run in it where their times tie.
-    """
-
-    names: list[str]
-    jobs: list[int | None]
-    starts: list[Ratio | None] | None
-    ends: list[Ratio | None] | None
-    notes: list[str]
-    warnings: Sequence[str] = ()
-
-
 def read_plan(schedule: Any, instance: Instance) -> Plan:
-    source = open_source(schedule, ReadOptions())
+    source = open_source(_as_data(schedule), ReadOptions())
     known = NameIndex(instance.names)
     vocabulary = Vocabulary.of_schedules(known.has)
     table = _table(source, vocabulary, known, instance.name)
@@ -62,8 +50,6 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
     if "start" in columns and holds_durations(columns["start"], names, known, instance):
         del columns["start"]
     times = read_times(table, {f: columns[f] for f in ("start", "end") if f in columns}, numbers, instance)
-    if not times and "position" in columns:
-        names = [names[index] for index in _sorted_by(table, columns["position"], numbers)]
     if not times:
         ignored = [table.title(column) for column in table.columns if column not in columns.values()]
         table.notes.append(
@@ -71,13 +57,49 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
             + (f" Columns ignored: {listing(ignored)}." if ignored else "")
         )
     jobs = _find_jobs(names, known, table.notes)
-    plan = Plan(names, jobs, times.get("start"), times.get("end"), [*source.notes, *table.notes])
-    if not times or "position" not in columns:
+    rows = (
+        list(map(table.entry_at, table.positions)) if len(table.positions) == len(names) else ["the order"] * len(names)
+    )
+    plan = Plan(
+        table.place, names, jobs, rows, times.get("start"), times.get("end"), notes=[*source.notes, *table.notes]
+    )
+    plan = _with_setups(plan, table, numbers, instance)
+    if "position" not in columns:
         return plan
+    if not times:
+        return plan.only(_sorted_by(table, columns["position"], numbers))
     # A planner may have added a second column of positions beside that of a saved plan.
     others = (column for _, column in candidates(table, vocabulary).get("position", []) if column is not columns["job"])
     added = [column for column in others if column.header.strip() not in instance.extra]
     return _with_positions(plan, table, dict.fromkeys([columns["position"], *added]), instance)
+
+
+def _as_data(schedule: Any) -> Any:
+    if isinstance(schedule, Verdict):
+        return schedule.schedule
+    if not isinstance(schedule, Result):
+        return schedule
+    if not schedule.schedule:
+        raise InputError(f"the result holds no schedule: its status is {schedule.status}")
+    if (jobs := schedule.instance) is None or jobs.families is None or jobs._changeovers is None:
+        return schedule.schedule
+    families = dict(zip(jobs.names, jobs.families, strict=True))
+    return [
+        {"job": job, "start": start, "end": end, "family": families[job]} for job, start, end, *_ in schedule.schedule
+    ]
+
+
+def _with_setups(plan: Plan, table: Table, numbers: NumberReader, instance: Instance) -> Plan:
+    """What a plan says of its setups matters only for the state in which it leaves the machine."""
+    if instance._changeovers is None or not plan.has_times:
+        return plan
+    for column in table.columns:
+        if column.header == "setup_start" and not column.is_empty:
+            with suppress(InputError):
+                plan = replace(plan, setup_starts=read_times(table, {"start": column}, numbers, instance)["start"])
+        elif (match := Vocabulary.of_jobs({}).match(column.header)) and match.field == "family":
+            plan = replace(plan, families=column.texts)
+    return plan
 
 
 def _with_positions(plan: Plan, table: Table, columns: Iterable[Column], instance: Instance) -> Plan:
@@ -87,9 +109,7 @@ def _with_positions(plan: Plan, table: Table, columns: Iterable[Column], instanc
         return plan
     times = plan.starts or plan.ends or []
     warnings = [text for column in found for text in about_order(table, column, found[column], plan.names, times)]
-    order = sorted(range(len(times)), key=next(iter(found.values())).__getitem__)
-    starts, ends = (given and [given[at] for at in order] for given in (plan.starts, plan.ends))
-    return Plan([plan.names[at] for at in order], [plan.jobs[at] for at in order], starts, ends, plan.notes, warnings)
+    return replace(plan.only(sorted(range(len(times)), key=next(iter(found.values())).__getitem__)), warnings=warnings)
 
 
 def _kept_by(where: RowFilter, table: Table, columns: Mapping[str, Column], known: NameIndex) -> Table:

@@ -7,27 +7,28 @@ from datetime import timedelta
 from fractions import Fraction
 
 from smsp._choices import DATE_ORDERS
+from smsp._errors import InputError
 from smsp._model.dates import MICROSECOND
 from smsp._model.instance import Instance
 from smsp._model.numbers import MAX_MAGNITUDE
 from smsp._reading.cells.dates import DateReader, evident_order, is_date, is_dotted, time_of_day
-from smsp._reading.cells.numerals import NumberReader, Ratio
-from smsp._reading.cells.spans import UNIT_SECONDS
+from smsp._reading.cells.numerals import NumberReader, Ratio, ratios_of
 from smsp._reading.cells.table import CellError, Column, Table, as_text
 from smsp._reading.cells.values import sample
-from smsp._reading.times.clock import Clock
+from smsp._reading.times.clock import Clock, option_cell
 
 # Workbooks keep dates to the millisecond, and floats keep 15 digits.
 DATE_PRECISION = timedelta(milliseconds=1)
 _FLOAT_PRECISION = 10**14
+# On a finer clock than this, a saved time may have lost digits.
+COARSE_TICKS = 10**6
 
 
 def read_times(
     table: Table, columns: Mapping[str, Column], numbers: NumberReader, instance: Instance
 ) -> dict[str, list[Ratio | None]]:
     calendar = instance._calendar
-    units = {timedelta(seconds=seconds): name for name, seconds in UNIT_SECONDS.items()}
-    clock = Clock(units[calendar.unit] if calendar else None, calendar)
+    clock = Clock(instance.unit, calendar)
     times = {}
     for field, column in columns.items():
         slack = Fraction(0)
@@ -41,6 +42,26 @@ def read_times(
             values = _amounts(table, column, numbers, clock)
         times[field] = [value and _snapped(value, instance._ticks, slack) for value in values]
     return times
+
+
+def read_now(now: object, freeze: object, instance: Instance) -> tuple[Fraction, Fraction]:
+    """The options --now and --freeze."""
+    clock = Clock(instance.unit or instance._provenance.unit, instance._calendar)
+    option, cell, numbers = option_cell("--now", now)
+    if is_date(now) and clock.calendar is None:
+        raise InputError(
+            "--now is a date, but the jobs have plain numbers; give the date that they count from as --from"
+        )
+    if clock.calendar and (is_date(now) or time_of_day(now) is not None):
+        (time,) = _dates(option, cell, instance._provenance.date_order or _evident(cell), clock)
+    else:
+        (time,) = ratios_of(clock.lengths(option, cell, numbers))
+    assert time is not None
+    return Fraction(*time), Fraction(0) if freeze is None else clock.length_of("--freeze", freeze)
+
+
+def _evident(column: Column) -> str | None:
+    return evident_order([column]) or ("dmy" if is_dotted(as_text(column.cells[0])) else None)
 
 
 def _amounts(table: Table, column: Column, numbers: NumberReader, clock: Clock) -> list[Ratio | None]:

@@ -5,15 +5,23 @@ from __future__ import annotations
 import re
 from datetime import date, datetime, time
 from fractions import Fraction
+from typing import NamedTuple
 
 from smsp._errors import InputError
 from smsp._reading.cells.dates import END_OF_DAY, has_time, is_date, time_of_day
-from smsp._reading.cells.headers import fold, hints, is_same_header, parse_header, unit_named
+from smsp._reading.cells.headers import fold, hints, is_same_header, parse_header, rate_unit, unit_named
 from smsp._reading.cells.numerals import NumberReader
 from smsp._reading.cells.spans import Span
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.cells.values import sample
 from smsp._reading.times.clock import amounts
+
+_CONSTANT = r"\d{1,18}(\.\d{1,18})?"
+
+
+class _Term(NamedTuple):
+    name: str
+    divides: bool
 
 
 def find_column(table: Table, header: str, purpose: str) -> Column:
@@ -33,40 +41,84 @@ def no_such_column(place: str, header: str, purpose: str, headers: list[str]) ->
 
 
 def chosen_column(table: Table, field: str, header: str, decimal: str | None) -> Column:
-    """The column with this header, or else the product of the columns and numbers that asterisks part.
+    """The column with this header, or else the product and quotient of the columns and numbers in it.
 
     A day and its time are named as in "Date + Time".
     """
-    names = [name.strip() for name in header.split("*")]
     headers = {column.header.strip() for column in table.columns}
     day, _, clock = header.partition(" + ")
     if header.strip() not in headers and clock and {day, clock} <= headers:
         joined = date_with_time(find_column(table, day, field), find_column(table, clock, field))
         return joined or find_column(table, header, field)
-    if len(names) == 1 or not all(names) or header.strip() in headers:
+    terms = _terms(header, headers)
+    constants = [term for term in terms if term.name not in headers and re.fullmatch(_CONSTANT, term.name)]
+    if len(terms) == 1 or len(terms) == len(constants) or not all(term.name for term in terms):
         return find_column(table, header, field)
-    constants = [name for name in names if name not in headers and re.fullmatch(r"\d{1,18}(\.\d{1,18})?", name)]
-    factors = [find_column(table, name, field) for name in names if name not in constants]
-    if not factors:
-        return find_column(table, header, field)
-    numbers = NumberReader(table, factors, decimal)
-    scale = [Fraction(constant).as_integer_ratio() for constant in constants]
-    cells = []
-    for index, values in enumerate(zip(*(amounts(table, factor, numbers) for factor in factors), strict=True)):
-        spans = [value for value in values if isinstance(value, Span)]
-        if len(spans) > 1:
-            raise table.error(factors[-1], index, "two lengths of time cannot be multiplied")
-        product = Fraction(1)
-        for value in (*values, *scale):
-            product *= 0 if value is None else 1 if isinstance(value, Span) else Fraction(*value)
-        cells.append(None if None in values else spans[0].times(product) if spans else product)
-    title = "*".join([*(factor.header.strip() for factor in factors), *constants])
-    units = [unit for factor in factors if (unit := parse_header(factor.header).unit)]
-    if len(units) > 1:
-        raise InputError(f"{table.place}: {show(header)} multiplies {units[0]} by {units[1]}")
-    if units and parse_header(title).unit != units[0]:
-        title += f" ({units[0]})"
-    return Column(title, cells, factors[0].position, tuple(factors))
+    scale = Fraction(1)
+    for name, divides in constants:
+        if divides and not Fraction(name):
+            raise InputError(f"{table.place}: {show(header)} divides by 0")
+        scale *= Fraction(name) ** (-1 if divides else 1)
+    factors = [(find_column(table, term.name, field), term.divides) for term in terms if term not in constants]
+    named = [*(_Term(column.header.strip(), divides) for column, divides in factors), *constants]
+    title = "".join(f"{'/' if divides else '*'}{name}" for name, divides in named).removeprefix("*")
+    # A number in a quotient, as in Qty/Rate*60, is there to change the unit.
+    is_converted = bool(constants) and any(term.divides for term in terms)
+    unit = None if is_converted else _unit_of(factors, table.place, header)
+    if unit and parse_header(title).unit != unit:
+        title += f" ({unit})"
+    elif not unit and any(term.divides for term in terms) and parse_header(title).unit:
+        title = field
+    parts = tuple(column for column, _ in factors)
+    return Column(title, _products(table, factors, scale, decimal), parts[0].position, parts)
+
+
+def _terms(text: str, headers: set[str]) -> list[_Term]:
+    """A header may itself hold an operator, as "Cases/h" does, so the longest that the table has comes first."""
+    pieces, terms, at = ["*", *re.split(r"([*/])", text)], [], 0
+    while at < len(pieces):
+        names = ((end, "".join(pieces[at + 1 : end]).strip()) for end in range(len(pieces), at, -2))
+        known = ((end, name) for end, name in names if any(_is_named(header, name) for header in headers))
+        end, name = next(known, (at + 2, pieces[at + 1].strip()))
+        terms.append(_Term(name, pieces[at] == "/"))
+        at = end
+    return terms
+
+
+def _is_named(header: str, name: str) -> bool:
+    return header == name or (is_same_header(header, name) and _operators(header) >= _operators(name))
+
+
+def _operators(text: str) -> int:
+    return text.count("*") + text.count("/")
+
+
+def _unit_of(factors: list[tuple[Column, bool]], place: str, header: str) -> str | None:
+    """That of a time, or of the time in a rate such as "Cases per hour" that divides."""
+    units = [rate_unit(column.header) if divides else parse_header(column.header).unit for column, divides in factors]
+    if len(named := [unit for unit in units if unit]) > 1:
+        raise InputError(f"{place}: {show(header)} multiplies {named[0]} by {named[1]}")
+    return next(iter(named), None)
+
+
+def _products(table: Table, factors: list[tuple[Column, bool]], scale: Fraction, decimal: str | None) -> list[object]:
+    numbers, cells = NumberReader(table, [column for column, _ in factors], decimal), list[object]()
+    for index, values in enumerate(zip(*(amounts(table, column, numbers) for column, _ in factors), strict=True)):
+        product, span = scale, None
+        for value, (column, divides) in zip(values, factors, strict=True):
+            if isinstance(value, Span):
+                if divides or span:
+                    complaint = (
+                        "a length of time cannot divide" if divides else "two lengths of time cannot be multiplied"
+                    )
+                    raise table.error(column, index, complaint)
+                span = value
+            elif value is not None:
+                if divides and value[0] <= 0:
+                    raise table.error(column, index, f"{show(column.cells[index])} divides, so it must be more than 0")
+                product *= Fraction(*value) ** (-1 if divides else 1)
+        cells.append(None if None in values else span.times(product) if span else product)
+    return cells
 
 
 def date_with_time(days: Column, times: Column) -> Column | None:

@@ -83,13 +83,14 @@ class TimeReader:
 
     def _working_day(self) -> WorkingDay | None:
         options = self._options
-        if not (shifts := texts_of(options.shifts, "--shifts")):
+        shifts = texts_of(options.shifts, "--shifts")
+        if not options.has_shifts:
             options.refuse("a machine with no --shifts", "day_length")
             return None
         hours = None if options.day_length is None else Clock("hours").length_of("--day-length", options.day_length)
         if hours is not None and not 0 < hours <= 24:
             raise InputError("--day-length must be more than 0 and at most 24 hours")
-        if "shifts" not in self._table.settings:
+        if self._table.settings.keys().isdisjoint(("shifts", "roster")):
             return WorkingDay(shifts, hours)
         # Days that were saved with their shifts have been settled, and must not shrink a second time.
         if hours is not None:

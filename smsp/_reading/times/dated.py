@@ -31,12 +31,15 @@ class DatedColumns:
         self, table: Table, columns: Mapping[str, Column], numbers: NumberReader, options: ReadOptions, clock: Clock
     ) -> None:
         self._table, self._columns, self._numbers, self._options, self._clock = table, columns, numbers, options, clock
-        self._reader = DateReader([*columns.values(), Column("", [options.from_], 0)], options.date_order)
+        self._reader = DateReader([*columns.values(), Column("", [options.from_, options.now], 0)], options.date_order)
         self._start: datetime | None = None
-        if is_date(options.from_):
-            option, cell, _ = option_cell("--from", options.from_)
+        cells = [cell for column in columns.values() for cell in sample(column.cells)]
+        # Plain numbers would count from it, so --now cannot stand in for --from beside those.
+        is_now = options.from_ is None and (not cells or any(map(is_date, cells)))
+        if is_date(start := options.now if is_now else options.from_):
+            option, cell, _ = option_cell("--now" if is_now else "--from", start)
             (self._start,) = option.convert(cell, self._reader.moment)
-        self._parse = self._choose_parser()
+        self._parse = self._choose_parser(cells)
         self.has_dates = self._parse is not None or self._start is not None
 
     def read(self) -> dict[str, Values]:
@@ -54,9 +57,13 @@ class DatedColumns:
             raise self._no_origin(first)
         if start and first and start.tzinfo and not first.tzinfo:
             raise InputError("--from has a time zone, but the jobs' dates have none; give theirs with --time-zone")
-        clock.calendar = Calendar(self._origin(min(filter(None, releases)), unit), unit)
+        origin, since = min(filter(None, releases)), "the earliest release" if "release_date" in dates else "--from"
+        if self._options.origin is not None:
+            option, cell, _ = option_cell(f"{table.place}: origin", self._options.origin)
+            saved = option.convert(cell, self._reader.moment)[0] or origin
+            origin, since = saved.replace(tzinfo=saved.tzinfo or origin.tzinfo), "the saved origin"
+        clock.calendar = Calendar(self._origin(origin, unit), unit)
         clock.job_dates = self._reader
-        since = "the earliest release" if "release_date" in dates else "--from"
         table.notes.append(f"Time counts in {clock.unit} from {since}, {clock.calendar.origin}.")
         values: dict[str, Values] = {field: clock.offsets(moments) for field, moments in dates.items()}
         if start:
@@ -66,9 +73,8 @@ class DatedColumns:
             values["from"] = clock.offsets(clock.dates(option, cell, self._reader))
         return values
 
-    def _choose_parser(self) -> Callable[[Any], datetime] | None:
+    def _choose_parser(self, cells: list[Any]) -> Callable[[Any], datetime] | None:
         """How to read the columns as dates, or None if they are amounts of time."""
-        cells = [cell for column in self._columns.values() for cell in sample(column.cells)]
         if any(map(is_date, cells)):
             return self._reader.moment
         has_releases = "release_date" in self._columns and sample(self._columns["release_date"].cells)

@@ -14,13 +14,15 @@ from smsp._reading.cells.table import Table
 
 LONG_UNITS = ("days", "weeks")
 _HOUR = UNIT_SECONDS["hours"]
+# For a roster, which has no week of its own.
+_USUAL_WEEK = [Fraction(8)] * 5
 
 
 class WorkingDay:
     """`hours` is the option --day-length. Without it, days keep their 24 hours and are only noticed."""
 
     def __init__(self, shifts: Sequence[str], hours: Fraction | None) -> None:
-        self._shift_hours, self._hours = daily_hours(shifts), hours
+        self._shift_hours, self._hours = daily_hours(shifts) or _USUAL_WEEK, hours
         self._units: set[str] = set()
 
     def as_work(self, values: Sequence[Ratio | Span | None], unit: str | None) -> Sequence[Ratio | Span | None]:

@@ -1,12 +1,15 @@
-"""Every option of the command line, each defined once."""
+"""Every option of the command line and of a file of settings, each defined once."""
 
 from __future__ import annotations
 
 import argparse
+import os
+import re
 from pathlib import Path
 from typing import Any
 
 from smsp import _choices
+from smsp._errors import InputError
 
 
 def _number(text: str) -> float:
@@ -30,6 +33,18 @@ def _field_and_header(text: str) -> tuple[str, str | None]:
     return field.strip(), header or None
 
 
+def by_field(pairs: list[tuple[str, str | None]]) -> dict[str, str | None]:
+    headers = dict(pairs)
+    for field, header in pairs:
+        if headers[field] != header:
+            raise InputError(f"--column names two columns for {field}")
+    return headers
+
+
+def names_a_file(text: str, folder: Path = Path()) -> bool:
+    return text == "-" or bool(re.search(r"\.[A-Za-z]{3,8}$", text)) or os.path.isfile(folder / text)
+
+
 def _switch(meaning: str) -> dict[str, Any]:
     return {"action": "store_true", "help": meaning}
 
@@ -46,9 +61,12 @@ def _choice(choices: tuple[str, ...], meaning: str) -> dict[str, Any]:
     return {"choices": choices, "metavar": "NAME", "help": f"{meaning}: {', '.join(choices)}"}
 
 
-# The keys of SEARCH and READING are the keyword arguments of `smsp.solve` and `smsp.read`.
+# The keys of SEARCH, READING and REPLANNING are the keyword arguments of `smsp.solve` and `smsp.read`.
 SEARCH = {
     "objective": _choice(_choices.OBJECTIVES, "what to minimise (default: follows the columns)"),
+    "then": _choice(
+        _choices.SECOND_GOALS, "what to minimise among the best schedules (default with setups: their time)"
+    ),
     "setup_weight": _value("W", _number, "add W for each unit of setup time to a sum objective (default 0)"),
     "time_limit": _value(
         "SECONDS", _number, f"per instance, all phases together (default {_choices.DEFAULT_TIME_LIMIT:g}; inf for none)"
@@ -57,7 +75,6 @@ SEARCH = {
     "memory_limit": _value("GB", _number, "stay under this memory (default: half of what is available)"),
     "threads": _value("N", _whole, "for one solve (default: the cores available, shared among a batch's workers)"),
     "seed": _value("N", _whole, "fix the random choices (default 0)"),
-    "start": _value("SCHEDULE", str, "begin from this schedule or order, and report the saving"),
     "method": _choice(_choices.METHODS, "how to solve (default auto)"),
     "solver": _choice(_choices.SOLVERS, "the back end of python-mip (default cbc)"),
     "formulation": _choice(_choices.FORMULATIONS, "the model"),
@@ -75,8 +92,8 @@ TABLE = {
     "column": _repeatable(
         "FIELD=HEADER",
         _field_and_header,
-        "take a field from this column, from a product such as 'Qty*Cycle time', or with FIELD= from none; "
-        f"repeatable: {', '.join(_choices.FIELDS)}",
+        "take a field from this column, from a product or quotient such as 'Qty*Cycle time' or 'Cases/Cases per hour', "
+        f"or with FIELD= from none; repeatable: {', '.join(_choices.FIELDS)}",
     ),
     "unit": _value("NAME", str, f"the unit of the durations, beside dates: {', '.join(_choices.UNITS)}"),
     "format": _value("NAME", str, f"where the content leaves doubt: {', '.join(_choices.FORMATS)}"),
@@ -103,10 +120,16 @@ TABLE = {
 MACHINE = {
     "from_": _value("WHEN", str, "when the machine is free (default: 0, or with dates the earliest release)"),
     "shifts": _repeatable(
-        "HOURS", str, "the weekly working time, as in 'Mon-Fri 08:00-12:00,13:00-17:00' or 'Sat 8AM-1PM'; repeatable"
+        "HOURS",
+        str,
+        "the weekly working time, as in 'Mon-Fri 08:00-12:00,13:00-17:00' or 'Sat 8AM-1PM', or a file with a roster of "
+        "date, start and end; repeatable",
     ),
+    "holidays": _repeatable("CC", str, "close on the public holidays of a country or region, as in DE or US-CA"),
     "day_length": _value("HOURS", str, "with --shifts: the hours of work in a duration of one day, such as 8 or 24"),
-    "downtime": _repeatable("FILE", str, "a table of start and end, or of whole days in a date column; repeatable"),
+    "downtime": _repeatable(
+        "FILE", str, "an .ics calendar, or a table of start and end or of whole days in a date column; repeatable"
+    ),
     "no_pause": _switch("no job may stop for a break, unless its may_pause says so"),
     "setup_time": _value("X", str, "before the first job and each change of family, or with no families every job"),
     "setups": _value("FILE", str, "setup times as a matrix with 'from' in its rows, or a list of from, to, setup_time"),
@@ -114,12 +137,31 @@ MACHINE = {
 }
 READING = TABLE | MACHINE
 
+REPLANNING = {
+    "start": _value("PLAN", str, "begin from this schedule or order, and report the saving and what changed"),
+    "now": _value("WHEN", str, "the plan was followed until then: its finished jobs go, and one under way stays"),
+    "freeze": _value("SPAN", str, "the plan's jobs that start within this span after --now keep their starts too"),
+}
+SETTINGS = {"settings": _value("FILE", str, "a TOML file of options by their long names; these here override it")}
+
+
+def _search_without(*names: str) -> dict[str, dict[str, Any]]:
+    return {name: flag for name, flag in SEARCH.items() if name not in names}
+
+
+SEARCH_OF = {
+    "solve": _search_without("relaxation", "lp"),
+    "bound": _search_without("method"),
+    "export": _search_without("method", "solver", "relaxation", "lp"),
+    "check": {name: SEARCH[name] for name in ("objective", "then", "setup_weight")},
+}
+
 OUTPUT = {
     "json": _switch("print one JSON object an instance, and nothing else"),
     "output": _value(
         "FILE", Path, "save the schedule (.csv, .json, .xlsx), or each result of a batch as it comes (.jsonl, .csv)"
     ),
-    "plot": _value("FILE", Path, "draw the schedule (.png, .svg, .pdf)"),
+    "plot": _value("FILE", Path, "draw the schedule (.png, .svg, .pdf), or make a page of it to share (.html)"),
     "plot_solver": _switch("with --plot: add the surviving start times and the bounds over time (bound always does)"),
 }
 

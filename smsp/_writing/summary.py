@@ -7,13 +7,12 @@ from datetime import datetime
 from typing import Any
 
 from smsp._choices import LINEAR_OBJECTIVES
-from smsp._cli.inputs import display_name
-from smsp._cli.layout import counted, facts, figure, percent, seconds, span
+from smsp._model.instance import Instance
 from smsp._model.numbers import plain
 from smsp._model.objective import Objective, score
 from smsp._model.punctuality import punctuality_of
-from smsp._model.result import Result
-from smsp._writing import unit_name
+from smsp._model.result import Changes, Result, Verdict
+from smsp._writing.figures import counted, figure, percent, seconds, span
 
 _WIDE_GAP = 0.05
 _STATUSES = {
@@ -35,18 +34,45 @@ _REASONS = {
 }
 
 
-def summary(result: Result, *, technical: bool) -> list[str]:
+def summary(result: Result, *, technical: bool) -> list[tuple[str, str]]:
     """What the schedule means on the shop floor, then how good it is. `technical` adds how it was found."""
     assert result.instance is not None
-    name = f"{display_name(result.instance_name)} ({counted(len(result.instance), 'job')})"
-    return facts([("instance", name), *_plan(result), *_answer(result), *_search(result, technical)])
+    return [_about(result.instance), *_plan(result), *_answer(result), *_search(result, technical)]
+
+
+def plan_facts(result: Result) -> list[tuple[str, str]]:
+    """For those who work to the plan."""
+    told = (fact for fact in _answer(result) if fact[0] in ("status", "warning", "objective", "then", "gap"))
+    return [("jobs", f"{len(result.schedule):,}"), *_plan(result), *(fact for fact in told if fact != ("gap", "0%"))]
+
+
+def verdict_facts(instance: Instance, verdict: Verdict) -> list[tuple[str, str]]:
+    """As `summary`. The times of a schedule that is not feasible mean nothing on the shop floor."""
+    status = "feasible" if verdict.feasible else f"not feasible ({counted(len(verdict.violations), 'violation')})"
+    result = verdict._result or Result(instance.name, "unknown", verdict.objective_name)
+    warnings = [("warning", warning) for warning in verdict.warnings]
+    return [
+        _about(instance),
+        *(_plan(result) if verdict.feasible else ()),
+        ("schedule", status),
+        *warnings,
+        *_costs(result),
+    ]
+
+
+def display_name(name: str) -> str:
+    return "standard input" if name == "-" else name
+
+
+def _about(instance: Instance) -> tuple[str, str]:
+    return "instance", f"{display_name(instance.name)} ({counted(len(instance), 'job')})"
 
 
 def _plan(result: Result) -> Iterator[tuple[str, str]]:
     instance, starts = result.instance, result._starts
     if instance is None or starts is None:
         return
-    unit = unit_name(instance)
+    unit = instance.unit
     if late := punctuality_of(instance, starts):
         text = f"{late.late_jobs:,} of {len(instance):,}, by {span(late.total, unit)}"
         text += f" in all and {span(late.worst, unit)} at most" if late.late_jobs > 1 else ""
@@ -55,20 +81,33 @@ def _plan(result: Result) -> Iterator[tuple[str, str]]:
     yield "all done", f"{end:%a} {figure(end)}" if isinstance(end, datetime) else f"at {figure(end)}"
     if (setups := result.stats.get("setups")) is not None:
         yield "setups", f"{setups:,}, taking {span(result.stats['setup_time'], unit)}" if setups else "none"
+    if result.changes is not None:
+        yield "changes", _changes(result.changes)
+
+
+def _changes(changes: Changes) -> str:
+    kinds = {kind: jobs for kind, jobs in changes._asdict().items() if jobs and kind != "old_starts"}
+    return ", ".join(f"{len(jobs):,} {kind.replace('_', ' ')}" for kind, jobs in kinds.items()) or "none"
+
+
+def _costs(result: Result) -> Iterator[tuple[str, str]]:
+    yield "objective", f"{figure(result.objective)} ({result.objective_name})"
+    if result.instance is not None and result._starts is not None and result.objective_name in LINEAR_OBJECTIVES:
+        completion = score(result.instance, Objective("weighted-completion"), result._starts)
+        yield "sum of w x C", figure(plain(completion.value))
+    if "then" in result.stats:
+        proof = {None: "", True: ", proven", False: ", not proven"}[result.stats.get("then_proven")]
+        yield "then", f"{figure(result.stats['then_value'])} ({result.stats['then']}{proof})"
 
 
 def _answer(result: Result) -> Iterator[tuple[str, str]]:
-    assert result.instance is not None
     stats = result.stats
     yield "status", _STATUSES[result.status]
     for warning in result.warnings:
         yield "warning", warning
     if result.conflict:
         yield "conflict", f"these jobs cannot all fit their windows: {', '.join(result.conflict)}"
-    yield "objective", f"{figure(result.objective)} ({result.objective_name})"
-    if result._starts is not None and result.objective_name in LINEAR_OBJECTIVES:
-        completion = score(result.instance, Objective("weighted-completion"), result._starts)
-        yield "sum of w x C", figure(plain(completion.value))
+    yield from _costs(result)
     if result.lower_bound is not None:
         yield "lower bound", figure(result.lower_bound)
     if stats.get("lp_bound") is not None:

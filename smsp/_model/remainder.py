@@ -1,0 +1,112 @@
+"""An instance less the jobs that are done, on a machine that is as they left it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smsp._model.changeovers import Pair
+from smsp._model.instance import Instance
+from smsp._model.numbers import Numbers
+from smsp._model.plan import Plan
+from smsp._model.timetable import after_work, work_between
+
+
+class MachineState(NamedTuple):
+    """`set_up_for` is a family, or else a job. If it `is_fresh`, even a setup between two of its jobs has been done."""
+
+    free_from: Fraction
+    set_up_for: str | None
+    is_fresh: bool = False
+
+    def finishing_setup(
+        self, instance: Instance, job: int, start: Fraction, begin: Fraction | None, not_before: Fraction | None
+    ) -> MachineState:
+        """After the setup for a job that is to `start` next, if that is in hand. By default it began just in time."""
+        changeovers, label = instance._changeovers, instance._label_of(job)
+        assert changeovers is not None
+        length = Fraction(changeovers.given.get((self.set_up_for, label), 0))
+        if changeovers.own is not None and label != self.set_up_for:
+            length = Fraction(int(changeovers.own[job]), changeovers.denominator)
+        if begin is None:
+            done = length - work_between(instance, self.free_from, start)
+            done = done if not_before is None else min(done, work_between(instance, not_before, self.free_from))
+        else:
+            done = work_between(instance, begin, self.free_from) if begin < self.free_from else Fraction(0)
+        if done <= 0 or not length:
+            return self
+        return MachineState(after_work(instance, self.free_from, max(length - done, Fraction(0))), label, True)
+
+
+def remainder(
+    instance: Instance,
+    jobs: list[int],
+    pins: Mapping[int, Fraction],
+    state: MachineState,
+    plan: Plan,
+    notes: Sequence[str],
+    warnings: Sequence[str],
+) -> Instance:
+    """Of these `jobs`, on the same clock. A predecessor that is not among them is done."""
+    columns = {**vars(instance._exact), "fixed_start": _with_pins(instance, pins)}
+    machine, provenance, names = instance._machine, instance._provenance, {instance.names[job] for job in jobs}
+    settled = [warning for warning, rows in (provenance.finished or {}).items() if rows.isdisjoint(jobs)]
+
+    def of_jobs(column: Any) -> Any:
+        return None if column is None else [column[job] for job in jobs]
+
+    predecessors = instance.predecessors and [
+        [name for name in each if name in names] for each in instance.predecessors
+    ]
+    return Instance(
+        **{f"{field}s": column.only(jobs) for field, column in columns.items() if column is not None},
+        **_setup_keywords(instance, jobs, state),
+        predecessors=of_jobs(predecessors),
+        may_pause=of_jobs(instance._may_pause),
+        families=of_jobs(instance.families),
+        available_from=state.free_from,
+        downtime=machine.downtime,
+        shifts=machine.shifts,
+        roster=machine.roster or None,
+        holidays=machine.holidays,
+        names=of_jobs(instance.names),
+        name=instance.name,
+        extra={header: of_jobs(cells) for header, cells in instance.extra.items()},
+        notes=[*instance.notes, *notes],
+        warnings=[*(warning for warning in instance.warnings if warning not in settled), *warnings],
+        _calendar=instance._calendar,
+        _provenance=provenance._replace(plan=plan, finished=None),
+        _repeats=machine.repeats,
+    )
+
+
+def _with_pins(instance: Instance, pins: Mapping[int, Fraction]) -> Numbers | None:
+    given = instance._exact.fixed_start
+    if not pins:
+        return given
+    given = given or Numbers.absent(len(instance))
+    ticks = math.lcm(given.denominator, *(time.denominator for time in pins.values()))
+    times, present = given.over(ticks), given.present.copy()
+    times[list(pins)], present[list(pins)] = np.array([int(time * ticks) for time in pins.values()], dtype=object), True
+    return Numbers.fitted(times, ticks, present)
+
+
+def _setup_keywords(instance: Instance, jobs: list[int], state: MachineState) -> dict[str, Any]:
+    changeovers, label = instance._changeovers, state.set_up_for
+    if changeovers is None:
+        return {}
+    if changeovers.own is not None:
+        return {"set_up_for": label if any(instance._label_of(job) == label for job in jobs) else None}
+    known = {label, None, *(target for _, target in changeovers.given)}
+    pairs: dict[Pair, Any] = {pair: time for pair, time in changeovers.given.items() if pair[0] in known}
+    if label is None:
+        return {"setups": pairs}
+    pairs = {pair: time for pair, time in pairs.items() if pair[0] is not None}
+    if not (state.is_fresh and pairs.get((label, label))):
+        return {"setups": pairs, "set_up_for": label}
+    first = {(None, target): time * (target != label) for (source, target), time in pairs.items() if source == label}
+    return {"setups": pairs | first}

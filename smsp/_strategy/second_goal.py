@@ -1,0 +1,95 @@
+"""Turns what the first goal has claimed into a search among its ties, and back."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from smsp._choices import LINEAR_OBJECTIVES
+from smsp._engine.outcome import Claim
+from smsp._engine.params import TieParams
+from smsp._engine.run import Run
+from smsp._engine.steps import finish, within
+from smsp._engine.ties import Ties
+from smsp._model.instance import Instance
+from smsp._model.numbers import plain
+from smsp._model.objective import Objective, score
+from smsp._model.options import Options
+from smsp._model.timetable import running_order
+from smsp._problem.goals import Goals
+from smsp._problem.rounding import round_together
+from smsp._problem.scaling import to_exact_problems
+from smsp._runtime.budget import Stop
+from smsp._strategy.ties import break_ties
+
+
+class Second(NamedTuple):
+    """A second goal. One that is not `asked` for gets only a short search, and is not reported."""
+
+    objective: Objective
+    asked: bool
+
+    def share_of_time(self, first: Objective) -> float:
+        """What the first goal leaves to it. Where every delay or setup has a cost, a short search finds few ties."""
+        if self.asked:
+            return TieParams.time_share
+        return 0 if first.setup_weight or first.name in LINEAR_OBJECTIVES else TieParams.brief_time_share
+
+
+def follow_up(
+    instance: Instance, first: Objective, second: Second, run: Run, claim: Claim, reason: str
+) -> tuple[Claim, str]:
+    """`run` is the first goal's, which stopped for this `reason`. Its `claim` must have a schedule."""
+    work, stopped = _work_for(second, run, reason), "heuristic"
+    if _is_implied(instance, first, second.objective):
+        stopped = "proof"
+    elif not run.budget.interrupted and work >= TieParams.least_work_per_job * len(instance):
+        claim, stopped = _search(instance, first, second.objective, run, claim, work)
+    if second.asked:
+        value = score(instance, second.objective, claim.ordered_starts(instance)).value
+        run.stats.update(then=second.objective.name, then_value=plain(value))
+        run.stats["then_proven"] = claim.is_proven and stopped == "proof"
+    return claim, reason if not claim.is_proven else stopped if second.asked else "proof"
+
+
+def _search(
+    instance: Instance, first: Objective, second: Objective, run: Run, claim: Claim, work: float
+) -> tuple[Claim, str]:
+    run.enter("then")
+    budget, given = run.budget, claim.ordered_starts(instance)
+    (problem, scale), (other, _) = to_exact_problems(instance, first, second)
+    best = scale.problem_starts(given, problem), running_order(instance, given)
+    exact = goals = Goals(problem, other, problem.value(*best))
+    if problem.is_wide:
+        goals = Goals(*round_together(problem, other, scale), 0)
+    ties = Ties(exact, goals, best, budget, Options(seed=run.seed, progress=lambda _: run.report()))
+    stopped = "heuristic"
+    try:
+        if ties.run.starts is not None:
+            finish(within(budget, work, break_ties(ties, proves=claim.is_proven)))
+    except Stop as stop:
+        stopped = stop.args[0]
+    except MemoryError:
+        stopped = "memory-limit"
+    starts, order = ties.best
+    if ties.value[0] < exact.limit:
+        run.improved_at = budget.elapsed
+    cost = scale.user_cost(ties.value[0])
+    claim = replace(claim, starts=scale.user_starts(starts), cost=cost, order=order if problem.has_ties else None)
+    return claim, "proof" if ties.is_proven else "precision" if ties.run.closed else stopped
+
+
+def _is_implied(instance: Instance, first: Objective, second: Objective) -> bool:
+    """Whether the two differ by a constant."""
+    if second.name == "weighted-flow" and first.name in LINEAR_OBJECTIVES and not first.setup_weight:
+        return first.name != "weighted-start" or not instance._machine.has_breaks
+    return first.name == second.name and first.setup_weight == second.setup_weight
+
+
+def _work_for(second: Second, run: Run, reason: str) -> float:
+    """A first goal that did not try for a proof is followed by no long search either."""
+    if not second.asked:
+        return TieParams.brief_work + TieParams.brief_share * run.budget.work
+    is_thorough = reason in ("proof", "time-limit", "memory-limit", "precision") and run.options.route != "heuristic"
+    return math.inf if is_thorough else TieParams.asked_work + run.budget.work

@@ -1,0 +1,57 @@
+"""The best first and second cost in turn, by trying every order and every start. Shares nothing with the solver."""
+
+import math
+from functools import cache
+
+from anchors import WorkClock
+from enumeration import dates, job_cost, setup_time
+
+NEVER = (math.inf, math.inf)
+_MAXIMA = ("makespan", "max-lateness")
+
+
+def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0, horizon=math.inf):
+    """`planned` maps names to starts. None if nothing is feasible.
+
+    Where waiting can pay for the first goal, it steps through time a unit at a time.
+    Each state keeps all the pairs of costs that no other pair beats in both, since a maximum can hide a difference.
+    """
+    count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
+    deadline, pin = dates(instance.deadlines, count), dates(instance.fixed_starts, count)
+    clock = WorkClock(instance.downtime)
+    may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
+    before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
+    plan, setup = [dict(planned).get(name) for name in instance.names], setup_time(instance)
+    costs = [None if goal == "change" else job_cost(instance, goal) for goal in (objective, then)]
+    rates = (1 if objective == "setup-time" else setup_weight, then == "setup-time")
+    joins = [max if goal in _MAXIMA else lambda a, b: a + b for goal in (objective, then)]
+    wait_until = horizon if callable(objective) else -math.inf
+    if objective == "earliness-tardiness":
+        wait_until = max(time for time in dates(instance.due_dates, count) if time is not None)
+
+    def placed(job, free, change, floor):
+        start = max(time for time in (clock.after(free, change), r[job], pin[job], floor) if time is not None)
+        start = clock.fit(start, 0 if may_pause[job] else p[job])
+        end = clock.after(start, p[job])
+        if end > horizon or (deadline[job] is not None and end > deadline[job]) or pin[job] not in (None, start):
+            return None
+        first = costs[0](job, start + p[job] if objective == "weighted-start" else end)
+        second = costs[1](job, end) if costs[1] else plan[job] not in (None, start)
+        return end, first + rates[0] * change, second + rates[1] * change
+
+    @cache
+    def front(remaining, now, last):
+        if not remaining:
+            return [tuple(-math.inf if goal in _MAXIMA else 0 for goal in (objective, then))]
+        pairs = list(front(remaining, now + 1, last)) if now < wait_until else []
+        for job, floor in {(job, floor) for job in remaining for floor in (None, plan[job])}:
+            if before[job].isdisjoint(remaining) and (place := placed(job, now, setup(last, job), floor)):
+                rest = front(remaining - {job}, place[0], job)
+                pairs += [(joins[0](place[1], first), joins[1](place[2], second)) for first, second in rest]
+        kept = []
+        for pair in sorted(pairs):
+            kept += [pair] if not kept or pair[1] < kept[-1][1] else []
+        return kept
+
+    free = min(0, *r) if instance.available_from is None else instance.available_from
+    return next(iter(front(frozenset(range(count)), free, None)), None)
