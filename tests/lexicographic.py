@@ -44,7 +44,7 @@ def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0,
         if not remaining:
             return [tuple(-math.inf if goal in _MAXIMA else 0 for goal in (objective, then))]
         pairs = list(front(remaining, now + 1, last)) if now < wait_until else []
-        for job, floor in {(job, floor) for job in remaining for floor in (None, plan[job])}:
+        for job, floor in {(each, time) for each in remaining for time in (None, plan[each])}:
             if before[job].isdisjoint(remaining) and (place := placed(job, now, setup(last, job), floor)):
                 rest = front(remaining - {job}, place[0], job)
                 pairs += [(joins[0](place[1], first), joins[1](place[2], second)) for first, second in rest]

@@ -114,14 +114,10 @@ class Improver:
         self._prices = drafts[0].prices
         yield from self._carry_out([self._draft()], self._annealer.mend, share * moves_per_job)
 
-    def mend(self) -> Steps:
-        """Ever longer rounds that change the incumbent only where that gains."""
-        moves = SearchParams.first_moves
-        while not self._run.closed:
-            self.iterate(0)
-            yield None
-            yield from self._carry_out([self._draft()], self._annealer.mend, moves)
-            moves = min(moves * SearchParams.growth, SearchParams.most_moves)
+    def mend(self, moves_per_job: float) -> Steps:
+        """Changes the incumbent only where that gains."""
+        if not self._run.closed:
+            yield from self._carry_out([self._draft()], self._annealer.mend, moves_per_job)
 
     def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:
         try:

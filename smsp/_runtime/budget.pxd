@@ -16,7 +16,7 @@ cdef class Budget:
     cdef long long gathered_work
     cdef public long long work_of_others
     cdef readonly long long checks_left, claims_left
-    cdef long long check_every
+    cdef long long check_every, work_limit
 
     cdef int spend(self, long long work) except -1 nogil
     cdef int fill(self, double* cells, long long count, double value) except -1 nogil

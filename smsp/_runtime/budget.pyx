@@ -1,6 +1,7 @@
 """The time and memory that one solve may use, shared by Python and the kernels."""
 
 cimport cython
+from libc.limits cimport LLONG_MAX
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
@@ -50,7 +51,7 @@ cdef class Budget:
     def __init__(self, double time_limit=float("inf"), double memory_limit=float("inf"), int threads=1):
         """Starts the clock. The limits are in seconds and bytes."""
         self.threads, self.checks_left, self.claims_left = threads, -1, -1
-        self.check_every = WORK_BETWEEN_CHECKS
+        self.check_every, self.work_limit = WORK_BETWEEN_CHECKS, LLONG_MAX
         self.time_limit = time_limit
         self.memory_limit = memory_limit
         self.began = perf_counter()
@@ -107,6 +108,19 @@ cdef class Budget:
         finally:
             self.time_limit = whole
 
+    @contextmanager
+    def bounded_work(self, long long work):
+        """Ends the block quietly after about so much work. It has one thread, so that it always ends at one point."""
+        threads, self.threads, self.work_limit = self.threads, 1, self.work + work
+        thread_work[SINCE_CHECK] = thread_work[GATHERED] = 0
+        try:
+            yield
+        except Stop as stop:
+            if stop.args[0] != "work-limit":
+                raise
+        finally:
+            self.threads, self.work_limit = threads, LLONG_MAX
+
     cpdef int check(self) except -1:
         """Raises Stop after Ctrl-C or the time limit."""
         PyErr_CheckSignals()
@@ -115,6 +129,8 @@ cdef class Budget:
         self.checks_left -= self.checks_left != 0
         if self.checks_left == 0 or perf_counter() - self.began >= self.time_limit:
             raise Stop("time-limit")
+        if self.gathered_work >= self.work_limit:
+            raise Stop("work-limit")
         return 0
 
     cdef int spend(self, long long work) except -1 nogil:

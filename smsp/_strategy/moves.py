@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from smsp._engine.params import TieParams, Work
+from smsp._engine.params import SearchParams, TieParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until, within
 from smsp._engine.ties import Ties
@@ -79,7 +79,14 @@ def _search_behind(ties: Ties, kept: Ints) -> Steps:
     as_planned = np.argsort(np.where(planned >= 0, planned, ties.starts)[rest], kind="stable")
     behind.offer_order(behind.problem.keeping_precedences(as_planned))
     if behind.starts is not None and spare >= 0:
-        yield from until(lambda: behind.upper <= spare, Improver(behind).mend())
+        yield from until(lambda: behind.upper <= spare, _mend(behind))
+
+
+def _mend(run: Run) -> Steps:
+    improver, moves = Improver(run), SearchParams.first_moves
+    while not run.closed:
+        yield from improver.mend(moves)
+        moves = min(moves * SearchParams.growth, SearchParams.most_moves)
 
 
 def _behind(problem: Problem, last: int, start: int, jobs: Ints) -> Problem:

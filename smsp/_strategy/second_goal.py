@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from smsp._problem.goals import Goals
 from smsp._problem.rounding import round_together
 from smsp._problem.scaling import to_exact_problems
 from smsp._runtime.budget import Stop
-from smsp._strategy.ties import break_ties
+from smsp._strategy.ties import break_ties, save_setups
 
 
 class Second(NamedTuple):
@@ -45,7 +46,7 @@ def follow_up(
     if _is_implied(instance, first, second.objective):
         stopped = "proof"
     elif not run.budget.interrupted and work >= TieParams.least_work_per_job * len(instance):
-        claim, stopped = _search(instance, first, second.objective, run, claim, work)
+        claim, stopped = _search(instance, first, second, run, claim, work)
     if second.asked:
         value = score(instance, second.objective, claim.ordered_starts(instance)).value
         run.stats.update(then=second.objective.name, then_value=plain(value))
@@ -54,11 +55,11 @@ def follow_up(
 
 
 def _search(
-    instance: Instance, first: Objective, second: Objective, run: Run, claim: Claim, work: float
+    instance: Instance, first: Objective, second: Second, run: Run, claim: Claim, work: float
 ) -> tuple[Claim, str]:
     run.enter("then")
     budget, given = run.budget, claim.ordered_starts(instance)
-    (problem, scale), (other, _) = to_exact_problems(instance, first, second)
+    (problem, scale), (other, _) = to_exact_problems(instance, first, second.objective)
     best = scale.problem_starts(given, problem), running_order(instance, given)
     exact = goals = Goals(problem, other, problem.value(*best))
     if problem.is_wide:
@@ -67,7 +68,9 @@ def _search(
     stopped = "heuristic"
     try:
         if ties.run.starts is not None:
-            finish(within(budget, work, break_ties(ties, proves=claim.is_proven)))
+            with budget.bounded_work(int(work)) if work < math.inf else nullcontext():
+                steps = break_ties(ties, proves=claim.is_proven) if second.asked else save_setups(ties)
+                finish(within(budget, work, steps))
     except Stop as stop:
         stopped = stop.args[0]
     except MemoryError:

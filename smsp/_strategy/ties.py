@@ -12,10 +12,13 @@ from smsp._engine.params import TieParams, Work
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps, until
 from smsp._engine.ties import Ties
+from smsp._heuristics.improver import Improver, search_locally
+from smsp._heuristics.scales import has_own_setups
 from smsp._problem.problem import Problem
 from smsp._strategy import moves
 from smsp._strategy.first import first_bounds
 from smsp._strategy.methods import find_schedule, solve_by_choice
+from smsp._strategy.setup_time import is_bare_tour
 
 
 def break_ties(ties: Ties, *, proves: bool) -> Steps:
@@ -27,12 +30,19 @@ def break_ties(ties: Ties, *, proves: bool) -> Steps:
             return
 
 
+def save_setups(ties: Ties) -> Steps:
+    """For a short while. The methods that prove would use all of it on any but a few jobs."""
+    if len(ties.order) <= TieParams.briefly_proven_jobs:
+        return break_ties(ties, proves=True)
+    return _search_no_job_dearer(ties, _search_locally)
+
+
 def _competitors(ties: Ties, proves: bool) -> list[Competitor]:
     goals, searches = ties.goals, list[Competitor]()
     if goals.second.surcharge is not None:
         searches += [Competitor(steps, kind="heuristic") for steps in moves.searches(ties, _solve)]
     elif not goals.has_flat_costs:
-        searches.append(Competitor(_search_no_job_dearer(ties), kind="heuristic"))
+        searches.append(Competitor(_search_no_job_dearer(ties, _solve), kind="heuristic"))
     if not (proves or goals.has_flat_costs):
         return searches
     relaxed = _bound_by(ties, lambda: goals.relaxed)
@@ -54,12 +64,20 @@ def _solve(run: Run) -> Steps:
         yield from solve_by_choice.steps(run)
 
 
-def _search_no_job_dearer(ties: Ties) -> Steps:
+def _search_locally(run: Run) -> Steps:
+    first_bounds(run)
+    if is_bare_tour(run.problem) and (run.problem.precedences is None or has_own_setups(run.problem)):
+        yield from solve_by_choice.steps(run)
+    yield from Improver(run).mend(TieParams.first_mending)
+    yield from search_locally.steps(run)
+
+
+def _search_no_job_dearer(ties: Ties, solve: Callable[[Run], Steps]) -> Steps:
     yield Work.numpy_job * len(ties.order)
     goals, run, upper = ties.goals, ties.run, NO_SCHEDULE
     while run.upper < upper:
         upper = run.upper
-        yield from _solve(ties.derive(goals.with_first_setups(goals.restricted(ties.starts), upper + 1)))
+        yield from solve(ties.derive(goals.with_first_setups(goals.restricted(ties.starts), upper + 1)))
 
 
 def _bound_by(ties: Ties, pose: Callable[[], Problem]) -> Steps:
