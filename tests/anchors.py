@@ -7,7 +7,7 @@ import itertools
 import math
 from functools import cache
 
-from enumeration import dates, job_cost, setup_time
+from enumeration import beginning, dates, job_cost, setup_time
 
 
 class WorkClock:
@@ -39,7 +39,7 @@ class WorkClock:
 
 def anchored_optimum(instance, objective, setup_weight=0, order=None):
     """As `enumeration.optimum`, for the named objectives."""
-    count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
+    count, p, (free, r) = len(instance), instance.processing_times.tolist(), beginning(instance)
     due, deadline, pin = (dates(getattr(instance, name), count) for name in ("due_dates", "deadlines", "fixed_starts"))
     may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
     before = [{instance.names.index(name) for name in names} for names in instance.predecessors or [()] * count]
@@ -47,8 +47,6 @@ def anchored_optimum(instance, objective, setup_weight=0, order=None):
     has_setups = instance.setups is not None or instance.setup_times is not None
     setup_weight = 1 if objective == "setup-time" else setup_weight
     combine, nothing = (max, -math.inf) if objective in ("makespan", "max-lateness") else (sum, 0)
-    free = instance.available_from
-    free = (min(0, *r) if has_setups else min(r)) if free is None else free
 
     def anchors(job):
         starts = {time for time in (r[job], pin[job], *(begin for begin, _ in clock.breaks)) if time is not None}

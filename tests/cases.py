@@ -17,7 +17,7 @@ from smsp._engine.run import Run
 from smsp._model.objective import choose_objective
 from smsp._problem.scaling import to_problem
 from smsp._problem.times import Times
-from smsp._problem.traits import SHOP
+from smsp._problem.traits import SHOP, Trait
 
 # Multiplies the number of cases in every property test of the solver.
 REPEAT = int(os.environ.get("SMSP_REPEAT", "1"))
@@ -50,7 +50,7 @@ class Case(NamedTuple):
             order = self.problem.keeping_precedences(order)
             if run.offer(self.problem.earliest_starts(order), order):
                 return run
-        if self.problem.traits & SHOP:
+        if self.problem.traits & (SHOP | Trait.SURCHARGE):
             orders = map(np.array, itertools.permutations(range(len(self.problem))))
             assert any(run.offer(self.problem.earliest_starts(order), order) for order in orders)
         meet_deadlines(run)

@@ -109,7 +109,11 @@ def setup_time(instance):
     labels, pairs = instance.families or instance.names, instance.setups
     own = [time or 0 for time in dates(instance.setup_times, len(instance))]
 
+    is_set_up = any(under_way(instance))
+
     def setup(last, job):
+        if last is None and is_set_up:
+            return 0
         before = instance.set_up_for if last is None else labels[last]
         if pairs is not None:
             return pairs.get((before, labels[job]), 0)
@@ -118,12 +122,28 @@ def setup_time(instance):
     return setup
 
 
+def under_way(instance):
+    free = instance.available_from
+    return [None not in (pin, free) and pin < free for pin in dates(instance.fixed_starts, len(instance))]
+
+
+def beginning(instance):
+    """When the machine can first work or be set up, and each job's earliest start."""
+    releases, free = instance.release_dates.tolist(), instance.available_from
+    if free is None:
+        has_setups = instance.setups is not None or instance.setup_times is not None
+        return min(0, *releases) if has_setups else min(releases), releases
+    jobs = zip(releases, dates(instance.fixed_starts, len(instance)), under_way(instance), strict=True)
+    earliest = [pin if has_begun else max(release, free) for release, pin, has_begun in jobs]
+    return min(free, *earliest), earliest
+
+
 def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, order=None):
     """The least cost over every order, and over every start time where waiting can pay. None if nothing is feasible.
 
     Steps through real time a unit at a time. `order` allows only that one.
     """
-    count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
+    count, p, (free, r) = len(instance), instance.processing_times.tolist(), beginning(instance)
     deadline, pin = dates(instance.deadlines, count), dates(instance.fixed_starts, count)
     closed = {time for begin, end in instance.downtime for time in range(begin, end)}
     may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
@@ -164,8 +184,7 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
                 least = min(least, max(place[1], rest) if is_maximum else place[1] + rest)
         return least
 
-    free = instance.available_from
-    value = best(frozenset(range(count)), (min(0, *r) if has_setups else min(r)) if free is None else free, None)
+    value = best(frozenset(range(count)), free, None)
     return None if value == math.inf else value
 
 

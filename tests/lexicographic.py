@@ -4,10 +4,20 @@ import math
 from functools import cache
 
 from anchors import WorkClock
-from enumeration import dates, job_cost, setup_time
+from enumeration import beginning, dates, job_cost, setup_time
 
 NEVER = (math.inf, math.inf)
 _MAXIMA = ("makespan", "max-lateness")
+
+
+def old_plan(rng, instance):
+    """With some idle time, a job that has gone, and often without some of the jobs."""
+    jobs, now, plan = rng.sample(range(len(instance)), len(instance)), instance.release_dates.min(), {}
+    jobs.sort(key=lambda job: instance.release_dates[job] * (rng.random() < 0.8))
+    for job in jobs[rng.random() < 0.4 :]:
+        plan[instance.names[job]] = int(now := max(now + rng.choice([0, 0, 0, 1, 3]), instance.release_dates[job]))
+        now += instance.processing_times[job]
+    return plan | {"Gone": int(now)}
 
 
 def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0, horizon=math.inf):
@@ -16,7 +26,7 @@ def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0,
     Where waiting can pay for the first goal, it steps through time a unit at a time.
     Each state keeps all the pairs of costs that no other pair beats in both, since a maximum can hide a difference.
     """
-    count, p, r = len(instance), instance.processing_times.tolist(), instance.release_dates.tolist()
+    count, p, (free, r) = len(instance), instance.processing_times.tolist(), beginning(instance)
     deadline, pin = dates(instance.deadlines, count), dates(instance.fixed_starts, count)
     clock = WorkClock(instance.downtime)
     may_pause = [True] * count if instance.may_pause is None else instance.may_pause.tolist()
@@ -53,5 +63,4 @@ def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0,
             kept += [pair] if not kept or pair[1] < kept[-1][1] else []
         return kept
 
-    free = min(0, *r) if instance.available_from is None else instance.available_from
     return next(iter(front(frozenset(range(count)), free, None)), None)

@@ -6,7 +6,7 @@ import shlex
 
 import openpyxl
 
-from smsp._cli import flags
+from smsp import _flags as flags
 from smsp._cli.parser import given, parse
 
 OPTIONS = re.compile(r"(?:--[a-z-]+ (?:'[^']*'|[^\s';]*[^\s';,.]|(?<==))+ ?)+")

@@ -2,6 +2,7 @@ import pytest
 
 import smsp
 from smsp._model.objective import Objective
+from smsp._reading.schedules.plan import read_plan
 from smsp._runtime.budget import Budget
 from smsp._start import start_schedule
 
@@ -10,7 +11,7 @@ LAST_WEEK = {"C": 0, "Old": 2, "B": 5, "A": 9}
 
 
 def starts(instance, plan):
-    given, warnings = start_schedule(instance, GOAL, plan, Budget())
+    given, _, warnings = start_schedule(instance, GOAL, read_plan(plan, instance), Budget())
     return None if given is None else given.to_array().tolist(), " ".join(warnings)
 
 

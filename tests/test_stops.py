@@ -66,6 +66,8 @@ class Route(NamedTuple):
 
 
 TARDY = {"objective": "weighted-tardiness"}
+TARDY_JOBS = {"objective": "weighted-tardy-jobs"}
+REPLAN = {"then": "change", "start": {f"J{job}": 9 * job for job in range(1, 15)}}
 LATENESS = {"objective": "max-lateness"}
 TOUR = {"objective": "setup-time"}
 ROUTES = {
@@ -75,7 +77,7 @@ ROUTES = {
     "earliness": Route(smsp.solve, drawn(25, 20, due=True), {}),
     "common due date": Route(smsp.solve, common_due(20, 40_000), {}, 3000),
     "deadlines": Route(smsp.solve, drawn(30, 20, deadlines=True), {}),
-    "tardy jobs": Route(smsp.solve, drawn(30, 20, due=True), {"objective": "weighted-tardy-jobs"}),
+    "tardy jobs": Route(smsp.solve, drawn(30, 20, due=True), TARDY_JOBS),
     "static": Route(smsp.solve, drawn(30, 20, 0, due=True), TARDY),
     "table": Route(smsp.solve, drawn(12, 8), {"objective": lambda job, end: (end * (job + 3)) % 17 + end}, 3000),
     "few jobs": Route(smsp.solve, drawn(30, 5000, due=True), TARDY, 3000),
@@ -91,6 +93,14 @@ ROUTES = {
     "memories and branches": Route(smsp.solve, print_shop(26, 0), {**TARDY, "setup_weight": 5}, 200_000),
     "coarse clocks": Route(smsp.solve, drawn(40, 30_000, due=True, shop=("setups",)), TARDY, 3000),
     "lateness with setups": Route(smsp.solve, drawn(20, 20, due=True, shop=("setups",)), LATENESS, 1500),
+    "then setups": Route(
+        smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY_JOBS | {"then": "setup-time"}, 1500
+    ),
+    "then flow": Route(
+        smsp.solve, drawn(16, 10, due=True, shop=("breaks",)), TARDY_JOBS | {"then": "weighted-flow"}, 1500
+    ),
+    "then makespan": Route(smsp.solve, drawn(14, 10, due=True), {"then": "makespan"}, 1500),
+    "then change": Route(smsp.solve, drawn(16, 10, due=True, shop=("breaks",)), TARDY_JOBS | REPLAN, 1500),
     "branch and cut": Route(smsp.solve, plane_tour(45), TOUR),
     "ordered tour": Route(smsp.solve, plane_tour(24, predecessors=[[f"J{j}"] * (j % 4 == 3) for j in range(24)]), TOUR),
     "tour with windows": Route(smsp.solve, random_tour(random.Random(1), 30, windows=True), TOUR, 3000),

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from cases import REPEAT, case_of, problem_of
 from tour_cases import random_tour
-from trait_cases import COMBINATIONS, cases_with, large_cases_with, small_cases_with
+from trait_cases import WITH_SURCHARGES, cases_with, large_cases_with, small_cases_with
 
 import smsp
 from smsp._engine.algorithm import ALGORITHMS
@@ -36,11 +36,11 @@ def _short_openings(monkeypatch):
 
 @pytest.mark.parametrize("trait", Trait)
 def test_cases_are_drawn_for_every_trait(trait):
-    assert any(trait in traits for traits in COMBINATIONS)
+    assert any(trait in traits for traits in WITH_SURCHARGES)
 
 
 def test_large_cases_pass_the_precision_of_floats_with_every_trait():
-    cases = [case for traits in COMBINATIONS for case in large_cases_with(traits)]
+    cases = [case for traits in WITH_SURCHARGES for case in large_cases_with(traits)]
     for trait in Trait:
         with_it = [case for case in cases if trait in case.problem.traits]
         assert any(2**24 < abs(case.best) < 2**53 for case in with_it), trait
@@ -49,7 +49,7 @@ def test_large_cases_pass_the_precision_of_floats_with_every_trait():
 
 
 def supported_cases(algorithm, draw=small_cases_with):
-    cases = [case for traits in COMBINATIONS if algorithm.admits(traits) for case in draw(traits)]
+    cases = [case for traits in WITH_SURCHARGES if algorithm.admits(traits) for case in draw(traits)]
     cases = [case for case in cases if algorithm.applies(case.problem)]
     assert cases
     return cases
@@ -143,7 +143,7 @@ def test_an_algorithm_shows_its_effect(algorithm):
 
 @declared
 def test_an_unlisted_trait_switches_an_algorithm_off(algorithm):
-    for traits in COMBINATIONS:
+    for traits in WITH_SURCHARGES:
         if not algorithm.admits(traits):
             run = cases_with(traits)[0].poor_run()
             before = run.lower, run.upper

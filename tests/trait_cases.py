@@ -6,13 +6,18 @@ import random
 from contextlib import suppress
 from functools import cache, reduce
 
-from cases import REPEAT, case_of, random_cost, random_setup_weight, scaled
+from cases import REPEAT, Case, case_of, random_cost, random_setup_weight, scaled
 from enumeration import random_instance, with_shop
+from lexicographic import lexicographic_optimum, old_plan
 from magnitudes import MAGNITUDES, magnified
 from tour_cases import tour_cases
 
 import smsp
-from smsp._problem.traits import CALENDAR, SHOP, WINDOWS, Trait
+from smsp._model.numbers import exact_column
+from smsp._model.objective import Objective, choose_second_goal
+from smsp._problem.goals import Goals
+from smsp._problem.scaling import to_exact_problems
+from smsp._problem.traits import CALENDAR, SHOP, SUM_COSTS, WINDOWS, Trait
 
 
 def rising_cost(rng):
@@ -53,11 +58,16 @@ def _shop_combinations():
 
 
 COMBINATIONS = [cost | windows for cost in COSTS for windows in WINDOW_SETS] + list(dict.fromkeys(_shop_combinations()))
+SURCHARGED_COSTS = (Trait.TARDINESS, Trait.TARDINESS | Trait.EARLINESS, Trait.FEES)
+# No instance has that trait, as it comes only with a second goal.
+WITH_SURCHARGES = COMBINATIONS + [
+    traits | Trait.SURCHARGE for traits in COMBINATIONS[::3] if traits & SUM_COSTS in SURCHARGED_COSTS
+]
 
 
 def draw(rng, traits):
     """An instance and an objective that are likely to have the traits."""
-    objective = COSTS[traits & ~WINDOWS & ~SHOP & ~Trait.TIES](rng)
+    objective = COSTS[traits & ~WINDOWS & ~SHOP & ~Trait.TIES & ~Trait.SURCHARGE](rng)
     named = "weighted-start" if callable(objective) else objective
     count = rng.randint(3, 5 if traits & SHOP else 6)
     drawn = random_instance(rng, named, count, Trait.DEADLINES in traits, zero_durations=False)
@@ -86,17 +96,38 @@ def cases_with(traits, count=None, magnitude=None):
             (instance, objective), weight = magnified(rng, instance, objective, magnitude), weight * magnitude.heft
         # Costs beyond 18 digits are refused.
         with suppress(*[smsp.InputError] * bool(magnitude)):
-            if scaled(instance, objective, weight)[0].traits == traits:
+            if Trait.SURCHARGE in traits:
+                found += filter(None, [_surcharged_case(rng, instance, objective, traits)])
+            elif scaled(instance, objective, weight)[0].traits == traits:
                 found += filter(None, [case_of(rng, instance, objective, weight, magnitude and magnitude.clock > 1)])
         if len(found) == wanted:
             return found
     raise AssertionError(f"too few cases with {traits} are drawn")
 
 
+def _surcharged_case(rng, instance, objective, traits):
+    """The weighted sum of two goals, whose optimum is theirs in turn."""
+    then = rng.choice(["weighted-flow", "change"])
+    plan = old_plan(rng, instance) if then == "change" else {}
+    second = choose_second_goal(instance, then, exact_column(list(map(plan.get, instance.names)), "start"))
+    (one, scale), (other, other_scale) = to_exact_problems(instance, Objective(objective), second)
+    if one.is_wide or one.traits | Trait.SURCHARGE != traits:
+        return None
+    if (costs := lexicographic_optimum(instance, objective, then, plan)) is None:
+        return None
+    first, second = (
+        int((cost - each.offset) / each.unit) for cost, each in zip(costs, (scale, other_scale), strict=True)
+    )
+    problem = Goals(one, other, 2**61).weighted(second + 1)
+    has_room = (problem.late_rate + problem.late_fee == (second + 1) * (one.late_rate + one.late_fee)).all()
+    is_wanted = has_room and problem.traits == traits
+    return Case(rng, instance, objective, problem, scale, (second + 1) * first + second) if is_wanted else None
+
+
 @cache
 def tour_cases_with(traits, magnitude=None):
     """One that costs only its setups, if there can be any: by that objective, or as no job can be late."""
-    if Trait.SETUPS not in traits or traits & (Trait.EARLINESS | Trait.TABLE | Trait.BOTTLENECK):
+    if Trait.SETUPS not in traits or traits & (Trait.EARLINESS | Trait.TABLE | Trait.BOTTLENECK | Trait.SURCHARGE):
         return []
     found = []
     for seed in range(3000 * REPEAT):
@@ -127,9 +158,10 @@ def small_cases_with(traits):
 
 
 def large_cases_with(traits):
-    """Each combination takes one magnitude in turn, and SMSP_REPEAT all. A table of costs needs a coarse clock."""
-    magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or Trait.TABLE not in traits]
-    turn = [each for each in COMBINATIONS if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
+    """Each combination takes one magnitude in turn, and SMSP_REPEAT all. Stepping through time needs a coarse clock."""
+    is_stepped = Trait.TABLE in traits or Trait.SURCHARGE | Trait.EARLINESS in traits
+    magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or not is_stepped]
+    turn = [each for each in WITH_SURCHARGES if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
     chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]
     cases = [case for each in chosen for case in cases_with(traits, 1, each) + tour_cases_with(traits, each)]
     # Weights that stay small on a fine clock, with no releases, are too rare among those.

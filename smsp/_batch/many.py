@@ -15,7 +15,8 @@ from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
-from smsp._reading.options import ReadKeywords, ReadOptions
+from smsp._reading.options import ReadKeywords
+from smsp._reading.settings import read_options
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -38,7 +39,7 @@ def solve_many(
     """
     reading = {name: options.pop(name) for name in ReadKeywords.__annotations__ if name in options}
     work = Work("solve", cast(OptionKeywords, options))
-    ReadOptions.parse(cast(ReadKeywords, reading))
+    read_options(reading)
     _check(work, executor, workers)
     alone = isinstance(instances_or_paths, str | os.PathLike | Instance | Mapping)
     sources = iter(expand_folders([instances_or_paths] if alone else cast(Iterable[object], instances_or_paths)))

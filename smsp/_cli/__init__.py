@@ -39,14 +39,17 @@ def _status(argv: Sequence[str] | None, termination: Termination) -> int:
 
 
 def _run(argv: Sequence[str] | None, termination: Termination) -> int:
-    from smsp._cli.parser import parse
+    from smsp._cli.parser import add_settings, parse
 
     try:
         arguments = parse(argv)
     except SystemExit:  # --help or --version
         console.flush()
         return Exit.OK
-    return _load(arguments.module, termination)(arguments)
+    run = _load(arguments.module, termination)
+    if getattr(arguments, "settings", None) is not None:
+        add_settings(arguments)
+    return run(arguments)
 
 
 def _load(module: str, termination: Termination) -> Callable[..., int]:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, NoReturn
 from smsp import _flags
 from smsp._cli.repeats import KeepLast, repeat_warnings
 from smsp._errors import InputError
-from smsp._settings import beneath, lost_closures, read_settings
 from smsp._version import __version__
 
 
@@ -119,13 +118,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     elif rest:
         raise InputError(f"unexpected argument {rest[0]!r}; see smsp {arguments.command} --help")
     arguments.warnings = repeat_warnings(arguments)
-    if getattr(arguments, "settings", None) is not None:
-        _add_settings(arguments)
     return arguments
 
 
-def _add_settings(arguments: argparse.Namespace) -> None:
+def add_settings(arguments: argparse.Namespace) -> None:
     """Those that the command does not take are passed over, so that one file serves them all."""
+    from smsp._reading.settings import beneath, lost_closures, read_settings
+
     names = [name for group in _COMMANDS[arguments.command].groups.values() for name in group]
     typed, settings = given(arguments, dict.fromkeys(names)), read_settings(arguments.settings)
     arguments.warnings += tuple(lost_closures(typed, settings))

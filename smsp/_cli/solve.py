@@ -13,14 +13,15 @@ from smsp._cli.single import solve_single
 from smsp._errors import InputError
 from smsp._model.options import OptionKeywords, Options
 from smsp._reading import read_all
-from smsp._reading.options import ReadKeywords, ReadOptions
+from smsp._reading.options import ReadKeywords
+from smsp._reading.settings import read_options
 
 
 def run(arguments: Namespace) -> int:
     options = cast(OptionKeywords, given(arguments, _flags.SEARCH))
     reading = cast(ReadKeywords, given(arguments, _flags.READING | _flags.REPLANNING))
     Options.parse(arguments.command, options)
-    ReadOptions.parse(reading)
+    read_options(reading)
     if arguments.plot_solver and arguments.plot is None:
         raise InputError("--plot-solver needs the picture's file, as in --plot run.png")
     instances = None

@@ -410,7 +410,7 @@ class SearchParams:
 
 class TieParams:
     # The share of a time limit that the first goal leaves to a second one, and to the search that was not asked for.
-    time_share, brief_time_share = 0.2, 0.05
+    time_share, brief_time_share = 0.15, 0.05
     # That search must stay well within a fifth of the solve plus 0.1 s.
     brief_work, brief_share = 3.5e7, 0.07
     # It proves so many jobs. On more, it begins by mending with so many moves a job, which gains the soonest.

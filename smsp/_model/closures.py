@@ -72,17 +72,21 @@ class Holidays(Closure):
 
     def __init__(self, code: str, calendar: Calendar) -> None:
         super().__init__(calendar, [], [DAY])
-        countries = import_optional("holidays", "calendar", "--holidays").list_supported_countries()
-        self._country, dash, region = code.partition("-")
-        if self._country not in countries:
-            raise InputError(f"--holidays has no country {self._country!r}; give its ISO code, as in DE or US-CA")
-        regions = {name.upper(): name for name in countries[self._country]}
-        if dash and region not in regions:
-            choice = f"choose from {', '.join(regions.values())}" if regions else "it has none"
-            raise InputError(f"--holidays has no region {region!r} in {self._country}; {choice}")
-        self._region = regions.get(region)
+        self._country, self._region = country_and_region(code)
 
     def between(self, since: datetime, until: datetime) -> Iterable[tuple[date, date]]:
         library = import_optional("holidays", "calendar", "--holidays")
         days = library.country_holidays(self._country, self._region, range(since.year, until.year + 1))
         return [(day, day + DAY) for day in days]
+
+
+def country_and_region(code: str) -> tuple[str, str | None]:
+    countries = import_optional("holidays", "calendar", "--holidays").list_supported_countries()
+    country, dash, region = code.strip().upper().replace("_", "-").partition("-")
+    if country not in countries:
+        raise InputError(f"--holidays has no country {country!r}; give its ISO code, as in DE or US-CA")
+    regions = {name.upper(): name for name in countries[country]}
+    if dash and region not in regions:
+        choice = f"choose from {', '.join(regions.values())}" if regions else "it has none"
+        raise InputError(f"--holidays has no region {region!r} in {country}; {choice}")
+    return country, regions.get(region)

@@ -63,7 +63,7 @@ class Machine:
             _periods(downtime, "downtime"),
             _texts(shifts, _SHIFTS),
             roster or (),
-            tuple(dict.fromkeys(code.strip().upper().replace("_", "-") for code in codes)),
+            codes,
             **rest,
         )
 

@@ -77,7 +77,7 @@ class Options:
             if name not in known:
                 raise InputError(f"unknown option {name!r}; the options are {', '.join(known)}")
         options = cls(**{name: value for name, value in keywords.items() if name in cls.__annotations__})  # type: ignore[arg-type]
-        options._check_values()
+        options.check_values()
         options._check_combination(command)
         return options
 
@@ -102,7 +102,7 @@ class Options:
         if objective.function is not None and self.formulation == "disjunctive":
             raise InputError("--formulation disjunctive does not apply to a custom cost; use flow or capacity")
 
-    def _check_values(self) -> None:
+    def check_values(self) -> None:
         for name, choices in (
             ("method", _choices.METHODS),
             ("then", _choices.SECOND_GOALS),

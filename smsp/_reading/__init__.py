@@ -27,7 +27,7 @@ from smsp._reading.files.source import Source, open_source
 from smsp._reading.instance import Reading, to_instance
 from smsp._reading.options import Layout, ReadKeywords, ReadOptions, check_replanning
 from smsp._reading.tables.layout import to_table
-from smsp._settings import beneath, read_settings
+from smsp._reading.settings import beneath, read_options, read_settings
 
 __all__ = ["ReadKeywords", "prepared", "read", "read_all"]
 
@@ -39,12 +39,12 @@ def read(source: Any, **options: Unpack[ReadKeywords]) -> Instance:
     array, or a pandas or polars frame. The instance's `notes` say which columns were used and which were ignored,
     and its `warnings` name each doubt that could change the answer.
     """
-    return _read(source, ReadOptions.parse(options), only_one=True)[0]
+    return _read(source, read_options(options), only_one=True)[0]
 
 
 def read_all(source: Any, **options: Unpack[ReadKeywords]) -> list[Instance]:
     """Like `read`, but returns every instance of a source that holds several, such as OR-Library's wt40.txt."""
-    return _read(source, ReadOptions.parse(options), only_one=False)
+    return _read(source, read_options(options), only_one=False)
 
 
 def _read(given: Any, options: ReadOptions, only_one: bool) -> list[Instance]:

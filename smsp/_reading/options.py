@@ -15,7 +15,6 @@ from typing import Any, NamedTuple, TypedDict
 
 from smsp._choices import DATE_ORDERS, DECIMALS, FIELDS, FORMATS, UNITS
 from smsp._errors import InputError
-from smsp._settings import beneath, lost_closures, read_settings
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -124,17 +123,12 @@ class ReadOptions:
     repeats: Any = None
 
     @classmethod
-    def parse(cls, keywords: ReadKeywords) -> ReadOptions:
+    def parse(cls, keywords: Mapping[str, Any]) -> ReadOptions:
+        """`settings` must have been read, as `settings.read_options` does."""
         known = list(ReadKeywords.__annotations__)
         if unknown := [name for name in keywords if name not in known]:
             raise InputError(f"unknown option {unknown[0]!r}; the options for reading are {', '.join(known)}")
-        given: dict[str, Any] = dict(keywords)
-        if given.get("settings") is not None:
-            settings = read_settings(given["settings"])
-            warnings = lost_closures(given, settings)
-            given = beneath(given, settings, known) | {"settings": settings, "warnings": warnings}
-        options = cls(**given)
-        check_replanning(options.start, options.now, options.freeze)
+        options = cls(**keywords)
         options._check_choices()
         options._check_columns()
         for name in ("parsed_layout", "conditions", "word_weights", "due_share", "due_offset", "zone"):

@@ -42,8 +42,8 @@ def summary(result: Result, *, technical: bool) -> list[tuple[str, str]]:
 
 def plan_facts(result: Result) -> list[tuple[str, str]]:
     """For those who work to the plan."""
-    told = (fact for fact in _answer(result) if fact[0] in ("status", "warning", "objective", "then", "gap"))
-    return [("jobs", f"{len(result.schedule):,}"), *_plan(result), *(fact for fact in told if fact != ("gap", "0%"))]
+    told = (fact for fact in _answer(result) if fact[0] in ("status", "warning", "objective", "then"))
+    return [("jobs", f"{len(result.schedule):,}"), *_plan(result), *told]
 
 
 def verdict_facts(instance: Instance, verdict: Verdict) -> list[tuple[str, str]]:

@@ -77,7 +77,7 @@ def test_an_instance_that_does_not_suit_the_options_costs_only_itself():
     [
         ({"timelimit": 1}, "unknown option"),
         ({"workers": 0}, "1 or more"),
-        ({"start": ["J1"]}, "does not apply"),
+        ({"now": 3}, "needs the plan"),
         ({"workers": 2, "progress": print}, "on_result"),
     ],
 )

@@ -113,7 +113,7 @@ def test_results_without_fingerprints_resume(cli, week, suffix):
         ("-o out.xlsx", ".jsonl"),
         ("-o out.json", ".jsonl"),
         ("--plot out.png", "--plot does not apply to a batch"),
-        ("--start jobs.csv", "--start does not apply to a batch"),
+        ("--now 3", "--now needs the plan"),
         ("--resume", "needs the results file"),
         ("--resume -o impossible.csv", "not the results file"),
         ("--workers 0", "1 or more"),

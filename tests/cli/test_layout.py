@@ -2,9 +2,10 @@ from datetime import datetime
 
 import pytest
 
-from smsp._cli.layout import figure, percent, table
+from smsp._cli.layout import table
 from smsp._cli.live import live_progress
 from smsp._model.result import Progress
+from smsp._writing.figures import figure, percent
 
 
 @pytest.mark.parametrize(

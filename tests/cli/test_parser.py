@@ -4,7 +4,7 @@ from dataclasses import fields
 import pytest
 
 import smsp
-from smsp._cli import flags
+from smsp import _flags as flags
 from smsp._cli.parser import parse
 from smsp._model.options import Options
 from smsp._reading import ReadKeywords
@@ -14,7 +14,7 @@ COMMANDS = ("solve", "bound", "generate", "export", "check")
 
 def test_every_keyword_has_a_flag():
     assert set(flags.SEARCH) == {option.name for option in fields(Options)} - {"progress", "horizon"}
-    assert set(flags.READING) == set(ReadKeywords.__annotations__)
+    assert set(flags.READING | flags.REPLANNING | flags.SETTINGS) == set(ReadKeywords.__annotations__)
 
 
 def test_version(cli):

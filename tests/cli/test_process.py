@@ -72,7 +72,7 @@ def test_ctrl_c_while_saving_loses_nothing(cli, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         write(*arguments)
 
-    monkeypatch.setattr("smsp._writing.write", interrupted_write)
+    monkeypatch.setattr("smsp._cli.single.write", interrupted_write)
     done = cli("solve", "jobs.csv", "-o", "out.csv", "--json")
     assert (done.status, done.records[0]["objective"], Path("out.csv").exists()) == (130, 47, True)
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import smsp
-from smsp._cli.summary import summary
+from smsp._cli import layout
 from smsp._errors import InputError
+from smsp._writing.summary import summary
 
 
 def facts(text):
@@ -220,7 +221,7 @@ def test_only_a_terminal_gets_a_shortened_schedule(cli, monkeypatch):
 def facts_of(gap, **stats):
     result = smsp.solve(smsp.generate(5, 5))
     result = replace(result, status="feasible", gap=gap, runtime=10.0, stats={**result.stats, **stats})
-    return "\n".join(summary(result, technical=False))
+    return "\n".join(layout.facts(summary(result, technical=False)))
 
 
 @pytest.mark.parametrize(

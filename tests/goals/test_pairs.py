@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from cases import REPEAT, default_horizon, random_cost, random_setup_weight
 from enumeration import random_instance, with_shop
-from lexicographic import lexicographic_optimum
+from lexicographic import lexicographic_optimum, old_plan
 from magnitudes import MAGNITUDES, magnified
 
 import smsp
@@ -41,16 +41,6 @@ def drawn(first, then, count, salt="", magnitude=None):
         limit = {} if horizon is None else {"horizon": horizon}
         if best := lexicographic_optimum(instance, objective, then, plan, options["setup_weight"], **limit):
             yield instance, options | limit | ({"start": plan} if plan else {}), best
-
-
-def old_plan(rng, instance):
-    """With some idle time, a job that has gone, and often without some of the jobs."""
-    jobs, now, plan = rng.sample(range(len(instance)), len(instance)), instance.release_dates.min(), {}
-    jobs.sort(key=lambda job: instance.release_dates[job] * (rng.random() < 0.8))
-    for job in jobs[rng.random() < 0.4 :]:
-        plan[instance.names[job]] = int(now := max(now + rng.choice([0, 0, 0, 1, 3]), instance.release_dates[job]))
-        now += instance.processing_times[job]
-    return plan | {"Gone": int(now)}
 
 
 def outcome(result):

@@ -29,7 +29,7 @@ PAIRS = {("a", "b"): 1, ("b", "a"): 2}
         ({"available_from": "now"}, "available_from must be a number"),
         ({"downtime": [(1, 2), (5, 4)]}, "downtime 2 ends at 4, before its start at 5"),
         ({"downtime": [3, 4]}, "downtime 1 must be a pair"),
-        ({"shifts": ["Mon 8-12"]}, "shifts need a job table with dates"),
+        ({"shifts": ["Mon 8-12"]}, "shifts need dates"),
         ({"shifts": ["Mon-Fry 8-12"], "_calendar": MONDAY}, "'fry' where a day of the week is needed"),
         ({"shifts": ["Mon 8-25"], "_calendar": MONDAY}, "'8-25' that no day has"),
         ({"shifts": ["Mon 8"], "_calendar": MONDAY}, "'8' where a start and an end are needed"),

@@ -116,7 +116,8 @@ class Clock:
         """The dates of a column outside the job table. A time alone is on the day of the earliest release."""
         if self.calendar is None:
             raise InputError(
-                f"{table.place}: {table.title(column)} holds dates or times, but the jobs have plain numbers"
+                f"{table.place}: {table.title(column)} holds dates or times, but the jobs have plain numbers; "
+                "give the date that they count from as --from"
             )
         origin = self.calendar.origin
 

@@ -12,6 +12,7 @@ import re
 from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
+from pathlib import PurePath
 from types import ModuleType
 
 from smsp._errors import InputError, import_optional
@@ -23,8 +24,8 @@ from smsp._writing.page.sequence import sequence_rows
 from smsp._writing.schedules import late_places
 from smsp._writing.summary import display_name, plan_facts
 
-# A browser takes about a second for each 10,000 rows.
-MAX_JOBS = 50_000
+# A browser takes about a second for each 2,000 rows.
+MAX_JOBS = 20_000
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -45,11 +46,13 @@ def page_html(result: Result) -> Iterator[str]:
     digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
     allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
     headers, *rows = sequence_rows(result, result.instance, result._starts)
+    # Its folder is nothing to those who get the page.
+    name = PurePath(display_name(result.instance_name)).name
     parts = {
         "policy": f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:",
-        "title": _text(f"Plan for {display_name(result.instance_name)}" if result.instance_name else "Plan"),
+        "title": _text(f"Plan for {name}" if name else "Plan"),
         "style": _asset("page.css"),
-        "facts": "".join(f"<dt>{_text(name)}</dt><dd>{_text(fact)}</dd>" for name, fact in plan_facts(result)),
+        "facts": "".join(f"<dt>{_text(item)}</dt><dd>{_text(fact)}</dd>" for item, fact in plan_facts(result)),
         "headers": _row("th", headers, is_late=False),
         "rows": "\n".join(_row("td", row, is_late) for row, is_late in zip(rows, _late(result), strict=True)),
         # With no "<", nothing can end the element early.

@@ -23,6 +23,11 @@ function label(text) {
   return short.join("").replace(/\s/g, " ").replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 }
 
+function rowLabel(place) {
+  const name = label(rows[place].cells[1].textContent);
+  return isLate[place] ? `<b style="color:${RED}">${name}</b>` : name;
+}
+
 // A date goes to Plotly as text, which the browser's own zone cannot shift.
 const toAxis = (time) => (data.dated ? new Date(time).toISOString().slice(0, -1) : time);
 
@@ -46,7 +51,7 @@ function outsideBreaks(from, to) {
   return from < to || !pieces.length ? [...pieces, [Math.min(from, to), to]] : pieces;
 }
 
-// All boxes of a colour are one path, so that thousands stay quick. It goes back along the way that it came.
+// All boxes of a colour are one path, so that thousands stay quick.
 function boxes(name, colour, spans, more = {}) {
   const x = [], y = [];
   for (const [from, to, top, bottom] of spans) {
@@ -71,23 +76,29 @@ function lines(name, spans, line) {
 }
 
 function colourGroups(shown) {
-  if (!data.families.length) return [["job", FAMILY_COLOURS[0], shown]];
+  if (!data.families.length) {
+    const ending = (late) => shown.filter((place) => isLate[place] === late);
+    return [["job", FAMILY_COLOURS[0], ending(false)], ["job that ends late", RED, ending(true)]];
+  }
   const of = (family) => shown.filter((place) => data.family[place] === family);
   const groups = data.families.map((name, family) => [label(name), FAMILY_COLOURS[family], of(family)]);
   return data.family.includes(-1) ? [...groups, ["other jobs", GREY, of(-1)]] : groups;
 }
 
-let view, least = 0;
-const widened = ([from, to]) => [from, Math.max(to, from + least)];
+// The span of time on the chart, the number of its jobs, and the time that the thinnest bar stands for.
+let view;
+const widened = ([from, to]) => [from, Math.max(to, from + view.thinnest)];
 
 function traces(shown, half) {
-  const late = shown.filter((place) => isLate[place]), isRoomy = shown.length <= MOST_MARKS;
+  const late = shown.filter((place) => isLate[place]), isRoomy = view.count <= MOST_MARKS;
+  const reach = view.to - view.from;
+  const breaks = data.breaks.filter(([from, to]) => to > view.from - reach && from < view.to + reach);
   const paused = shown.filter((place) => isRoomy && outsideBreaks(data.start[place], data.end[place]).length > 1);
   const due = shown.filter((place) => isRoomy && data.due[place] !== null);
   const setups = shown.filter((place) => data.setup[place] < data.start[place]);
   const all = [
-    boxes("break", CLOSED, data.breaks.map((span) => [...span, -rows.length, 2 * rows.length])),
-    boxes("break", CLOSED, data.breaks.map((span) => [...span, 0, 1]), {yaxis: "y2", showlegend: false}),
+    boxes("break", CLOSED, breaks.map((span) => [...span, -1 - rows.length, 2 * rows.length + 20])),
+    boxes("break", CLOSED, breaks.map((span) => [...span, 0, 1]), {yaxis: "y2", showlegend: false}),
     lines("paused", paused.map((place) => [data.start[place], data.end[place], place]), {color: INK, width: 1, dash: "dot"}),
     boxes("late", RED, late.map((place) => [data.due[place], data.end[place], place - half / 4, place + half / 4])),
     boxes("late", RED, late.map((place) => [...widened([data.start[place], data.end[place]]), 0, 0.2]), {yaxis: "y2", showlegend: false}),
@@ -96,7 +107,7 @@ function traces(shown, half) {
       bars(name, colour, chosen, data.start, data.end, half).map((trace) => ({...trace, legendgroup: `${group}`}))),
     {
       name: "due date", mode: "markers", x: due.map((place) => toAxis(data.due[place])), y: due,
-      marker: {symbol: "diamond", color: ORANGE, size: Math.max(Math.min(plotPixels / shown.length, 9), 4)},
+      marker: {symbol: "diamond", color: ORANGE, size: Math.max(Math.min(plotPixels / view.count, 9), 4)},
     },
   ];
   return all.filter((trace) => trace.x.length).map((trace) => ({...trace, type: "scatter", hoverinfo: "skip"}));
@@ -109,8 +120,7 @@ function show(from, to, width) {
   const count = last - first + 1, pixels = plotPixels - LANE_PIXELS;
   const height = Math.max(count, Math.floor(pixels / (1.5 * ROW_PIXELS)));
   const step = Math.ceil((height * NAME_PIXELS) / pixels), named = places.slice(first, last + 1).filter((_, at) => at % step === 0);
-  view = {from, to, first, last};
-  least = (1.5 * (to - from)) / (chart.clientWidth - MARGIN.l);
+  view = {from, to, count, thinnest: (1.5 * (to - from)) / (chart.clientWidth - MARGIN.l)};
   const layout = {
     width, height: plotPixels + MARGIN.t + MARGIN.b, margin: MARGIN, dragmode: "pan", hovermode: false,
     font: {family: "system-ui, sans-serif", size: 12}, showlegend: true,
@@ -126,7 +136,7 @@ function show(from, to, width) {
     yaxis: {
       domain: [0, 1 - LANE_PIXELS / plotPixels], range: [first + height - 0.4, first - 0.6], fixedrange: true,
       zeroline: false, showgrid: step === 1, gridcolor: "#f3f3f3",
-      tickvals: named, ticktext: named.map((place) => label(rows[place].cells[1].textContent)),
+      tickvals: named, ticktext: named.map(rowLabel),
     },
     yaxis2: {
       domain: [1 - (LANE_PIXELS - 4) / plotPixels, 1], range: [0, 1], fixedrange: true, zeroline: false, showgrid: false,
@@ -149,7 +159,7 @@ function showJobs(first, last) {
 
 function zoom(factor) {
   const middle = (view.from + view.to) / 2, half = (factor * (view.to - view.from)) / 2;
-  show(middle - half, middle + half);
+  if (half < 50 * (data.end.at(-1) - data.setup[0]) || factor < 1) show(middle - half, middle + half);
 }
 
 // The job of the row under the pointer, or in the machine's lane that of the time.

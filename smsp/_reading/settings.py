@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import difflib
 import os
 import re
+import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date, time
 from pathlib import Path
 from typing import Any
 
 from smsp import _flags
 from smsp._errors import InputError
+from smsp._model.closures import country_and_region
+from smsp._model.options import Options
+from smsp._model.shifts import daily_hours
+from smsp._reading.options import ReadKeywords, ReadOptions, check_replanning
 
 _FLAGS: dict[str, Any] = _flags.SEARCH | _flags.READING | _flags.REPLANNING | _flags.OUTPUT | _flags.BATCH
 _PATHS = ("downtime", "setups", "start", "output", "plot")
@@ -22,10 +29,20 @@ _RIVALS = {"setups": "setup_time", "setup_time": "setups"}
 _MOST_BYTES = 2**20
 
 
+def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
+    """The keywords of `read`, on top of the file of settings that they may name."""
+    if keywords.get("settings") is None:
+        options = ReadOptions.parse(keywords)
+    else:
+        settings = read_settings(keywords["settings"])
+        merged = beneath(keywords, settings, ReadKeywords.__annotations__) | {"settings": settings}
+        options = replace(ReadOptions.parse(merged), warnings=lost_closures(keywords, settings))
+    check_replanning(options.start, options.now, options.freeze)
+    return options
+
+
 def read_settings(source: object) -> dict[str, Any]:
     """Each option as a keyword of the library. Paths count from the file's folder."""
-    import tomllib
-
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"settings must be the path of a TOML file, not {type(source).__name__}")
     path = Path(source)
@@ -42,6 +59,7 @@ def read_settings(source: object) -> dict[str, Any]:
             if (name := _name_of(key)) in settings:
                 raise InputError(f"{key!r} is given twice")
             settings[name] = _parsed(name, value, path.parent)
+            _check(name, settings[name])
         except (InputError, argparse.ArgumentTypeError) as error:
             raise InputError(f"{_place_of(key, text, path)}: {error}") from None
     return settings
@@ -80,8 +98,6 @@ def _text_of(path: Path) -> str:
 
 
 def _name_of(key: str) -> str:
-    import difflib
-
     names = {_flags.spellings(name)[-1].removeprefix("--"): name for name in _FLAGS}
     if name := names.get(key.replace("_", "-").strip("-")):
         return name
@@ -109,6 +125,18 @@ def _parsed(name: str, value: Any, folder: Path) -> Any:
         texts.append(str(folder / os.path.expanduser(text)) if is_path else text)
     values = list(map(flag.get("type", str), texts))
     return _flags.by_field(values) if name == "column" else values if is_repeatable else values[0]
+
+
+def _check(name: str, value: Any) -> None:
+    """All that can be told without the jobs, so that the error names the line."""
+    if name in _flags.SEARCH:
+        Options(**{name: value}).check_values()
+    elif name in _flags.READING:
+        ReadOptions.parse({name: value})
+    if name == "shifts":
+        daily_hours(text for text in value if not _flags.names_a_file(text))
+    for code in value if name == "holidays" else ():
+        country_and_region(code)
 
 
 def _listed(value: Any) -> list[Any]:
