@@ -27,7 +27,8 @@ def blocks(page, language):
 
 
 def commands(page):
-    lines = [re.sub(r"^\./run (?!test)", "smsp ", line) for block in blocks(page, "sh") for line in block.splitlines()]
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    lines = [re.sub(r"^\./run (?!test)", "smsp ", line) for line in lines]
     return [line for line in lines if line.startswith("smsp ")]
 
 
@@ -65,6 +66,12 @@ def test_the_python_runs(page, run, tmp_path):
     assert set(re.findall(r"^print\(.*\)  # (.*)$", program, flags=re.MULTILINE)) <= set(printed), printed
 
 
+@pytest.mark.parametrize(("language", "files"), [("toml", ["plant.toml"]), ("csv", ["monday.csv", "breakdown.csv"])])
+def test_the_week_quotes_its_files(language, files):
+    for block, name in zip(blocks(ROOT / "docs" / "shop.md", language), files, strict=True):
+        assert (ROOT / "examples" / "shop" / name).read_text().startswith(block)
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)$", page.read_text(), flags=re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
@@ -98,7 +105,7 @@ def test_the_reference_lists_just_the_arguments_of_an_instance():
     assert listed == public_parameters(smsp.Instance)
 
 
-@pytest.mark.parametrize("name", ["Result", "Verdict", "Slot", "Setup", "Progress"])
+@pytest.mark.parametrize("name", ["Result", "Changes", "Verdict", "Slot", "Setup", "Progress"])
 def test_the_reference_names_each_field(name):
     assert {name, *public_parameters(getattr(smsp, name))} <= set(
         re.findall(r"`(\w+)`", reference().replace("## Result", "`Result`"))

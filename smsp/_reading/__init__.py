@@ -26,8 +26,8 @@ from smsp._reading.files.side_files import rows_of, several, with_side_files
 from smsp._reading.files.source import Source, open_source
 from smsp._reading.instance import Reading, to_instance
 from smsp._reading.options import Layout, ReadKeywords, ReadOptions, check_replanning
-from smsp._reading.tables.layout import to_table
 from smsp._reading.settings import beneath, read_options, read_settings
+from smsp._reading.tables.layout import to_table
 
 __all__ = ["ReadKeywords", "prepared", "read", "read_all"]
 

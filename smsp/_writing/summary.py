@@ -121,7 +121,10 @@ def _answer(result: Result) -> Iterator[tuple[str, str]]:
     if "saving" in stats:
         saving, before = stats["saving"], stats["start_objective"]
         share = f" ({percent(saving / abs(before))})" if before else ""
-        yield "saving", f"{figure(saving)}{share} against the given schedule, which costs {figure(before)}"
+        given = (
+            "the given order with the new jobs last" if result.changes and result.changes.new else "the given schedule"
+        )
+        yield "saving", f"{figure(saving)}{share} against {given}, which costs {figure(before)}"
 
 
 def _outlook(result: Result) -> str:

@@ -32,6 +32,12 @@ def test_prints_all_six_tables():
     assert done.stdout.count("| 6_4 |") == done.stdout.count("**Mean**") == 6
 
 
+def test_a_rush_order_is_replanned_with_and_without_a_second_goal():
+    done = run("goals.py", "replan", "10", "--kinds", "paint")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines()[-1].endswith("proven |")
+
+
 def test_every_shape_is_solved():
     done = run("shapes.py", "8")
     assert done.returncode == 0, done.stderr

@@ -120,7 +120,10 @@ def test_holidays_of_a_country_or_a_region_are_closed():
         ({"holidays": "DE-XX", **WEEK}, "no region 'XX' in DE; choose from BB, BE"),
         ({"holidays": "DE"}, "has no dates, which --holidays needs"),
         ({"downtime": ics(DAILY)}, "is a calendar, but .* has no dates"),
-        ({"shifts": b"date,start,end\n2027-05-03,08:00,\n2027-05-04,08:00,16:00\n", "from_": MONDAY}, "row 2, .*the end is missing"),
+        (
+            {"shifts": b"date,start,end\n2027-05-03,08:00,\n2027-05-04,08:00,16:00\n", "from_": MONDAY},
+            "row 2, .*the end is missing",
+        ),
         ({"shifts": b"date,start,end\n2027-05-03,00:00,00:00\n", "from_": MONDAY}, "row 2, .*ends as it starts"),
         ({"shifts": b"date,start,end\n2027-05-03,,\n", "from_": MONDAY}, "holds no shifts"),
         ({"shifts": "roster.csv", "from_": MONDAY}, r"cannot read roster\.csv"),

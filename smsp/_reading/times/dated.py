@@ -57,7 +57,8 @@ class DatedColumns:
             raise self._no_origin(first)
         if start and first and start.tzinfo and not first.tzinfo:
             raise InputError("--from has a time zone, but the jobs' dates have none; give theirs with --time-zone")
-        origin, since = min(filter(None, releases)), "the earliest release" if "release_date" in dates else "--from"
+        origin, flag = min(filter(None, releases)), "--now" if self._options.from_ is None else "--from"
+        since = "the earliest release" if "release_date" in dates else flag
         if self._options.origin is not None:
             option, cell, _ = option_cell(f"{table.place}: origin", self._options.origin)
             saved = option.convert(cell, self._reader.moment)[0] or origin
