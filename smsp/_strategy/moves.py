@@ -12,18 +12,19 @@ from smsp._engine.params import SearchParams, TieParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until, within
 from smsp._engine.ties import Ties
-from smsp._heuristics.improver import Improver
+from smsp._heuristics.improver import Improver, search_locally
 from smsp._model.types import Ints
 from smsp._problem.goals import never_earlier
 from smsp._problem.problem import Problem
+from smsp._strategy.methods import find_schedule
 
 
-def searches(ties: Ties, solve: Callable[[Run], Steps]) -> list[Steps]:
-    found = [_hold_jobs(ties, solve)]
+def searches(ties: Ties) -> list[Steps]:
+    found = [_hold_jobs(ties, _kick), _hold_jobs(ties, search_locally.steps)]
     return found if ties.goals.is_relaxed_exactly else [_keep_beginning(ties), *found]
 
 
-def _hold_jobs(ties: Ties, solve: Callable[[Run], Steps]) -> Steps:
+def _hold_jobs(ties: Ties, search: Callable[[Run], Steps]) -> Steps:
     """No job gets dearer, and none starts before its planned time. Every other round spares those that now do."""
     yield Work.numpy_job * len(ties.order)
     goals, run, planned, work = ties.goals, ties.run, _planned(ties), TieParams.first_work(len(ties.order))
@@ -36,9 +37,24 @@ def _hold_jobs(ties: Ties, solve: Callable[[Run], Steps]) -> Steps:
         derived.offer_order(
             problem.keeping_precedences(np.argsort(np.where(held, planned, ties.starts), kind="stable"))
         )
-        yield from within(run.budget, work, solve(derived))
+        yield from within(run.budget, work, _from_any_schedule(derived, search))
         ties.offer_order(ties.order)
         work *= TieParams.growth if run.upper == upper else 1
+        yield None
+
+
+def _from_any_schedule(run: Run, search: Callable[[Run], Steps]) -> Steps:
+    if run.starts is None:
+        yield from find_schedule.steps(run)
+    if run.starts is not None:
+        yield from search(run)
+
+
+def _kick(run: Run) -> Steps:
+    """A fee has no slope, so at any size kicks often gain sooner than annealing."""
+    improver = Improver(run)
+    while not run.closed:
+        improver.iterate(len(run.problem))
         yield None
 
 

@@ -40,7 +40,7 @@ def save_setups(ties: Ties) -> Steps:
 def _competitors(ties: Ties, proves: bool) -> list[Competitor]:
     goals, searches = ties.goals, list[Competitor]()
     if goals.second.surcharge is not None:
-        searches += [Competitor(steps, kind="heuristic") for steps in moves.searches(ties, _solve)]
+        searches += [Competitor(steps, kind="heuristic") for steps in moves.searches(ties)]
     elif not goals.has_flat_costs:
         searches.append(Competitor(_search_no_job_dearer(ties, _solve), kind="heuristic"))
     if not (proves or goals.has_flat_costs):
