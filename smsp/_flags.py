@@ -142,7 +142,9 @@ REPLANNING = {
     "now": _value("WHEN", str, "the plan was followed until then: its finished jobs go, and one under way stays"),
     "freeze": _value("SPAN", str, "the plan's jobs that start within this span after --now keep their starts too"),
 }
-SETTINGS = {"settings": _value("FILE", str, "a TOML file of options by their long names; these here override it")}
+SETTINGS = {
+    "settings": _value("FILE", str, "a TOML file of options by their long names; the command line overrides it")
+}
 
 
 def _search_without(*names: str) -> dict[str, dict[str, Any]]:

@@ -158,6 +158,17 @@ def test_a_saved_plan_with_odd_durations_replans_with_nothing_moved(tmp_path, su
     )
 
 
+def test_a_plan_whose_dates_lost_their_format_is_read_as_dates():
+    plan = {"job": ["A", "B"], "start": [46510.25, 46510.5]}
+    instance = smsp.read({"job": ["A", "B"], "hours": [2, 3]}, start=plan, now="2027-05-03 13:00")
+    assert smsp.solve(instance).schedule[0][:2] == ("B", datetime(2027, 5, 3, 12))
+
+
+def test_a_pin_cuts_a_setup_short():
+    book = BOOK | FAMILIES | {"fixed_start": [None, None, None, 10, None]}
+    assert starts(replan(book, WITH_SETUPS, 10))["D"] == 10
+
+
 def test_starts_off_the_tables_clock_can_be_kept():
     result = smsp.solve(smsp.Instance([2, 3], due_dates=[9, 9]), start={"J1": 0.5, "J2": 2.75}, then="change")
     assert (starts(result), result.stats["then_proven"]) == ({"J1": 0.5, "J2": 2.75}, True)

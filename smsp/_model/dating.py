@@ -16,6 +16,8 @@ from smsp._model.closures import DAY, on_local_clock
 from smsp._model.dates import MICROSECOND, Calendar
 from smsp._model.numbers import exact_number
 
+_MIXED_ZONES = "some dates have a time zone, so every release needs one too"
+
 
 def reusable(column: Any) -> Any:
     return list(column) if isinstance(column, Iterator) else column
@@ -34,7 +36,9 @@ class Dating:
         self._start = start if isinstance(start, datetime) else None
         dates = [_python(cell) or start for cell in releases] if _holds(releases, datetime) else [start]
         dates = [moment for moment in dates if isinstance(moment, datetime)]
-        self.calendar = Calendar(min(_comparable(dates)), self._needed_unit()) if dates else None
+        if len({moment.tzinfo is None for moment in dates}) > 1:
+            raise InputError(_MIXED_ZONES)
+        self.calendar = Calendar(min(dates), self._needed_unit()) if dates else None
         if self.calendar is None and any(_holds(column, datetime) for column in others):
             raise InputError("there are dates, but nothing says when work can start; give available_from as a date")
 
@@ -51,19 +55,22 @@ class Dating:
 
     def moment(self, value: Any) -> Any:
         """Beside dates, a number counts from `available_from`."""
-        if self.calendar is None or (moment := _python(value)) is None:
-            return value if self.calendar is None else None
+        if self.calendar is None:
+            return value
+        if (moment := _python(value)) is None:
+            return None
         if not isinstance(moment, datetime):
             if self._start is None:
                 raise InputError(f"{value!r} stands beside dates; give a date, or available_from to count from")
             return self.moment(self._start) + exact_number(self.length(value), f"the time {value!r}")
-        _comparable([self.calendar.origin, moment] if moment.tzinfo else [])
+        if moment.tzinfo and not self.calendar.origin.tzinfo:
+            raise InputError(_MIXED_ZONES)
         return self.calendar.time(on_local_clock(moment, self.calendar))
 
     def moments(self, column: Any, default: object = None) -> Any:
         if self.calendar is None or not _is_column(column):
             return column
-        return [self.moment(_python(cell) or (default if _python(cell) is None else cell)) for cell in column]
+        return [self.moment(default if _python(cell) is None else cell) for cell in column]
 
     def periods(self, pairs: Any) -> Any:
         """A day alone stands for all of it."""
@@ -87,7 +94,12 @@ def _python(value: Any) -> Any:
     if isinstance(value, float | datetime) and value != value:
         return None
     if hasattr(value, "to_pydatetime"):
-        return value.to_pydatetime(warn=False)
+        value = value.to_pydatetime(warn=False)
+    # A zone of pytz knows only the offset of the date that it came with.
+    if isinstance(value, datetime) and (zone := getattr(value.tzinfo, "zone", None)):
+        from zoneinfo import ZoneInfo
+
+        return value.astimezone(ZoneInfo(zone))
     return datetime.combine(value, time()) if type(value) is date else value
 
 
@@ -100,9 +112,3 @@ def _holds(column: Any, kind: type) -> bool:
     """Going by its first value."""
     values = (value for value in map(_python, column) if value is not None) if _is_column(column) else iter(())
     return isinstance(next(values, None), kind)
-
-
-def _comparable(dates: list[datetime]) -> list[datetime]:
-    if len({moment.tzinfo is None for moment in dates}) > 1:
-        raise InputError("some dates have a time zone, so the releases need one too")
-    return dates

@@ -62,7 +62,7 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Reading:
     if "predecessors" in columns:
         keywords["predecessors"], unknown = predecessors(table, columns, names, whole)
         for error in unknown.values() if options.now is None else ():
-            raise error
+            raise InputError(f"{error}; if it is done, give the plan that says so with --start and --now")
     if times.clock.step is not None:
         _tell_rounding(table, times.clock.step, times.clock.unit, times.clock.has_rounded)
     try:

@@ -45,6 +45,8 @@ def follow_up(
     work, stopped = _work_for(second, run, reason), "heuristic"
     if _is_implied(instance, first, second.objective):
         stopped = "proof"
+    elif run.budget.remaining <= 0:
+        stopped = "time-limit"
     elif not run.budget.interrupted and work >= TieParams.least_work_per_job * len(instance):
         claim, stopped = _search(instance, first, second, run, claim, work)
     if second.asked:

@@ -25,6 +25,11 @@ def refuse_short_roster(instance: Instance, budget: Budget) -> None:
     """For an instance with no schedule. It passes if it has none even with more shifts."""
     if (end := instance._machine.end) is None:
         return
+    ending = f"the roster, which ends at {shown_time(instance, end)}"
+    if end <= instance._free_from:
+        raise InputError(
+            f"no work fits in {ending}: the machine is not free before {shown_time(instance, instance._free_from)}"
+        )
     endless = copy(instance)
     endless._machine, endless._exact = replace(instance._machine, may_overrun=True), replace(instance._exact, tail=None)
     problem, scale = to_exact_problem(endless, Objective("makespan"))
@@ -41,8 +46,7 @@ def refuse_short_roster(instance: Instance, budget: Budget) -> None:
         _figure(most) if _figure(least) == _figure(most) else f"{_figure(max(least, Fraction(0)))} to {_figure(most)}"
     )
     raise InputError(
-        f"the work does not fit in the roster, which ends at {shown_time(instance, end)}: it needs {amount} "
-        f"{instance.unit or 'units'} more of working time"
+        f"the work does not fit in {ending}: it needs {amount} {instance.unit or 'units'} more of working time"
     )
 
 

@@ -189,7 +189,7 @@ def test_the_result_is_printed_and_drawn_when_saving_fails(cli, monkeypatch):
     def fail(*_):
         raise InputError("the disk is full")
 
-    monkeypatch.setattr("smsp._writing.write", fail)
+    monkeypatch.setattr("smsp._cli.single.write", fail)
     done = cli("solve", "jobs.csv", "-o", "out.csv", "--plot", "out.svg", "--json")
     assert (done.status, done.records[0]["objective"], Path("out.svg").exists()) == (2, 47, True)
     assert "the disk is full" in done.err

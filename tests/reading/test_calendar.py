@@ -122,7 +122,7 @@ def test_holidays_of_a_country_or_a_region_are_closed():
         ({"downtime": ics(DAILY)}, "is a calendar, but .* has no dates"),
         (
             {"shifts": b"date,start,end\n2027-05-03,08:00,\n2027-05-04,08:00,16:00\n", "from_": MONDAY},
-            "row 2, .*the end is missing",
+            "row 2, column 'end': the time is missing",
         ),
         ({"shifts": b"date,start,end\n2027-05-03,00:00,00:00\n", "from_": MONDAY}, "row 2, .*ends as it starts"),
         ({"shifts": b"date,start,end\n2027-05-03,,\n", "from_": MONDAY}, "holds no shifts"),

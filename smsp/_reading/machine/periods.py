@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from smsp._errors import InputError
 from smsp._model.machine import Period
-from smsp._reading.cells.dates import DateReader, has_time, is_date, numbered_date, time_of_day
+from smsp._reading.cells.dates import DateReader, has_time, is_date, time_of_day
 from smsp._reading.cells.headers import Vocabulary, parse_header
 from smsp._reading.cells.numerals import NumberReader, Ratio, Values, ratios_of
 from smsp._reading.cells.spans import UNIT_SECONDS, Span
-from smsp._reading.cells.table import CellError, Column, Table, is_blank, listing, show
+from smsp._reading.cells.table import Column, Table, listing, show
 from smsp._reading.cells.values import holds_values, is_value, sample
 from smsp._reading.options import ReadOptions
 from smsp._reading.tables.combined import date_with_time
@@ -23,8 +22,6 @@ from smsp._reading.tables.where import RowFilter
 from smsp._reading.times.clock import Clock, amounts
 
 _DAY = timedelta(days=1)
-# A number is a date that lost its format only if it falls this near the jobs.
-_NEAR = timedelta(days=1000)
 # A length may be shown as 0.33 hours.
 _ROUNDING = Fraction(1, 50)
 
@@ -93,7 +90,11 @@ class PeriodReader:
         """The starts and the ends. For whole days, both are the one column."""
         table = self._table
         found: defaultdict[str, list[Column]] = defaultdict(list)
-        filled = [self._with_serial_dates(column) for column in table.columns if holds_values(column.cells)]
+        filled = [
+            self._clock.with_serial_dates(column, self._numbers)
+            for column in table.columns
+            if holds_values(column.cells)
+        ]
         for column in filled:
             if match := Vocabulary.of_downtime().match(column.header):
                 found[match.field].append(column)
@@ -106,7 +107,10 @@ class PeriodReader:
             return found["date"][0], found["date"][0]
         first, last = (self._one_column(columns, found["date"]) for columns in (starts, ends))
         if first is None or last is None:
-            titles = (table.title(column) if table.has_header else show(column.cells[0]) for column in table.columns)
+            titles = (
+                table.title(column) + " (empty)" * column.is_empty if table.has_header else show(column.cells[0])
+                for column in table.columns
+            )
             raise InputError(
                 f"{table.place} needs the columns start and end, or one of whole days headed date; "
                 f"it {'has' if table.has_header else 'begins with'} {listing(titles)}"
@@ -120,16 +124,6 @@ class PeriodReader:
         if len(columns) != 1:
             return None
         return (date_with_time(days[0], columns[0]) if days else None) or columns[0]
-
-    def _with_serial_dates(self, column: Column) -> Column:
-        if self._clock.calendar is None:
-            return column
-        try:
-            cells = [None if is_blank(c) else numbered_date(Fraction(*self._numbers.number(c))) for c in column.cells]
-        except CellError:
-            return column
-        origin = self._clock.calendar.origin.replace(tzinfo=None)
-        return replace(column, cells=cells) if all(abs(cell - origin) < _NEAR for cell in cells if cell) else column
 
     def _dated(self, first: Column, last: Column) -> tuple[Sequence[datetime | None], Sequence[datetime | None]]:
         table = self._table

@@ -45,9 +45,14 @@ def read_roster(given: object, jobs: Table, clock: Clock, options: ReadOptions, 
 
 def _without_days_off(table: Table, vocabulary: Vocabulary) -> Table:
     matches = ((column, vocabulary.match(column.header)) for column in table.columns)
-    times = [column.cells for column, match in matches if match and match.field != "date"]
-    working = [at for at, cells in enumerate(zip(*times, strict=True)) if not all(map(_means_off, cells))]
-    return table.only(working) if len(times) > 1 else table
+    times = [column for column, match in matches if match and match.field not in ("date", "job", "position")]
+    if len(times) < 2:
+        return table
+    lacking = [[column for column in times if _means_off(column.cells[at])] for at in range(len(table.positions))]
+    for at, columns in enumerate(lacking):
+        if 0 < len(columns) < len(times):
+            raise table.error(columns[0], at, "the time is missing; a day off has neither a start nor an end")
+    return table.only([at for at, columns in enumerate(lacking) if len(columns) < len(times)])
 
 
 def _means_off(cell: object) -> bool:

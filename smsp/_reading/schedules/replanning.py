@@ -169,11 +169,15 @@ class _Replanning:
         return instance.set_up_for
 
     def _after_the_setup_in_hand(self, state: MachineState, entry: Entry) -> MachineState:
-        """A changeover that has begun is finished."""
+        """A changeover that has begun is finished, unless a pinned job must start before that."""
         if entry.job is None or self._instance._changeovers is None:
             return state
         not_before = max((each.end for each in self._begun[-1:] if each.end is not None), default=None)
         after = state.finishing_setup(self._instance, entry.job, entry.start, entry.setup_start, not_before)
+        pins = self._instance._exact.fixed_start
+        others = () if pins is None else map(pins.at, np.flatnonzero(pins.present).tolist())
+        if any(pin is not None and self._now <= pin < after.free_from for pin in others):
+            return state
         if after is not state:
             self._notes.append(
                 f"The setup for {show(self._name(entry))} has begun, and ends at {self._at(after.free_from)}."

@@ -30,8 +30,10 @@ def read_times(
     calendar = instance._calendar
     clock = Clock(instance.unit, calendar)
     times = {}
-    for field, column in columns.items():
-        slack = Fraction(0)
+    for field, given in columns.items():
+        # So many seconds or minutes after the earliest release are a likely start.
+        is_plain = clock.unit in ("seconds", "minutes") and not any("." in text or "," in text for text in given.texts)
+        column, slack = given if is_plain else clock.with_serial_dates(given, numbers), Fraction(0)
         if any(is_date(cell) or time_of_day(cell) is not None for cell in sample(column.cells)):
             order = evident_order(list(columns.values()))
             if is_dotted(as_text(sample(column.cells)[0])):

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime, timezone
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
 from fractions import Fraction
 from typing import Any
 
 from smsp._errors import InputError
 from smsp._model.dates import MICROSECOND, Calendar
-from smsp._reading.cells.dates import DateReader, is_date, time_of_day
+from smsp._reading.cells.dates import DateReader, is_date, numbered_date, time_of_day
 from smsp._reading.cells.headers import Header, parse_header
 from smsp._reading.cells.numerals import NumberReader, Ratio, Values, ratios_of
 from smsp._reading.cells.spans import UNIT_SECONDS, Span, parse_span
-from smsp._reading.cells.table import CellError, Column, Table
+from smsp._reading.cells.table import CellError, Column, Table, is_blank
 from smsp._reading.times.working_day import LONG_UNITS, WorkingDay
 
 GIVE_UNIT = "give --unit, or put the unit in the header as in 'Duration (hours)'"
+# A number is a date that lost its format only if it falls this near the jobs.
+_NEAR = timedelta(days=1000)
 
 
 class _Option(Table):
@@ -129,6 +131,19 @@ class Clock:
             return moment if moment.tzinfo else moment.replace(tzinfo=origin.tzinfo)
 
         return table.convert(column, parse)
+
+    def with_serial_dates(self, column: Column, numbers: NumberReader) -> Column:
+        """As dates, if the cells are a spreadsheet's numbers for days near the jobs' own."""
+        if self.calendar is None:
+            return column
+        try:
+            cells = [
+                None if is_blank(cell) else numbered_date(Fraction(*numbers.number(cell))) for cell in column.cells
+            ]
+        except CellError:
+            return column
+        origin = self.calendar.origin.replace(tzinfo=None)
+        return replace(column, cells=cells) if all(abs(cell - origin) < _NEAR for cell in cells if cell) else column
 
     def offsets(self, moments: Sequence[datetime | None]) -> list[Ratio | None]:
         assert self.calendar is not None
