@@ -44,6 +44,8 @@ class Work:
     tour_arc, path_arc = 100, 200
     # Narrowing the windows of a tour, for each triple of nodes.
     narrowed_triple = 4
+    # Posing a second goal and batching its jobs, for each job, and where precedences or whole jobs take Python's loops.
+    posed_job, posed_job_in_python = 3_000, 20_000
     # A cost in a table, and the first look at it.
     tabulated_cell = 60
     # The tables of `Memories`, for each pair of jobs.
@@ -412,13 +414,11 @@ class TieParams:
     # The share of a time limit that the first goal leaves to a second one, and to the search that was not asked for.
     time_share, brief_time_share = 0.15, 0.05
     # That search must stay well within a fifth of the solve plus 0.1 s.
-    brief_work, brief_share = 3.5e7, 0.07
+    brief_work, brief_share = 3.2e7, 0.07
     # It proves so many jobs. On more, it begins by mending with so many moves a job, which gains the soonest.
     briefly_proven_jobs, first_mending = 12, 20
     # After a first goal that tried for no proof, besides as much work as that took.
     asked_work = 5e8
-    # With less, posing the problems would be all that is done.
-    least_work_per_job = 15_000
     # The bound that forgets the first goal is soon as good as it gets.
     relaxed_share = 0.25
     # Of the work for one try at fewer moves, after a round with no gain.

@@ -77,8 +77,9 @@ cdef class Expansion:
         if self.is_bottleneck:
             cost = max(label.cost, lateness_at(job, start)) if job.late_rate else label.cost
             return self.add(candidate, start, cost, 0, 0)
-        if start == last:
-            return self.add(candidate, start, self.cost_of(candidate.job, start, setup), 0, 0)
+        if start == last and self.jobs.planned == NULL:
+            cost = cost_by(label, start - setup) + cost_at(job, start)
+            return self.add(candidate, start, cost + self.jobs.setup_rate * setup, 0, 0)
         cdef int64_t planned = planned_start(self.jobs, candidate.job)
         if job.table == NULL:
             # From then on neither the label's cost nor the job's falls.

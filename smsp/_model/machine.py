@@ -95,7 +95,7 @@ class Machine:
         """None if there is no limit, or no simple one."""
         if not self.roster:
             return self.week.longest if self.week else None
-        begins, ends = _merged(_rows(self.roster, self.denominator))
+        begins, ends = _merged(self._roster_rows)
         return None if self.shifts else Fraction((ends - begins).max(), self.denominator)
 
     @cached_property
@@ -104,10 +104,19 @@ class Machine:
         times = (self.available_from or 0, *(time for period in periods for time in period))
         return math.lcm(*(each.denominator for each in (self.week or 1, *self._closures, *times)))
 
+    @cached_property
+    def _downtime_rows(self) -> BigInts:
+        return _rows(self.downtime, self.denominator)
+
+    @cached_property
+    def _roster_rows(self) -> BigInts:
+        return _rows(self.roster, self.denominator)
+
     def closed(self, since: int, until: int, ticks: int) -> tuple[BigInts, BigInts]:
         """When each break begins and ends, in 1 / `ticks`: in order, apart, and cut off at `since` and `until`."""
+        downtime = self._downtime_rows * (ticks // self.denominator)
         recurring = (closure.closed(since, until, ticks) for closure in self._closures)
-        periods = np.concatenate([_rows(self.downtime, ticks), self._off_shift(since, until, ticks), *recurring])
+        periods = np.concatenate([downtime, self._off_shift(since, until, ticks), *recurring])
         periods = np.minimum(np.maximum(periods, np.array(since, dtype=object)), np.array(until, dtype=object))
         begins, ends = _merged(periods)
         if self.repeats and self.calendar and len(ends) and ends[-1] == until:
@@ -118,7 +127,7 @@ class Machine:
         off = _rows((), ticks) if self.week is None else np.column_stack(self.week.closed(since, until, ticks))
         if not self.roster:
             return off
-        rostered = _rows(self.roster, ticks)
+        rostered = self._roster_rows * (ticks // self.denominator)
         if self.week is None:
             off = np.array([(math.floor(self.opening * ticks), rostered.max())], dtype=object)
         return _gaps(np.concatenate([_gaps(off, since, until), rostered]), since, until)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from smsp._choices import LINEAR_OBJECTIVES
 from smsp._engine.outcome import Claim
-from smsp._engine.params import TieParams
+from smsp._engine.params import TieParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import finish, within
 from smsp._engine.ties import Ties
@@ -21,6 +21,7 @@ from smsp._model.timetable import running_order
 from smsp._problem.goals import Goals
 from smsp._problem.rounding import round_together
 from smsp._problem.scaling import to_exact_problems
+from smsp._problem.traits import Trait
 from smsp._runtime.budget import Stop
 from smsp._strategy.ties import break_ties, save_setups
 
@@ -42,12 +43,12 @@ def follow_up(
     instance: Instance, first: Objective, second: Second, run: Run, claim: Claim, reason: str
 ) -> tuple[Claim, str]:
     """`run` is the first goal's, which stopped for this `reason`. Its `claim` must have a schedule."""
-    work, stopped = _work_for(second, run, reason), "heuristic"
+    work, stopped = (_work_after(run, reason) if second.asked else _brief_work(first, run)), "heuristic"
     if _is_implied(instance, first, second.objective):
         stopped = "proof"
     elif run.budget.remaining <= 0:
         stopped = "time-limit"
-    elif not run.budget.interrupted and work >= TieParams.least_work_per_job * len(instance):
+    elif not run.budget.interrupted and work > 0:
         claim, stopped = _search(instance, first, second, run, claim, work)
     if second.asked:
         value = score(instance, second.objective, claim.ordered_starts(instance)).value
@@ -92,9 +93,16 @@ def _is_implied(instance: Instance, first: Objective, second: Objective) -> bool
     return first.name == second.name and first.setup_weight == second.setup_weight
 
 
-def _work_for(second: Second, run: Run, reason: str) -> float:
+def _brief_work(first: Objective, run: Run) -> float:
+    # Where every delay has a cost, only a proof would find a tie.
+    if first.name in LINEAR_OBJECTIVES and len(run.problem) > TieParams.briefly_proven_jobs:
+        return 0
+    is_slow = run.problem.traits & (Trait.PRECEDENCES | Trait.WHOLE_JOBS)
+    uncounted = len(run.problem) * (Work.posed_job_in_python if is_slow else Work.posed_job)
+    return TieParams.brief_work + TieParams.brief_share * run.budget.work - uncounted
+
+
+def _work_after(run: Run, reason: str) -> float:
     """A first goal that did not try for a proof is followed by no long search either."""
-    if not second.asked:
-        return TieParams.brief_work + TieParams.brief_share * run.budget.work
     is_thorough = reason in ("proof", "time-limit", "memory-limit", "precision") and run.options.route != "heuristic"
     return math.inf if is_thorough else TieParams.asked_work + run.budget.work

@@ -1,5 +1,6 @@
 """Every pair of goals against enumeration."""
 
+import itertools
 import random
 from contextlib import suppress
 from fractions import Fraction
@@ -107,6 +108,29 @@ def test_any_method_is_followed_by_the_second_goal_and_claims_no_false_proof(met
             assert outcome(result) >= best
             assert outcome(result) == best or not result.stats["then_proven"]
             assert result.stats["then_proven"] or method == "heuristic"
+
+
+def test_a_long_book_with_no_late_job_is_batched_alike_on_any_number_of_threads():
+    rng = random.Random(0)
+    durations, families = [rng.randint(10, 90) for _ in range(300)], [rng.choice("abcdefgh") for _ in range(300)]
+    due_dates = [rng.randint(6_000, 40_000) for _ in durations]
+    book = smsp.Instance(durations, due_dates=due_dates, families=families, setup_times=20)
+    without, one, two = (smsp.solve(book, **each) for each in ({"then": "none"}, {"threads": 1}, {"threads": 2}))
+    assert (one.schedule, one.status, one.objective) == (two.schedule, "optimal", 0)
+    assert one.stats["setup_time"] < without.stats["setup_time"] / 2
+
+
+def test_a_long_plan_with_a_rush_order_keeps_its_cost_and_most_of_its_starts():
+    rng = random.Random(0)
+    durations = [rng.randint(10, 90) for _ in range(200)]
+    due_dates = [end + 3_000 for end in itertools.accumulate(durations)]
+    plan = smsp.solve(smsp.Instance(durations, due_dates=due_dates))
+    book = smsp.Instance([*durations, 60], due_dates=[*due_dates, 900])
+    without, result = (
+        smsp.solve(book, start=plan, now=500, then=then, method="heuristic") for then in (None, "change")
+    )
+    assert result.objective == without.objective == 0
+    assert len(result.changes.moved) < len(without.changes.moved) / 4
 
 
 def test_ties_go_to_less_setup_time_by_default():
