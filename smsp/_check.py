@@ -59,7 +59,8 @@ def check(
     A bare order gets the best start times for that order. The keywords are those of `solve`.
     """
     scoring = {"objective": objective, "horizon": horizon, "setup_weight": setup_weight, "then": then}
-    jobs, keywords = prepared(instance, "check", scoring | dict(start=start, now=now, freeze=freeze, settings=settings))  # noqa: C408
+    reading = {"start": start, "now": now, "freeze": freeze, "settings": settings}
+    jobs, keywords = prepared(instance, "check", scoring | reading)
     options = Options.parse("check", keywords)
     goal = choose_objective(jobs, options.objective, options.horizon, options.setup_weight)
     earlier = jobs._provenance.plan
@@ -93,7 +94,7 @@ def _scored(
 
 
 def _without_done(plan: Plan, earlier: Plan | None) -> Plan:
-    if earlier is None or not earlier.done:
+    if earlier is None or not earlier.was_followed:
         return plan
     done = NameIndex(earlier.done)
     return plan.only([at for at, job in enumerate(plan.jobs) if job is not None or not done.has(plan.names[at])])

@@ -47,7 +47,7 @@ def _brought_up_to_date(
     kept = _running_order(plan)
     gone, new = plan.unknown, np.setdiff1d(np.arange(len(instance)), kept).tolist()
     is_replanned = instance.available_from is not None or instance._exact.fixed_start is not None
-    if plan.done is None and not (kept and (gone or new or is_replanned)):
+    if not plan.was_followed and not (kept and (gone or new or is_replanned)):
         more = f" (and {len(violations) - 1:,} more; smsp check lists them)" if len(violations) > 1 else ""
         raise InputError(f"the start schedule is not feasible: {violations[0]}{more}" + f". {remedy}" * bool(remedy))
     problem, scale = to_exact_problem(instance, objective)
@@ -57,7 +57,7 @@ def _brought_up_to_date(
     timed = best_starts(problem, order, budget)
     starts = in_order(instance, scale.user_starts(timed), order) if problem.is_feasible(timed, order) else None
     # After --now a plan is expected to be out of date, and the result lists the changes.
-    if plan.done is not None:
+    if plan.was_followed:
         return starts, [*plan.warnings]
     if starts is None:
         return None, [f"The start schedule is not used: {violations[0]}, and its order no longer fits the time limits."]

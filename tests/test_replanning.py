@@ -74,6 +74,18 @@ def test_a_done_job_is_a_predecessor_in_the_table_or_not():
         replan(without(book, "C"))
 
 
+@pytest.mark.parametrize("suffix", [None, "xlsx", "json"])
+def test_a_new_plan_remembers_what_was_done_as_long_as_the_table_needs_it(tmp_path, suffix):
+    book = BOOK | FAMILIES | {"predecessors": ["", "", "", "", "A"]}
+    first = second = replan(book, WITH_SETUPS, 9)
+    if suffix:
+        smsp.write(first, second := tmp_path / f"plan.{suffix}")
+    again = replan(book, second, 9)
+    assert (again.schedule, again.changes) == (first.schedule, smsp.Changes((), (), ("A", "B"), (), (), {}))
+    assert replan(without(book, "A", "B"), second, 10).changes.done == ("A",)
+    assert smsp.solve(smsp.read(book), start=second).changes.done == ()
+
+
 def test_finished_jobs_are_warned_of_only_if_they_are_planned_again():
     assert not replan(BOOK | {"status": ["Done", *["Open"] * 4]}).warnings
     assert "as finished" in replan(BOOK | {"status": ["Done", "Open", "Done", "Open", "Open"]}).warnings[0]

@@ -79,6 +79,11 @@ def _save_all(result: Result, arguments: Namespace) -> list[Exception]:
 
 def _save_schedule(result: Result, arguments: Namespace) -> None:
     write(result, arguments.output)
+    if result.changes and result.changes.done and arguments.output.suffix.lower() == ".csv":
+        console.tell(
+            f"smsp: {arguments.output} cannot say which jobs are done; to replan from it, take them out of the table, "
+            "or else save as .xlsx or .json"
+        )
 
 
 def _save_plot(result: Result, arguments: Namespace) -> None:

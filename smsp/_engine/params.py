@@ -46,8 +46,8 @@ class Work:
     narrowed_triple = 4
     # Posing a second goal and batching its jobs, for each job, and where precedences or whole jobs take Python's loops.
     posed_job, posed_job_in_python = 3_000, 20_000
-    # A cost in a table, and the first look at it.
-    tabulated_cell = 60
+    # A cost in a table with the first look at it, and a call of the user's function for one.
+    tabulated_cell, custom_cost = 60, 2_000
     # The tables of `Memories`, for each pair of jobs.
     remembered_pair = 200
 

@@ -44,6 +44,9 @@ class Ties:
         """Provided that no schedule is better for the first goal."""
         return (self.value[1] == 0 and not self.exact.second.bottleneck) or (self.run.closed and not self._is_rounded)
 
+    def has_replaced(self, run: Run) -> bool:
+        return run is not self.run
+
     def derive(self, problem: Problem, on_bound: Callable[[int], object] | None = None) -> Run:
         """A run on the same jobs, which begins with the best tie if that suits it."""
         derived = self.run.derive(problem, on_schedule=self.adopt, on_bound=on_bound)

@@ -17,7 +17,7 @@ class Plan:
     """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times.
 
     The entries are in the order of their positions, if they have any, and so run in it where their times tie.
-    A plan that was followed up to some moment has lost the entries of the jobs that are `done`.
+    Jobs that are `done` have no entries. They had ended when it was made, or while it `was_followed`.
     """
 
     place: str
@@ -31,7 +31,8 @@ class Plan:
     families: list[str] | None = None
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
-    done: tuple[str, ...] | None = None
+    done: tuple[str, ...] = ()
+    was_followed: bool = False
 
     @property
     def has_times(self) -> bool:

@@ -69,11 +69,7 @@ class Goals:
         first = _in_windows_of(second, self.first)
         weight = _fitting(weight, _worst_cost(first), second)
         weighted = replace(
-            first,
-            late_rate=first.late_rate * weight,
-            early_rate=first.early_rate * weight,
-            late_fee=first.late_fee * weight,
-            table=None if first.table is None else first.table * weight,
+            first.with_job_costs_times(weight),
             setups=second.setups and replace(second.setups, rate=weight * self.setup_rate + second.setups.rate),
             surcharge=Surcharge.of_flow(second.late_rate) if second.late_rate.any() else second.surcharge,
         )

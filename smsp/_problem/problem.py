@@ -299,6 +299,10 @@ class Problem:
         )
         return shifted, origin
 
+    def with_job_costs_times(self, factor: int) -> Problem:
+        rates = {name: getattr(self, name) * factor for name in ("late_rate", "early_rate", "late_fee")}
+        return replace(self, **rates, table=None if self.table is None else self.table * factor)
+
     def between(self, begin: int, end: int) -> Problem:
         """The same jobs, all kept inside one span of time."""
         latest = np.minimum(self.latest, end - self.duration)

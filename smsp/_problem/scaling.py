@@ -180,14 +180,7 @@ def _with_setup_cost(problem: Problem, scale: Scale, per_step: Fraction) -> tupl
     worst = (np.maximum(problem.late_rate, problem.early_rate) * spans(problem) + problem.late_fee).sum()
     worst += 0 if problem.table is None else int(problem.table.max(axis=1).sum())
     _require_room(problem, finer * (worst + 1) + rate * len(problem) * int(problem.setups.time.max()))
-    problem = replace(
-        problem,
-        late_rate=problem.late_rate * finer,
-        early_rate=problem.early_rate * finer,
-        late_fee=problem.late_fee * finer,
-        table=None if problem.table is None else problem.table * finer,
-        setups=replace(problem.setups, rate=rate),
-    )
+    problem = replace(problem.with_job_costs_times(finer), setups=replace(problem.setups, rate=rate))
     return problem, replace(scale, unit=scale.unit / finer)
 
 

@@ -6,7 +6,7 @@ the vocabulary of `cells/`, and `instance.py` puts them together. `schedules/` r
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -84,8 +84,11 @@ def prepared(source: Any, command: str, keywords: Mapping[str, Any]) -> tuple[In
     return instance, beneath(keywords, instance._provenance.settings or {}, SEARCH_OF[command])
 
 
-def _with_plan(instance: Instance, start: Any, now: object, freeze: object) -> Instance:
-    """The instance that remembers the plan in `start`. With `now`, it is what that plan has left to do."""
+def _with_plan(instance: Instance, start: Any, now: object, freeze: object, awaited: Iterable[str] = ()) -> Instance:
+    """The instance that remembers the plan in `start`. With `now`, it is what that plan has left to do.
+
+    `awaited` are the predecessors that are not in the table.
+    """
     if start is None:
         return instance
     from smsp._reading.schedules.plan import read_plan
@@ -95,12 +98,12 @@ def _with_plan(instance: Instance, start: Any, now: object, freeze: object) -> I
     plan = read_plan(start, instance)
     if now is None:
         return instance._remembering(plan=plan)
-    return replanned(instance, plan, *read_now(now, freeze, instance))
+    return replanned(instance, plan, *read_now(now, freeze, instance), awaited)
 
 
 def _followed(reading: Reading, options: ReadOptions) -> Instance:
-    instance = _with_plan(reading.instance, options.start, options.now, options.freeze)
-    done = NameIndex((plan.done or ()) if (plan := instance._provenance.plan) else ())
+    instance = _with_plan(reading.instance, options.start, options.now, options.freeze, reading.unknown)
+    done = NameIndex(plan.done if (plan := instance._provenance.plan) else ())
     for name, error in reading.unknown.items():
         if not done.has(name):
             raise InputError(f"{error}, and the plan does not have it done by --now")

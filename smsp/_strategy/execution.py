@@ -42,10 +42,11 @@ def execute(
     exact, exact_scale = problem, scale = to_exact_problem(instance, objective)
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
-    whole_time = budget.time_limit
+    whole_time, share = budget.time_limit, second.share_of_time(instance, objective) if second else 0
 
     def leave_time(_: Run) -> None:
-        budget.time_limit = min(budget.time_limit, whole_time * (1 - second.share_of_time(objective) if second else 1))
+        """For the second goal, once there is a schedule."""
+        budget.time_limit = min(budget.time_limit, whole_time * (1 - share))
 
     run = Run(problem, budget, scale, options, on_schedule=leave_time)
     kept: list[Schedule] = []

@@ -21,6 +21,7 @@ from smsp._model.timetable import running_order
 from smsp._problem.goals import Goals
 from smsp._problem.rounding import round_together
 from smsp._problem.scaling import to_exact_problems
+from smsp._problem.times import TooManyDigits
 from smsp._problem.traits import Trait
 from smsp._runtime.budget import Stop
 from smsp._strategy.ties import break_ties, save_setups
@@ -32,8 +33,10 @@ class Second(NamedTuple):
     objective: Objective
     asked: bool
 
-    def share_of_time(self, first: Objective) -> float:
+    def share_of_time(self, instance: Instance, first: Objective) -> float:
         """What the first goal leaves to it. Where every delay or setup has a cost, a short search finds few ties."""
+        if _is_implied(instance, first, self.objective):
+            return 0
         if self.asked:
             return TieParams.time_share
         return 0 if first.setup_weight or first.name in LINEAR_OBJECTIVES else TieParams.brief_time_share
@@ -49,7 +52,10 @@ def follow_up(
     elif run.budget.remaining <= 0:
         stopped = "time-limit"
     elif not run.budget.interrupted and work > 0:
-        claim, stopped = _search(instance, first, second, run, claim, work)
+        try:
+            claim, stopped = _search(instance, first, second, run, claim, work)
+        except TooManyDigits:  # A table of custom costs cannot be rounded.
+            stopped = "precision"
     if second.asked:
         value = score(instance, second.objective, claim.ordered_starts(instance)).value
         run.stats.update(then=second.objective.name, then_value=plain(value))
@@ -99,6 +105,7 @@ def _brief_work(first: Objective, run: Run) -> float:
         return 0
     is_slow = run.problem.traits & (Trait.PRECEDENCES | Trait.WHOLE_JOBS)
     uncounted = len(run.problem) * (Work.posed_job_in_python if is_slow else Work.posed_job)
+    uncounted += 0 if first.function is None else Work.custom_cost * run.problem.variables
     return TieParams.brief_work + TieParams.brief_share * run.budget.work - uncounted
 
 

@@ -23,11 +23,10 @@ from smsp._strategy.setup_time import is_bare_tour
 
 def break_ties(ties: Ties, *, proves: bool) -> Steps:
     """A gain on the first goal leaves fewer ties, so the search begins again. Only one that `proves` bounds."""
-    while True:
+    run = None
+    while run is not ties.run:
         run = ties.run
-        yield from until(lambda: ties.run is not run, share_work(run, _competitors(ties, proves)))  # noqa: B023
-        if ties.run is run:
-            return
+        yield from until(partial(ties.has_replaced, run), share_work(run, _competitors(ties, proves)))
 
 
 def save_setups(ties: Ties) -> Steps:

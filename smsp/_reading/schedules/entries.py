@@ -64,7 +64,7 @@ def baseline_of(instance: Instance, plan: Plan) -> Baseline:
             theirs, ours = given.at(job) or Fraction(0), times[job] or Fraction(0)
             times[job] = theirs if abs(theirs - ours) > noise_of(instance, ours) else ours
         ends = _column(times)
-    return Baseline(starts, ends, plan.done or (), plan.unknown)
+    return Baseline(starts, ends, plan.done if plan.was_followed else (), plan.unknown)
 
 
 def by_job(instance: Instance, plan: Plan, times: Times | None, field: str) -> Numbers:

@@ -37,7 +37,7 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
     source = open_source(_as_data(schedule), ReadOptions())
     known = NameIndex(instance.names)
     vocabulary = Vocabulary.of_schedules(known.has)
-    table = _table(source, vocabulary, known, instance.name)
+    table, done = _table(source, vocabulary, known, instance.name)
     if not table.positions:
         raise InputError(f"{table.place} holds no schedule")
     table = _without_totals(table, known)
@@ -63,7 +63,7 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
     plan = Plan(
         table.place, names, jobs, rows, times.get("start"), times.get("end"), notes=[*source.notes, *table.notes]
     )
-    plan = _with_setups(plan, table, numbers, instance)
+    plan = _with_setups(replace(plan, done=done), table, numbers, instance)
     if "position" not in columns:
         return plan
     if not times:
@@ -75,13 +75,17 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
 
 
 def _as_data(schedule: Any) -> Any:
-    if isinstance(schedule, Verdict):
-        return schedule.schedule
-    if not isinstance(schedule, Result):
+    if not isinstance(schedule, Result | Verdict):
         return schedule
-    if not schedule.schedule:
+    if isinstance(schedule, Result) and not schedule.schedule:
         raise InputError(f"the result holds no schedule: its status is {schedule.status}")
-    if (jobs := schedule.instance) is None or jobs.families is None or jobs._changeovers is None:
+    done = schedule.changes.done if schedule.changes else ()
+    return {"schedule": _records(schedule), "changes": {"done": list(done)}}
+
+
+def _records(schedule: Result | Verdict) -> Any:
+    jobs = schedule.instance if isinstance(schedule, Result) else None
+    if jobs is None or jobs.families is None or jobs._changeovers is None:
         return schedule.schedule
     families = dict(zip(jobs.names, jobs.families, strict=True))
     return [
@@ -148,16 +152,22 @@ def _find_jobs(names: list[str], known: NameIndex, notes: list[str]) -> list[int
     return jobs
 
 
-def _table(source: Source, vocabulary: Vocabulary, known: NameIndex, instance_name: str) -> Table:
+def _table(
+    source: Source, vocabulary: Vocabulary, known: NameIndex, instance_name: str
+) -> tuple[Table, tuple[str, ...]]:
+    """The entries, and the jobs that a saved plan has as done."""
     place, content = source.place, source.content
     if source.kind == "workbook":
         from smsp._reading.files.workbook import read_grids, sheet_tables
 
-        sheets = list(sheet_tables(read_grids(content, place, None), vocabulary).values())
+        grids = read_grids(content, place, None)
+        changes = grids["Changes"].rows if "Changes" in grids else []
+        done = tuple(as_text(row[0]) for row in changes if list(row[1:2]) == ["done"])
         # Of several, the first that has start times.
-        return max(sheets, key=lambda sheet: "start" in candidates(sheet, vocabulary))
+        sheets = sheet_tables(grids, vocabulary).values()
+        return max(sheets, key=lambda sheet: "start" in candidates(sheet, vocabulary)), done
     if source.kind == "text":
-        return _listed_names(content, place, known) or to_table(split_text(content, place, vocabulary), vocabulary)
+        return _listed_names(content, place, known) or to_table(split_text(content, place, vocabulary), vocabulary), ()
     if (
         isinstance(content, list)
         and content
@@ -167,6 +177,7 @@ def _table(source: Source, vocabulary: Vocabulary, known: NameIndex, instance_na
         if len(ours) != 1:
             raise InputError(f"{place} holds {len(content)} results, and {len(ours)} are for {show(instance_name)}")
         content = ours[0]
+    done = _done_in(content)
     if (
         hasattr(content, "iloc")
         and not hasattr(content, "columns")
@@ -181,7 +192,13 @@ def _table(source: Source, vocabulary: Vocabulary, known: NameIndex, instance_na
             content = {"job": list(content), "start": list(content.values())}
         elif all(map(is_sequence, content.values())) and known.count(list(content)) > len(content) / 2:
             content = [[name, *times] for name, times in content.items()]
-    return data_table(content, place, vocabulary, "schedule")
+    return data_table(content, place, vocabulary, "schedule"), done
+
+
+def _done_in(data: object) -> tuple[str, ...]:
+    changes = data.get("changes") if isinstance(data, Mapping) else None
+    names = changes.get("done") if isinstance(changes, Mapping) else None
+    return tuple(map(as_text, names)) if isinstance(names, list) else ()
 
 
 def _listed_names(text: str, place: str, known: NameIndex) -> Table | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -20,17 +22,23 @@ from smsp._reading.cells.table import listing, show
 from smsp._reading.schedules.entries import Entry, noise_of, timed_entries
 
 
-def replanned(instance: Instance, plan: Plan, now: Fraction, freeze: Fraction) -> Instance:
-    """The jobs that are not done, with those under way or frozen pinned. It remembers the rest of the plan."""
+def replanned(instance: Instance, plan: Plan, now: Fraction, freeze: Fraction, awaited: Iterable[str]) -> Instance:
+    """The jobs that are not done, with those under way or frozen pinned. It remembers the rest of the plan.
+
+    Of the jobs that were done before the plan, only those of the table and the `awaited` predecessors still matter.
+    """
     if not plan.has_times:
         raise InputError(f"{plan.place} is an order with no times, so --now cannot tell which jobs are done")
-    return _Replanning(instance, plan, now, freeze).remainder()
+    wanted, planned = NameIndex([*instance.names, *awaited]), NameIndex(plan.names)
+    done = tuple(name for name in plan.done if wanted.has(name) and not planned.has(name))
+    return _Replanning(instance, replace(plan, done=done), now, freeze).remainder()
 
 
 class _Replanning:
     def __init__(self, instance: Instance, plan: Plan, now: Fraction, freeze: Fraction) -> None:
         self._instance, self._plan, self._now = instance, plan, now
         self._entries = timed_entries(instance, plan)
+        self._done_before = [job for job in map(NameIndex(instance.names).find, plan.done) if job is not None]
         self._done = [entry for entry in self._entries if entry.is_done_by(now)]
         left = [entry for entry in self._entries if not entry.is_done_by(now)]
         self._begun = [*self._done, *(entry for entry in left if entry.start < now)]
@@ -42,13 +50,13 @@ class _Replanning:
         instance, plan = self._instance, self._plan
         self._check_the_past()
         self._check_the_rules()
-        done = {entry.job for entry in self._done}
+        done = {*self._done_before, *(entry.job for entry in self._done)}
         if not (jobs := [job for job in range(len(instance)) if job not in done]):
             raise InputError(f"by {self._at(self._now)} every job of {plan.place} is done, so none is left to plan")
         state, frozen = self._state(), sum(entry.start >= self._now for entry in self._kept.values())
         self._notes.append(
-            f"By {self._at(self._now)} the plan has {len(self._done):,} done, {len(self._kept) - frozen:,} under way "
-            f"and {frozen:,} frozen."
+            f"By {self._at(self._now)} the plan has {len(plan.done) + len(self._done):,} done, "
+            f"{len(self._kept) - frozen:,} under way and {frozen:,} frozen."
         )
         numbers, gone = {job: number for number, job in enumerate(jobs)}, {entry.at for entry in self._done}
         exact = {entry.at: entry.start.as_integer_ratio() for entry in self._entries}
@@ -57,7 +65,8 @@ class _Replanning:
         rest = replace(
             rest,
             jobs=[None if job is None else numbers[job] for job in rest.jobs],
-            done=tuple(map(self._name, self._done)),
+            done=(*plan.done, *map(self._name, self._done)),
+            was_followed=True,
         )
         pins = {job: entry.start for job, entry in self._kept.items()}
         left = remainder(instance, jobs, pins, state, rest, self._notes, self._warnings)
@@ -116,8 +125,9 @@ class _Replanning:
                 raise self._error(
                     entry, f"starts at {self._at(entry.start)}, before its release at {self._at(release)}"
                 )
+        begun_at = dict.fromkeys(self._done_before, -math.inf) | {job: entry.start for job, entry in begun.items()}
         for earlier, job in [] if instance._precedences is None else instance._precedences.tolist():
-            if job in begun and (earlier not in begun or begun[earlier].start > begun[job].start):
+            if job in begun and begun_at.get(earlier, math.inf) > begun[job].start:
                 raise self._error(begun[job], f"has begun before its predecessor {show(instance.names[earlier])}")
         for entry in self._ahead:
             pin = None if entry.job is None else pins.at(entry.job)
@@ -149,8 +159,10 @@ class _Replanning:
     def _last_label(self) -> str | None:
         """The family, or else the job, that the plan left the machine set up for."""
         instance, families = self._instance, self._plan.families
-        if instance._changeovers is None or not self._begun:
-            return instance.set_up_for
+        if instance._changeovers is None:
+            return None
+        if not self._begun:
+            return instance._label_of(self._done_before[-1]) if self._done_before else instance.set_up_for
         last = self._begun[-1]
         if last.job is not None:
             return instance._label_of(last.job)
