@@ -411,9 +411,10 @@ class SearchParams:
 
 
 class TieParams:
-    # The share of a time limit that the first goal leaves to a second one, and to the search that was not asked for.
-    time_share, brief_time_share = 0.15, 0.05
-    # That search must stay well within a fifth of the solve plus 0.1 s.
+    # The first goal leaves a second one little of a time limit, as a round of its own that is cut short is lost.
+    # One that was asked for needs about so many seconds, or their share of a limit that is shorter than this.
+    time_share, seconds, short_limit = 0.05, 0.75, 5
+    # The search that was not asked for must stay well within a fifth of the solve plus 0.1 s.
     brief_work, brief_share = 3.2e7, 0.07
     # It proves so many jobs. On more, it begins by mending with so many moves a job, which gains the soonest.
     briefly_proven_jobs, first_mending = 12, 20

@@ -42,7 +42,8 @@ def execute(
     exact, exact_scale = problem, scale = to_exact_problem(instance, objective)
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
-    whole_time, share = budget.time_limit, second.share_of_time(instance, objective) if second else 0
+    whole_time = budget.time_limit
+    share = second.share_of_time(instance, objective, whole_time) if second else 0
 
     def leave_time(_: Run) -> None:
         """For the second goal, once there is a schedule."""

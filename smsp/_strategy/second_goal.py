@@ -33,13 +33,13 @@ class Second(NamedTuple):
     objective: Objective
     asked: bool
 
-    def share_of_time(self, instance: Instance, first: Objective) -> float:
+    def share_of_time(self, instance: Instance, first: Objective, limit: float) -> float:
         """What the first goal leaves to it. Where every delay or setup has a cost, a short search finds few ties."""
         if _is_implied(instance, first, self.objective):
             return 0
         if self.asked:
-            return TieParams.time_share
-        return 0 if first.setup_weight or first.name in LINEAR_OBJECTIVES else TieParams.brief_time_share
+            return max(TieParams.time_share, TieParams.seconds / max(limit, TieParams.short_limit))
+        return 0 if first.setup_weight or first.name in LINEAR_OBJECTIVES else TieParams.time_share
 
 
 def follow_up(
