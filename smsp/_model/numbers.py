@@ -50,6 +50,13 @@ class Numbers:
     def absent(cls, count: int) -> Numbers:
         return cls(np.zeros(count, dtype=np.int64), 1, np.zeros(count, dtype=bool))
 
+    @classmethod
+    def of(cls, values: Sequence[Fraction | None]) -> Numbers:
+        """For values that were worked out, to which the limits on input do not apply."""
+        denominator = math.lcm(*{value.denominator for value in values if value is not None})
+        numerators = np.array([0 if value is None else int(value * denominator) for value in values], dtype=object)
+        return cls.fitted(numerators, denominator, np.array([value is not None for value in values], dtype=bool))
+
     def at(self, index: int) -> Fraction | None:
         return Fraction(int(self.numerators[index]), self.denominator) if self.present[index] else None
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from smsp._model.changeovers import Pair
 from smsp._model.instance import Instance
@@ -88,11 +85,7 @@ def _with_pins(instance: Instance, pins: Mapping[int, Fraction]) -> Numbers | No
     given = instance._exact.fixed_start
     if not pins:
         return given
-    given = given or Numbers.absent(len(instance))
-    ticks = math.lcm(given.denominator, *(time.denominator for time in pins.values()))
-    times, present = given.over(ticks), given.present.copy()
-    times[list(pins)], present[list(pins)] = np.array([int(time * ticks) for time in pins.values()], dtype=object), True
-    return Numbers.fitted(times, ticks, present)
+    return Numbers.of([pins.get(job, None if given is None else given.at(job)) for job in range(len(instance))])
 
 
 def _setup_keywords(instance: Instance, jobs: list[int], state: MachineState) -> dict[str, Any]:

@@ -41,6 +41,16 @@ def test_a_bad_quotient_names_its_cell(text, expression, message):
         durations(text, expression, unit="hours")
 
 
+def test_a_thousand_different_rates_are_read_and_replanned():
+    book = {"Cases": [500] * 1000, "Cases per hour": list(range(1001, 2001))}
+    options = {"column": {"processing_time": "Cases/Cases per hour"}, "from_": "2027-05-03", "shifts": "Mon-Fri 6-22"}
+    instance = smsp.read(book, **options)
+    assert instance.processing_times.tolist() == pytest.approx([500 / rate for rate in book["Cases per hour"]])
+    plan = smsp.solve(instance, method="heuristic")
+    again = smsp.solve(smsp.read(book, start=plan, now="2027-05-05 10:00", freeze="2d", **options), method="heuristic")
+    assert (again.changes.moved, again.warnings, len(again.changes.done) > 100) == ((), (), True)
+
+
 def test_a_table_with_only_a_rate_is_offered_the_quotient():
     with pytest.raises(smsp.InputError, match="processing_time='Cases/Cases per hour'"):
         smsp.read(b"Lot,Cases,Cases per hour,Due\nA,600,400,5\n")

@@ -63,7 +63,7 @@ def baseline_of(instance: Instance, plan: Plan) -> Baseline:
         for job in differing:
             theirs, ours = given.at(job) or Fraction(0), times[job] or Fraction(0)
             times[job] = theirs if abs(theirs - ours) > noise_of(instance, ours) else ours
-        ends = _column(times)
+        ends = Numbers.of(times)
     return Baseline(starts, ends, plan.done if plan.was_followed else (), plan.unknown)
 
 
@@ -110,11 +110,7 @@ def _back_to_back(instance: Instance, starts: Numbers) -> Numbers:
             ready = ready if abs(ready - time) <= noise_of(instance, time) else after_work(instance, free, work)
             times[job] = time = ready if abs(ready - time) <= noise_of(instance, time) else time
         free, work = time, durations.at(job) or Fraction(0)
-    return _column(times)
-
-
-def _column(times: list[Fraction | None]) -> Numbers:
-    return to_numbers([None if time is None else time.as_integer_ratio() for time in times], "start")
+    return Numbers.of(times)
 
 
 def _refuse_repeats(plan: Plan) -> None:

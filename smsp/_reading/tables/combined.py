@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
 from datetime import date, datetime, time
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 from smsp._errors import InputError
+from smsp._model.numbers import MAX_MAGNITUDE
 from smsp._reading.cells.dates import END_OF_DAY, has_time, is_date, time_of_day
 from smsp._reading.cells.headers import fold, hints, is_same_header, parse_header, rate_unit, unit_named
 from smsp._reading.cells.numerals import NumberReader
@@ -17,6 +20,7 @@ from smsp._reading.cells.values import sample
 from smsp._reading.times.clock import amounts
 
 _CONSTANT = r"\d{1,18}(\.\d{1,18})?"
+_DECIMALS = 12
 
 
 class _Term(NamedTuple):
@@ -70,7 +74,10 @@ def chosen_column(table: Table, field: str, header: str, decimal: str | None) ->
     elif not unit and any(term.divides for term in terms) and parse_header(title).unit:
         title = field
     parts = tuple(column for column, _ in factors)
-    return Column(title, _products(table, factors, scale, decimal), parts[0].position, parts)
+    cells = _products(table, factors, scale, decimal)
+    if any(divides for _, divides in factors):
+        cells = _in_few_digits(table, title, cells)
+    return Column(title, cells, parts[0].position, parts)
 
 
 def _terms(text: str, headers: set[str]) -> list[_Term]:
@@ -119,6 +126,22 @@ def _products(table: Table, factors: list[tuple[Column, bool]], scale: Fraction,
                 product *= Fraction(*value) ** (-1 if divides else 1)
         cells.append(None if None in values else span.times(product) if span else product)
     return cells
+
+
+def _in_few_digits(table: Table, title: str, cells: list[Any]) -> list[Any]:
+    """Hundreds of different rates would need a common denominator of as many digits."""
+    values = (cell.seconds if isinstance(cell, Span) else cell for cell in cells if cell is not None)
+    denominators = accumulate({value.denominator for value in values}, math.lcm)
+    if all(denominator <= MAX_MAGNITUDE for denominator in denominators):
+        return cells
+    if (note := f"{show(title)} is rounded to {_DECIMALS} decimals.") not in table.notes:
+        table.notes.append(note)
+    return [
+        cell._replace(seconds=round(cell.seconds, _DECIMALS))
+        if isinstance(cell, Span)
+        else cell and round(cell, _DECIMALS)
+        for cell in cells
+    ]
 
 
 def date_with_time(days: Column, times: Column) -> Column | None:
