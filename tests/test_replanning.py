@@ -176,6 +176,12 @@ def test_a_plan_whose_dates_lost_their_format_is_read_as_dates():
     assert smsp.solve(instance).schedule[0][:2] == ("B", datetime(2027, 5, 3, 12))
 
 
+def test_frozen_jobs_of_no_duration_keep_their_order():
+    jobs = smsp.Instance([0, 0, 1], setups={(f"J{a}", f"J{b}"): 5 * (a < b) for a in (1, 2, 3) for b in (1, 2, 3)})
+    result = smsp.solve(jobs, start={"J3": 0, "J2": 1, "J1": 1}, now=0, freeze=9)
+    assert [slot.job for slot in result.schedule] == ["J3", "J2", "J1"]
+
+
 def test_a_pin_cuts_a_setup_short():
     book = BOOK | FAMILIES | {"fixed_start": [None, None, None, 10, None]}
     assert starts(replan(book, WITH_SETUPS, 10))["D"] == 10

@@ -15,7 +15,7 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.plan import Plan
 from smsp._model.remainder import MachineState, remainder
-from smsp._model.timetable import closed_periods, shown_time
+from smsp._model.timetable import closed_periods, in_order, shown_time
 from smsp._model.verify import first_clash
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import listing, show
@@ -141,8 +141,9 @@ class _Replanning:
                 raise self._error(entry, f"is frozen, but the machine is not free before {self._at(free)}")
         if (pins := left._exact.fixed_start) is None or not self._kept:
             return
-        is_kept = np.isin(jobs, list(self._kept))
-        if clash := first_clash(left, replace(pins, numerators=pins.numerators * is_kept, present=is_kept)):
+        is_kept, listed = np.isin(jobs, list(self._kept)), np.searchsorted(jobs, list(self._kept))
+        starts = in_order(left, replace(pins, numerators=pins.numerators * is_kept, present=is_kept), listed)
+        if clash := first_clash(left, starts):
             entry = self._kept[jobs[clash[0]]]
             reason = "it is under way" if entry.start < self._now else "--freeze keeps that start"
             raise self._plan.error(entry.at, f"{clash[1]}, and {reason}")
