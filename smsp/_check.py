@@ -24,12 +24,10 @@ from smsp._model.verify import build_schedule, build_setups, find_violations, se
 from smsp._problem.scaling import to_exact_problem
 from smsp._reading import prepared
 from smsp._reading.cells.names import NameIndex
-from smsp._reading.schedules.entries import baseline_of, by_job, given_starts
+from smsp._reading.schedules.entries import SAVED_PRECISION, baseline_of, by_job, given_starts
 from smsp._reading.schedules.plan import read_plan
 from smsp._reading.schedules.times import COARSE_TICKS, DATE_PRECISION
 from smsp._runtime.budget import Budget
-
-_FLOAT_PRECISION = 10**12
 
 
 class Findings(NamedTuple):
@@ -166,7 +164,7 @@ def _restored(given: Numbers, exact: Numbers, instance: Instance) -> Numbers:
     ticks = math.lcm(given.denominator, exact.denominator)
     theirs, ours = given.over(ticks), exact.over(ticks)
     slack = ticks // (instance._calendar.unit // DATE_PRECISION) if instance._calendar else 0
-    is_noise = np.abs(theirs - ours) <= np.abs(ours) // _FLOAT_PRECISION + slack
+    is_noise = np.abs(theirs - ours) <= np.abs(ours) // SAVED_PRECISION + slack
     return Numbers.fitted(np.where(is_noise, ours, theirs), ticks, given.present)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -15,6 +15,7 @@ from smsp._errors import InputError
 from smsp._model.closures import DAY, on_local_clock
 from smsp._model.dates import MICROSECOND, Calendar
 from smsp._model.numbers import exact_number
+from smsp._model.types import is_sequence
 
 _MIXED_ZONES = "some dates have a time zone, so every release needs one too"
 
@@ -68,13 +69,13 @@ class Dating:
         return self.calendar.time(on_local_clock(moment, self.calendar))
 
     def moments(self, column: Any, default: object = None) -> Any:
-        if self.calendar is None or not _is_column(column):
+        if self.calendar is None or not is_sequence(column):
             return column
         return [self.moment(default if _python(cell) is None else cell) for cell in column]
 
     def periods(self, pairs: Any) -> Any:
         """A day alone stands for all of it."""
-        if self.calendar is None or not _is_column(pairs):
+        if self.calendar is None or not is_sequence(pairs):
             return pairs
         return [self.moments((pair, pair + DAY) if type(pair) is date else pair) for pair in pairs]
 
@@ -103,12 +104,7 @@ def _python(value: Any) -> Any:
     return datetime.combine(value, time()) if type(value) is date else value
 
 
-def _is_column(column: object) -> bool:
-    is_scalar = isinstance(column, np.ndarray) and column.ndim == 0
-    return isinstance(column, Iterable) and not isinstance(column, str | bytes | Mapping | Set) and not is_scalar
-
-
 def _holds(column: Any, kind: type) -> bool:
     """Going by its first value."""
-    values = (value for value in map(_python, column) if value is not None) if _is_column(column) else iter(())
+    values = (value for value in map(_python, column) if value is not None) if is_sequence(column) else iter(())
     return isinstance(next(values, None), kind)

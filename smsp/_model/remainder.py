@@ -56,9 +56,8 @@ def remainder(
     def of_jobs(column: Any) -> Any:
         return None if column is None else [column[job] for job in jobs]
 
-    predecessors = instance.predecessors and [
-        [name for name in each if name in names] for each in instance.predecessors
-    ]
+    listed = instance.predecessors
+    predecessors = listed and [[name for name in each if name in names] for each in listed]
     return Instance(
         **{f"{field}s": column.only(jobs) for field, column in columns.items() if column is not None},
         **_setup_keywords(instance, jobs, state),

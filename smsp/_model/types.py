@@ -1,5 +1,6 @@
-"""Names for the array and number types used throughout."""
+"""Names for the array and number types used throughout, and what counts as a sequence."""
 
+from collections.abc import Iterable, Mapping, Set
 from typing import TypeAlias
 
 import numpy as np
@@ -17,3 +18,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 # Python integers in an array, for sums and products that may pass 64 bits.
 BigInts: TypeAlias = NDArray[np.object_]
 Number: TypeAlias = int | float
+
+
+def is_sequence(value: object) -> bool:
+    scalar_array = isinstance(value, np.ndarray) and value.ndim == 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set) and not scalar_array

@@ -37,13 +37,14 @@ def _hold_jobs(ties: Ties, search: Callable[[Run], Steps]) -> Steps:
         derived.offer_order(
             problem.keeping_precedences(np.argsort(np.where(held, planned, ties.starts), kind="stable"))
         )
-        yield from within(run.budget, work, _from_any_schedule(derived, search))
+        yield from within(run.budget, work, from_any_schedule(derived, search))
         ties.offer_order(ties.order)
         work *= TieParams.growth if run.upper == upper else 1
         yield None
 
 
-def _from_any_schedule(run: Run, search: Callable[[Run], Steps]) -> Steps:
+def from_any_schedule(run: Run, search: Callable[[Run], Steps]) -> Steps:
+    """Finds a schedule first if the run has none."""
     if run.starts is None:
         yield from find_schedule.steps(run)
     if run.starts is not None:

@@ -17,7 +17,7 @@ from smsp._heuristics.scales import has_own_setups
 from smsp._problem.problem import Problem
 from smsp._strategy import moves
 from smsp._strategy.first import first_bounds
-from smsp._strategy.methods import find_schedule, solve_by_choice
+from smsp._strategy.methods import solve_by_choice
 from smsp._strategy.setup_time import is_bare_tour
 
 
@@ -55,12 +55,12 @@ def _competitors(ties: Ties, proves: bool) -> list[Competitor]:
 
 
 def _solve(run: Run) -> Steps:
-    """Whether or not it has a schedule."""
-    if run.starts is None:
-        yield from find_schedule.steps(run)
-    if run.starts is not None:
-        first_bounds(run)
-        yield from solve_by_choice.steps(run)
+    return moves.from_any_schedule(run, _bound_and_close)
+
+
+def _bound_and_close(run: Run) -> Steps:
+    first_bounds(run)
+    yield from solve_by_choice.steps(run)
 
 
 def _search_locally(run: Run) -> Steps:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
 from itertools import chain, islice
@@ -13,6 +13,7 @@ import numpy as np
 from smsp._choices import FIELDS, VERSION_1_FIELDS
 from smsp._errors import InputError
 from smsp._model.instance import MAX_JOBS
+from smsp._model.types import is_sequence
 from smsp._reading.cells.headers import Vocabulary, unit_named
 from smsp._reading.cells.table import Column, Grid, Table, as_text, listing, show
 from smsp._reading.options import check_cell_count
@@ -65,11 +66,6 @@ def data_table(data: Any, place: str, vocabulary: Vocabulary, key: str) -> Table
         if _is_nested(entry) != _is_nested(entries[0]):
             raise InputError(f"{place}, row {index + 1}: {show(entry)} is not of the same kind as the first row")
     return _from_columns([(vocabulary.required[0], entries)], place)
-
-
-def is_sequence(value: object) -> bool:
-    scalar_array = isinstance(value, np.ndarray) and value.ndim == 0
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set) and not scalar_array
 
 
 def _is_nested(value: object) -> bool:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from smsp._errors import InputError
 from smsp._flags import names_a_file
+from smsp._model.types import is_sequence
 from smsp._reading.cells.headers import Vocabulary
-from smsp._reading.cells.table import Grid
+from smsp._reading.cells.table import Grid, Table
 from smsp._reading.cells.values import is_value
 from smsp._reading.files.delimited import split_text
-from smsp._reading.files.records import data_table, is_sequence, plain_cells
+from smsp._reading.files.records import data_table, plain_cells
 from smsp._reading.files.source import Source, open_source
 from smsp._reading.options import ReadOptions, check_cell_count
 
@@ -56,6 +58,14 @@ def _is_file(entry: object) -> bool:
         return names_a_file(entry)
     is_frame = hasattr(entry, "columns")
     return isinstance(entry, PathLike | bytes | Source | Grid) or is_frame or hasattr(type(entry), "read")
+
+
+def likeliest_sheet(sheets: Sequence[Table], merits: Sequence[tuple[bool, ...]], what: str) -> Table:
+    """The sheet of the highest merit. A tie is the user's to settle."""
+    best, *others = (sheet for sheet, merit in zip(sheets, merits, strict=True) if merit == max(merits))
+    if others:
+        raise InputError(f"both {best.place} and {others[0].place} could be the {what}; save it as a file of its own")
+    return best
 
 
 def grids_of(given: Any, flag: str, vocabulary: Vocabulary, options: ReadOptions) -> list[Grid]:

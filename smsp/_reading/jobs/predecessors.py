@@ -10,12 +10,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from smsp._errors import InputError
+from smsp._model.types import is_sequence
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex, default_names, texts
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.cells.values import loosely, means_none
 from smsp._reading.cells.words import section
-from smsp._reading.files.records import is_sequence
 from smsp._reading.jobs.fields import all_differ
 from smsp._reading.jobs.statuses import finished_entries
 

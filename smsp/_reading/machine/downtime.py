@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from smsp._errors import InputError
 from smsp._model.machine import Period
 from smsp._model.repeats import Series
 from smsp._reading.cells.headers import Vocabulary, hints
 from smsp._reading.cells.table import Table, sheet_name
 from smsp._reading.cells.values import holds_values
-from smsp._reading.files.side_files import grids_of, several
+from smsp._reading.files.side_files import grids_of, likeliest_sheet, several
 from smsp._reading.machine.ical import is_icalendar, read_icalendar
 from smsp._reading.machine.periods import PeriodReader
 from smsp._reading.machine.rosters import looks_like_roster
@@ -76,10 +75,7 @@ def _sheets_of_downtime(tables: list[Table]) -> list[Table]:
     if named := [table for table in tables if _is_named_downtime(table) and table.has_header]:
         return named
     merits = [(table.has_header, _lists_periods(table), not _has_durations(table)) for table in tables]
-    best, *others = (table for table, merit in zip(tables, merits, strict=True) if merit == max(merits))
-    if others:
-        raise InputError(f"both {best.place} and {others[0].place} could be the downtime; save it as a file of its own")
-    return [best]
+    return [likeliest_sheet(tables, merits, "downtime")]
 
 
 def _is_named_downtime(sheet: Table) -> bool:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from fractions import Fraction
 
 from smsp._errors import InputError
+from smsp._model.closures import DAY
 from smsp._model.machine import Period
 from smsp._reading.cells.dates import DateReader, has_time, is_date, time_of_day
 from smsp._reading.cells.headers import Vocabulary, parse_header
@@ -21,7 +22,6 @@ from smsp._reading.tables.spare import tell_spare
 from smsp._reading.tables.where import RowFilter
 from smsp._reading.times.clock import Clock, amounts
 
-_DAY = timedelta(days=1)
 # A length may be shown as 0.33 hours.
 _ROUNDING = Fraction(1, 50)
 
@@ -166,4 +166,4 @@ def _are_days(start: object, end: object) -> bool:
 
 
 def _next_day(moment: datetime | None) -> datetime | None:
-    return moment + _DAY if moment and moment.date() < date.max else moment
+    return moment + DAY if moment and moment.date() < date.max else moment

@@ -12,7 +12,7 @@ from smsp._model.machine import Period
 from smsp._reading.cells.headers import Vocabulary, has_word, parse_header, side_hints
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, sheet_name
 from smsp._reading.cells.values import is_placeholder, means_none, sample
-from smsp._reading.files.side_files import grids_of
+from smsp._reading.files.side_files import grids_of, likeliest_sheet
 from smsp._reading.machine.periods import PeriodReader
 from smsp._reading.options import ReadOptions
 from smsp._reading.tables.layout import to_table
@@ -31,10 +31,7 @@ def read_roster(given: object, jobs: Table, clock: Clock, options: ReadOptions, 
     vocabulary = Vocabulary.of_downtime()
     sheets = [to_table(grid, vocabulary) for grid in grids_of(given, "--shifts", vocabulary, options)]
     merits = [(sheet.has_header, "working" in side_hints(sheet_name(sheet.place))) for sheet in sheets]
-    table, *others = (sheet for sheet, merit in zip(sheets, merits, strict=True) if merit == max(merits))
-    if others:
-        raise InputError(f"both {table.place} and {others[0].place} could be the roster; save it as a file of its own")
-    table = _without_days_off(table, vocabulary)
+    table = _without_days_off(likeliest_sheet(sheets, merits, "roster"), vocabulary)
     shifts = PeriodReader(table, clock, options, where, are_shifts=True).periods() if table.positions else []
     if not shifts:
         raise InputError(f"{table.place} holds no shifts")

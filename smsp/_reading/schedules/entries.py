@@ -19,7 +19,8 @@ from smsp._reading.cells.numerals import to_numbers
 from smsp._reading.cells.table import show
 from smsp._reading.schedules.times import COARSE_TICKS, DATE_PRECISION
 
-_FLOAT_PRECISION = 10**12
+# A time that was saved as a float is right to one part in this many.
+SAVED_PRECISION = 10**12
 
 
 class Entry(NamedTuple):
@@ -96,7 +97,7 @@ def planned_starts(instance: Instance, plan: Plan) -> Numbers:
 def noise_of(instance: Instance, time: Fraction) -> Fraction:
     """The most by which a float, or a workbook's date, can be off."""
     unit = instance._calendar and instance._calendar.unit // MICROSECOND
-    return abs(time) / _FLOAT_PRECISION + (Fraction(2 * (DATE_PRECISION // MICROSECOND), unit) if unit else 0)
+    return abs(time) / SAVED_PRECISION + (Fraction(2 * (DATE_PRECISION // MICROSECOND), unit) if unit else 0)
 
 
 def _back_to_back(instance: Instance, starts: Numbers) -> Numbers:

@@ -15,12 +15,13 @@ from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.plan import Plan
 from smsp._model.result import Result, Verdict
+from smsp._model.types import is_sequence
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.numerals import NumberReader
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.files.delimited import split_text, unguard
-from smsp._reading.files.records import data_table, is_sequence
+from smsp._reading.files.records import data_table
 from smsp._reading.files.source import Source, open_source
 from smsp._reading.options import ReadOptions
 from smsp._reading.schedules.columns import by_content, by_header, candidates, holds_durations
