@@ -20,7 +20,7 @@ from smsp._model.result import Result, Verdict
 from smsp._model.ties import in_fitting_order
 from smsp._model.timetable import ends_of, in_order, running_order
 from smsp._model.unheeded import ignored_fields
-from smsp._model.verify import build_schedule, build_setups, find_violations, setup_stats
+from smsp._model.verify import build_schedule, build_setups, find_violations, schedule_stats, skipped_jobs
 from smsp._problem.scaling import to_exact_problem
 from smsp._reading import prepared
 from smsp._reading.cells.names import NameIndex
@@ -77,16 +77,16 @@ def _scored(
     verdict: Verdict, jobs: Instance, goal: Objective, then: str | None, starts: Numbers, baseline: Baseline | None
 ) -> Verdict:
     costs = score(jobs, goal, starts)
-    verdict = replace(verdict, schedule=build_schedule(jobs, starts, costs))
-    if not starts.present.all():
+    verdict = replace(verdict, schedule=build_schedule(jobs, starts, costs), skipped=skipped_jobs(jobs, starts))
+    if not (starts.present | jobs._has_skip_cost).all():
         return verdict
-    stats: dict[str, Any] = dict(setup_stats(jobs, starts))
+    stats: dict[str, Any] = dict(schedule_stats(jobs, starts))
     if then is not None and then != "none":
         second = choose_second_goal(jobs, then, baseline and baseline.starts)
         stats |= {"then": then, "then_value": plain(score(jobs, second, starts).value)}
     value, changes = plain(costs.value), baseline and baseline.changes(jobs, starts)
     result = Result(jobs.name, "feasible", goal.name, value, schedule=verdict.schedule, stats=stats, instance=jobs)
-    result = replace(result, changes=changes, _starts=starts, _setup_weight=goal.setup_weight)
+    result = replace(result, changes=changes, skipped=verdict.skipped, _starts=starts, _setup_weight=goal.setup_weight)
     setups = build_setups(jobs, starts) if verdict.feasible else ()
     return replace(verdict, objective=value, setups=setups, changes=changes, stats=stats, _result=result)
 

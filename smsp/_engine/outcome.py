@@ -12,7 +12,7 @@ from smsp._model.objective import Objective, score
 from smsp._model.result import Result
 from smsp._model.timetable import in_order
 from smsp._model.types import Ints
-from smsp._model.verify import build_schedule, build_setups, find_violations, setup_stats
+from smsp._model.verify import build_schedule, build_setups, find_violations, schedule_stats, skipped_jobs
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _with_schedule(result: Result, instance: Instance, objective: Objective, cla
     violations, costs = find_violations(instance, starts), score(instance, objective, starts)
     if violations or costs.value != claim.cost or (gap or 0) < 0:
         raise AssertionError(f"the solver's schedule failed verification: {violations or 'its cost is wrong'}")
-    result.stats.update(setup_stats(instance, starts))
+    result.stats.update(schedule_stats(instance, starts))
     return replace(
         result,
         status="optimal" if claim.is_proven else "feasible",
@@ -96,6 +96,7 @@ def _with_schedule(result: Result, instance: Instance, objective: Objective, cla
         gap=None if gap is None else float(gap),
         schedule=build_schedule(instance, starts, costs),
         setups=build_setups(instance, starts),
+        skipped=skipped_jobs(instance, starts),
         _starts=starts,
         _setup_weight=objective.setup_weight,
     )

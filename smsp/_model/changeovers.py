@@ -11,12 +11,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from smsp._errors import InputError, JobError
+from smsp._model.dating import is_ban
 from smsp._model.numbers import Numbers, exact_column
-from smsp._model.types import Ints
+from smsp._model.types import Flags, Ints
 
 Pair: TypeAlias = tuple[str | None, str]
 # The solver keeps a time for each pair of kinds of job.
 MAX_KINDS = 5_000
+NEEDS_SETUPS = "needs setups: give a setup_time column, --setup-time or --setups"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Changeovers:
 
     With `own`, a job pays its own time unless the machine is set up for its group. Otherwise it pays
     `matrix[last group, its group]`. `initial` stands for the last group at the start, and -1 is no job's group.
+    A change that is `forbidden` has no time in the matrix.
     """
 
     group: Ints
@@ -32,8 +35,10 @@ class Changeovers:
     denominator: int
     own: Ints | None = None
     matrix: Ints | None = None
-    # The pairs as the user gave them.
+    # The pairs as the user gave them: those with a time, and those that are forbidden.
     given: dict[Pair, Fraction | int] = field(default_factory=dict)
+    banned: tuple[Pair, ...] = ()
+    forbidden: Flags | None = None
 
     @classmethod
     def of_jobs(cls, labels: Sequence[str], kind: str, times: Numbers, set_up_for: str | None) -> Changeovers:
@@ -46,7 +51,7 @@ class Changeovers:
     def of_pairs(cls, labels: Sequence[str], kind: str, setups: Any, set_up_for: str | None) -> Changeovers:
         numbers, group = numbered_labels(labels)
         _require_few(len(numbers))
-        pairs, times = _exact_pairs(setups)
+        pairs, times, banned = _exact_pairs(setups)
         # A matrix that serves every week may hold more than this week's table. It then has both a row and a column.
         sources, targets = ({pair[side] for pair in pairs} for side in (0, 1))
         if unknown := sorted(map(str, (sources ^ targets) - {None, set_up_for, *numbers})):
@@ -65,18 +70,27 @@ class Changeovers:
                 given[pair] = time if times.denominator == 1 else Fraction(time, times.denominator)
                 if pair[0] in rows and pair[1] in numbers:
                     matrix[rows[pair[0]], numbers[pair[1]]] = time
+        forbidden = np.zeros(matrix.shape, dtype=bool)
+        for source, target in banned:
+            if source in rows and target in numbers:
+                matrix[rows[source], numbers[target]], forbidden[rows[source], numbers[target]] = 0, True
         if len(missing := np.argwhere(matrix < 0)):
             source, target = ([*numbers, set_up_for][index] for index in missing[0])
             raise InputError(f"the setup from {source!r} to {target!r} is missing")
-        return cls(group, rows[set_up_for], times.denominator, matrix=matrix, given=given)
+        initial = rows[set_up_for]
+        return cls(
+            group, initial, times.denominator, None, matrix, given, banned, forbidden if forbidden.any() else None
+        )
 
     def done_for(self, job: int) -> Changeovers:
         """For a job that must come first, and whose setup is behind it."""
         if self.matrix is None:
             return replace(self, initial=int(self.group[job]))
-        matrix = self.matrix.copy()
+        matrix, forbidden = self.matrix.copy(), None if self.forbidden is None else self.forbidden.copy()
         matrix[-1] = 0
-        return replace(self, initial=len(matrix) - 1, matrix=matrix)
+        if forbidden is not None:
+            forbidden[-1] = False
+        return replace(self, initial=len(matrix) - 1, matrix=matrix, forbidden=forbidden)
 
     def along(self, order: Ints) -> Ints:
         """The numerator of the setup before each place of an order."""
@@ -86,6 +100,21 @@ class Changeovers:
             return np.where(groups == last, 0, self.own[order])
         assert self.matrix is not None
         return np.asarray(self.matrix[last, groups])
+
+    def forbids(self, order: Ints) -> Flags:
+        """By place of an order: whether the change to it is forbidden."""
+        if self.forbidden is None:
+            return np.zeros(len(order), dtype=bool)
+        groups = self.group[order]
+        return np.asarray(self.forbidden[np.append(self.initial, groups)[:-1], groups])
+
+    @property
+    def forbidden_by_kind(self) -> Flags | None:
+        """As the setups of `by_kind`."""
+        if self.forbidden is None:
+            return None
+        forbidden = self.forbidden[np.append(np.arange(self.forbidden.shape[1]), self.initial)]
+        return forbidden if forbidden.any() else None
 
     @cached_property
     def by_kind(self) -> tuple[Ints, Ints]:
@@ -116,19 +145,24 @@ def _require_few(kinds: int) -> None:
         )
 
 
-def _exact_pairs(setups: Any) -> tuple[list[Pair], Numbers]:
+def _exact_pairs(setups: Any) -> tuple[list[Pair], Numbers, tuple[Pair, ...]]:
+    """The pairs, their times, and those that are forbidden and so have none."""
     if not isinstance(setups, Mapping):
         raise InputError(f"setups must map pairs (from, to) to times, not be a {type(setups).__name__}")
     for key in setups:
         if not isinstance(key, tuple) or len(key) != 2 or key[1] is None:
             raise InputError(f"setups must map pairs (from, to) to times, but one key is {key!r}")
     pairs = [(None if source is None else str(source), str(target)) for source, target in setups]
+    values = list(setups.values())
+    banned = [index for index, value in enumerate(values) if type(value) is not int and is_ban(value)]
+    for index in banned:
+        values[index] = None
     try:
-        times = exact_column(list(setups.values()), "setup")
+        times = exact_column(values, "setup")
         if (times.numerators < 0).any():
             raise JobError("setup", int((times.numerators < 0).argmax()), "must not be negative")
     except JobError as error:
         source, target = pairs[error.job]
         origin = "the start" if source is None else repr(source)
         raise InputError(f"the setup from {origin} to {target!r} {error.complaint}") from None
-    return pairs, times
+    return pairs, times, tuple(pairs[index] for index in banned)

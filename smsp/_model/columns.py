@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from smsp._errors import InputError, JobError
+from smsp._model.dating import reusable
 from smsp._model.numbers import Numbers, exact_column
 from smsp._model.types import Flags
 
@@ -24,6 +25,22 @@ def sized(values: Column, field: str, count: int) -> Numbers:
     column = exact_column(values, field)
     require_length(len(column), field, count)
     return column
+
+
+def if_given(values: Column | None, field: str, count: int) -> Numbers | None:
+    return None if values is None else sized(values, field, count)
+
+
+def amounts(values: Column | None, field: str, count: int) -> Numbers | None:
+    """A column that may be left out or have gaps, and has no negative value."""
+    return None if values is None else not_negative(sized(values, field, count), field)
+
+
+def one_or_each(values: Any, count: int) -> Any:
+    """A single value stands for every job."""
+    if values is None or isinstance(values, Iterable | Numbers):
+        return reusable(values)
+    return [values] * count
 
 
 def required(values: Column, field: str, count: int) -> Numbers:

@@ -6,21 +6,33 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from smsp._errors import InputError, JobError
-from smsp._model.changeovers import Changeovers, Pair
-from smsp._model.columns import Column, entries, job_names, not_negative, require_length, required, sized, yes_or_no
+from smsp._model.changeovers import NEEDS_SETUPS, Changeovers, Pair
+from smsp._model.columns import (
+    Column,
+    amounts,
+    entries,
+    if_given,
+    job_names,
+    not_negative,
+    one_or_each,
+    require_length,
+    required,
+    yes_or_no,
+)
 from smsp._model.dates import Calendar
 from smsp._model.dating import Dating, reusable
+from smsp._model.lags import lag_beside_name, lags_by_pair, lags_of_pairs
 from smsp._model.machine import Machine
-from smsp._model.numbers import Numbers, exact_column, plain
-from smsp._model.precedence import parse_predecessors
+from smsp._model.numbers import Numbers, exact_column, plain, plain_list
+from smsp._model.precedence import parse_predecessors, with_ancestors
 from smsp._model.provenance import Provenance
 from smsp._model.repeats import Series
 from smsp._model.types import Flags, Floats, Ints, Number
@@ -43,11 +55,16 @@ class ExactJobs:
     tail: Numbers | None
     fixed_start: Numbers | None
     setup_time: Numbers | None
+    skip_cost: Numbers | None
+    due_from: Numbers | None
+    lag: Numbers | None
+    # When the lags end that follow predecessors which are done, and so no longer among the jobs.
+    lag_end: Numbers | None
 
     @property
     def time_denominator(self) -> int:
-        moments = (self.release_date, self.due_date, self.deadline, self.fixed_start)
-        times = (self.processing_time, self.tail, self.setup_time, *moments)
+        moments = (self.release_date, self.due_date, self.deadline, self.fixed_start, self.due_from, self.lag_end)
+        times = (self.processing_time, self.tail, self.setup_time, self.lag, *moments)
         return math.lcm(*(column.denominator for column in times if column is not None))
 
     @property
@@ -75,11 +92,16 @@ class Instance:
         tails: Column | None = None,
         fixed_starts: Column | None = None,
         predecessors: Iterable[Any] | None = None,
+        lag: Column | float | Fraction | timedelta | None = None,
+        lags: Mapping[Any, Any] | Column | None = None,
+        due_from: Column | None = None,
+        skip_costs: Column | None = None,
         may_pause: Iterable[Any] | bool | None = None,
         families: Iterable[object] | None = None,
         setup_times: Column | float | Fraction | timedelta | None = None,
         setups: Mapping[Any, Any] | None = None,
         set_up_for: object = None,
+        setup_after_release: bool = False,
         available_from: float | Fraction | date | str | None = None,
         downtime: Iterable[Any] | None = None,
         shifts: Iterable[str] | None = None,
@@ -94,12 +116,13 @@ class Instance:
         _calendar: Calendar | None = None,
         _provenance: Provenance | None = None,
         _repeats: Iterable[Series] = (),
+        _lag_ends: Numbers | None = None,
     ) -> None:
         processing_times, release_dates, tails = map(reusable, (processing_times, release_dates, tails))
-        limits = [reusable(column) for column in (due_dates, deadlines, fixed_starts)]
+        limits = [reusable(column) for column in (due_dates, deadlines, fixed_starts, due_from)]
         dating = Dating(unit, processing_times, release_dates, available_from, *limits)
         release_dates, tails = dating.moments(release_dates, available_from), dating.lengths(tails)
-        due_dates, deadlines, fixed_starts = map(dating.moments, limits)
+        due_dates, deadlines, fixed_starts, due_from = map(dating.moments, limits)
         durations = exact_column(dating.lengths(processing_times), "processing_time")
         count = len(durations)
         if not 0 < count <= MAX_JOBS:
@@ -110,21 +133,25 @@ class Instance:
             release_dates = Numbers.whole(np.zeros(count, dtype=np.int64))
         if weights is None:
             weights = Numbers.whole(np.ones(count, dtype=np.int64))
-        if setup_times is not None and not isinstance(setup_times, Iterable | Numbers):
-            setup_times = [setup_times] * count
-        setup_times = dating.lengths(reusable(setup_times))
+        if lag is None and not isinstance(lags, Mapping):
+            lag, lags = lags, None
+        setup_times, lag = (dating.lengths(one_or_each(lengths, count)) for lengths in (setup_times, lag))
         self._exact = ExactJobs(
             not_negative(required(durations, "processing_time", count), "processing_time"),
             required(release_dates, "release_date", count),
             not_negative(required(weights, "weight", count), "weight"),
-            None if due_dates is None else sized(due_dates, "due_date", count),
-            None if deadlines is None else sized(deadlines, "deadline", count),
+            if_given(due_dates, "due_date", count),
+            if_given(deadlines, "deadline", count),
             None
             if earliness_weights is None
             else not_negative(required(earliness_weights, "earliness_weight", count), "earliness_weight"),
-            None if tails is None else not_negative(sized(tails, "tail", count), "tail"),
-            None if fixed_starts is None else sized(fixed_starts, "fixed_start", count),
-            None if setup_times is None else not_negative(sized(setup_times, "setup_time", count), "setup_time"),
+            amounts(tails, "tail", count),
+            if_given(fixed_starts, "fixed_start", count),
+            amounts(setup_times, "setup_time", count),
+            amounts(skip_costs, "skip_cost", count),
+            if_given(due_from, "due_from", count),
+            amounts(lag, "lag", count),
+            _lag_ends,
         )
         self._names = job_names(names, count)
         self._name = name
@@ -141,13 +168,51 @@ class Instance:
         if self._machine.roster or self._machine.repeats:
             self._machine = replace(self._machine, opening=self._free_from)
         self._may_pause = None if may_pause is None else yes_or_no(may_pause, "may_pause", count)
-        self._precedences = None if predecessors is None else parse_predecessors(predecessors, self._names)
+        self._precedences, self._lags = self._parse_precedences(predecessors, lags, dating)
         self._families = None if families is None else tuple(map(_text, entries(families, "families", count)))
         self._set_up_for = _text(set_up_for)
         self._changeovers = self._parse_setups(dating.lengths(setups))
         if self._exact.fixed_start is not None and self._under_way.any():
             self._accept_under_way(self._exact.fixed_start)
+        self._setup_after_release = self._check_setup_after_release(setup_after_release)
         self._check_shifts()
+        self._check_due_windows()
+
+    def _parse_precedences(
+        self, predecessors: object, lags: object, dating: Dating
+    ) -> tuple[Ints | None, Numbers | None]:
+        pairs, own = None, dict[tuple[int, int], Fraction]()
+        if predecessors is not None:
+            pairs, own = parse_predecessors(predecessors, self._names, partial(lag_beside_name, dating))
+        if lags is not None:
+            if not isinstance(lags, Mapping):
+                raise InputError("beside lag, lags must map pairs (predecessor, job) to times")
+            own |= lags_of_pairs(dating.lengths(lags), self._names, pairs)
+        return pairs, lags_by_pair(pairs, self._exact.lag, own)
+
+    def _check_setup_after_release(self, is_asked: object) -> bool:
+        if not isinstance(is_asked, bool | np.bool_):
+            raise InputError(f"setup_after_release must be True or False, not {is_asked!r}")
+        if is_asked and self._changeovers is None:
+            raise InputError(f"--setup-after-release {NEEDS_SETUPS}")
+        return bool(is_asked)
+
+    def _check_due_windows(self) -> None:
+        opens, closes = self._exact.due_from, self._exact.due_date
+        if opens is None or not opens.present.any():
+            return
+        if closes is None:
+            raise InputError("due_from opens a window that a due date closes, but there are no due dates")
+        ticks = math.lcm(opens.denominator, closes.denominator)
+        if (is_empty := opens.present & closes.present & (opens.addable(ticks) > closes.addable(ticks))).any():
+            job = int(is_empty.argmax())
+            first, last = (
+                self._shown(Fraction(int(edge.numerators[job]), edge.denominator)) for edge in (opens, closes)
+            )
+            raise JobError("due_from", job, f"is {first}, after the due date {last}: the window closes before it opens")
+
+    def _shown(self, time: Fraction) -> Number | datetime:
+        return self._calendar.date(time) if self._calendar else plain(time)
 
     def _accept_under_way(self, pins: Numbers) -> None:
         """A job that has begun has had its release, and the first one its setup."""
@@ -203,7 +268,21 @@ class Instance:
     def _ticks(self) -> int:
         """A denominator for all the times."""
         setups = self._changeovers.denominator if self._changeovers else 1
-        return math.lcm(self._exact.time_denominator, self._machine.denominator, setups, self._provenance.ticks)
+        lags = 1 if self._lags is None else self._lags.denominator
+        return math.lcm(self._exact.time_denominator, self._machine.denominator, setups, lags, self._provenance.ticks)
+
+    @cached_property
+    def _has_skip_cost(self) -> Flags:
+        """By job. One that is under way can no longer be left out."""
+        costs = self._exact.skip_cost
+        return np.zeros(len(self), dtype=bool) if costs is None else costs.present & ~self._under_way
+
+    @cached_property
+    def _is_optional(self) -> Flags:
+        """By job: whether it has a skip cost, and so has all that follows it."""
+        if not self._has_skip_cost.any():
+            return self._has_skip_cost
+        return ~with_ancestors(self._precedences, ~self._has_skip_cost)
 
     @cached_property
     def _under_way(self) -> Flags:
@@ -265,6 +344,27 @@ class Instance:
         return tuple(map(tuple, listed))
 
     @property
+    def lag(self) -> Ints | Floats | None:
+        return _optional_array(self._exact.lag)
+
+    @property
+    def lags(self) -> dict[tuple[str, str], Number] | None:
+        """Of every pair of a predecessor and a job, however they were given. None if no job has any."""
+        if self._precedences is None or (self._lags is None and self._exact.lag is None):
+            return None
+        lags = self._lags or Numbers.absent(len(self._precedences))
+        pairs = [(self._names[earlier], self._names[job]) for earlier, job in self._precedences.tolist()]
+        return dict(zip(pairs, plain_list(lags.numerators, lags.denominator), strict=True))
+
+    @property
+    def due_from(self) -> Ints | Floats | None:
+        return _optional_array(self._exact.due_from)
+
+    @property
+    def skip_costs(self) -> Ints | Floats | None:
+        return _optional_array(self._exact.skip_cost)
+
+    @property
     def may_pause(self) -> Flags | None:
         return None if self._may_pause is None else self._may_pause.copy()
 
@@ -280,7 +380,12 @@ class Instance:
     def setups(self) -> dict[Pair, Number] | None:
         if self._changeovers is None or self._changeovers.matrix is None:
             return None
-        return {pair: plain(time) for pair, time in self._changeovers.given.items()}
+        times = {pair: plain(time) for pair, time in self._changeovers.given.items()}
+        return times | dict.fromkeys(self._changeovers.banned, math.inf)
+
+    @property
+    def setup_after_release(self) -> bool:
+        return self._setup_after_release
 
     @property
     def set_up_for(self) -> str | None:
@@ -350,9 +455,10 @@ class Instance:
 
     def _facts(self) -> tuple[object, ...]:
         whole = [] if self._may_pause is None else np.flatnonzero(~self._may_pause).tolist()
-        setups = self._families, self._set_up_for, self._changeovers.given if self._changeovers else None
+        changes = self._changeovers and (self._changeovers.given, set(self._changeovers.banned))
+        setups = self._families, self._set_up_for, changes, self._setup_after_release
         machine = self._machine, [series.text for series in self._machine.repeats]
-        return self._names, self._calendar, machine, whole, self.predecessors, setups
+        return self._names, self._calendar, machine, whole, self.predecessors, self.lags, setups
 
 
 def _optional_array(column: Numbers | None) -> Ints | Floats | None:

@@ -11,8 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smsp._choices import BOTTLENECK_OBJECTIVES, OBJECTIVES
+from smsp._choices import BOTTLENECK_OBJECTIVES, OBJECTIVES, OBJECTIVES_WITHOUT_DUE_DATES
 from smsp._errors import InputError, JobError
+from smsp._model.changeovers import NEEDS_SETUPS
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, exact_column, exact_number, plain_list
 from smsp._model.timetable import ends_of, setup_lengths
@@ -27,7 +28,6 @@ _NEEDED_COLUMNS = {
     "earliness-tardiness": ("due_date", "earliness_weight"),
     "max-lateness": ("due_date",),
 }
-_NEEDS_SETUPS = "needs setups: give a setup_time column, --setup-time or --setups"
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Objective:
     setup_weight: Fraction = Fraction(0)
     # For `change`, which counts the jobs that have one of these starts and do not keep it.
     planned: Numbers | None = None
+    # A second goal counts only the jobs that run.
+    counts_skips: bool = True
 
     @property
     def is_bottleneck(self) -> bool:
@@ -61,6 +63,7 @@ def choose_objective(
 ) -> Objective:
     """Resolves the options that say what a schedule costs. The default follows the instance's file or columns."""
     objective = _job_objective(instance, choice, horizon)
+    _refuse_meaningless(instance, objective)
     if setup_weight is None or not (weight := exact_number(setup_weight, "--setup-weight")):
         return objective
     if weight < 0:
@@ -70,7 +73,7 @@ def choose_objective(
     if objective.is_bottleneck:
         raise InputError(f"--setup-weight does not apply to the objective {objective.name}, which is not a sum")
     if instance._changeovers is None:
-        raise InputError(f"--setup-weight {_NEEDS_SETUPS}")
+        raise InputError(f"--setup-weight {NEEDS_SETUPS}")
     return replace(objective, setup_weight=weight)
 
 
@@ -78,8 +81,21 @@ def choose_second_goal(instance: Instance, name: str, planned: Numbers | None) -
     if name == "change" and planned is None:
         raise InputError("--then change needs a plan with start times, as in --start plan.xlsx")
     if name == "setup-time" and instance._changeovers is None:
-        raise InputError(f"--then setup-time {_NEEDS_SETUPS}")
-    return Objective(name, planned=planned) if name == "change" else _job_objective(instance, name, None)
+        raise InputError(f"--then setup-time {NEEDS_SETUPS}")
+    goal = Objective(name, planned=planned) if name == "change" else _job_objective(instance, name, None)
+    return replace(goal, counts_skips=False)
+
+
+def _refuse_meaningless(instance: Instance, objective: Objective) -> None:
+    jobs = instance._exact
+    if objective.is_bottleneck and jobs.skip_cost is not None and jobs.skip_cost.present.any():
+        field, reason = "skip_cost", "is not a sum"
+    elif objective.name in OBJECTIVES_WITHOUT_DUE_DATES and jobs.due_from is not None and jobs.due_from.present.any():
+        field, reason = "due_from", "has no due dates"
+    else:
+        return
+    remedy = f"; --column {field}= leaves it out" * (field in instance._provenance.fields)
+    raise InputError(f"{field} does not apply to the objective {objective.name}, which {reason}{remedy}")
 
 
 def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float | None) -> Objective:
@@ -88,7 +104,7 @@ def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float |
     if horizon is not None:
         raise InputError("horizon applies only to an objective given as a function")
     jobs = instance._exact
-    has_due_dates = jobs.due_date is not None and bool(jobs.due_date.present.any())
+    has_due_dates = any(dates is not None and dates.present.any() for dates in (jobs.due_date, jobs.due_from))
     choice = instance._provenance.objective if choice is None else choice
     if choice is None:
         if not has_due_dates:
@@ -99,16 +115,18 @@ def _job_objective(instance: Instance, choice: ObjectiveChoice, horizon: float |
     missing = [column for column in _NEEDED_COLUMNS.get(choice, ()) if getattr(jobs, column) is None]
     if missing:
         raise InputError(f"the objective {choice} needs the column {' and the column '.join(missing)}")
-    if choice == "max-lateness" and not has_due_dates:
+    if choice == "max-lateness" and not (jobs.due_date and jobs.due_date.present.any()):
         raise InputError("the objective max-lateness needs at least one job with a due_date")
     if choice == "setup-time" and instance._changeovers is None:
-        raise InputError(f"the objective setup-time {_NEEDS_SETUPS}")
+        raise InputError(f"the objective setup-time {NEEDS_SETUPS}")
     return Objective(choice, setup_weight=Fraction(choice == "setup-time"))
 
 
 def score(instance: Instance, objective: Objective, starts: Numbers) -> Score:
-    """The cost of starting each job at its time, whether or not that is feasible."""
+    """The cost of starting each job at its time, whether or not that is feasible. A job with no start is skipped."""
     own = _job_costs(instance, objective, starts)
+    if not (objective.is_bottleneck or objective.planned is not None or starts.present.all()):
+        own = _with_skips(own, starts, instance._exact.skip_cost if objective.counts_skips else None)
     if not objective.setup_weight:
         return own
     setups = setup_lengths(instance, starts)
@@ -118,16 +136,28 @@ def score(instance: Instance, objective: Objective, starts: Numbers) -> Score:
     return _summed(costs, denominator)
 
 
+def _with_skips(own: Score, starts: Numbers, skip_costs: Numbers | None) -> Score:
+    skip_costs = skip_costs or Numbers.absent(len(starts))
+    denominator = math.lcm(own.denominator, skip_costs.denominator)
+    running = own.costs * (denominator // own.denominator)
+    return _summed(np.where(starts.present, running, skip_costs.over(denominator)), denominator)
+
+
 def _job_costs(instance: Instance, objective: Objective, starts: Numbers) -> Score:
     if objective.planned is not None:
-        return _summed(objective.planned.differs_from(starts).astype(np.int64).astype(object), 1)
+        is_changed = objective.planned.differs_from(starts) | (objective.planned.present & ~starts.present)
+        return _summed(is_changed.astype(np.int64).astype(object), 1)
     jobs = instance._exact
     ticks, shares = math.lcm(instance._ticks, starts.denominator), jobs.weight_denominator
     start, weight = starts.over(ticks), jobs.weight.over(shares)
     end = ends_of(instance, starts).over(ticks)
     if objective.function is not None:
-        column = custom_costs(objective.function, list(enumerate(plain_list(end, ticks))))
-        return _summed(column.over(column.denominator), column.denominator)
+        running, costs = np.flatnonzero(starts.present), weight * 0
+        column = custom_costs(
+            objective.function, list(zip(running.tolist(), plain_list(end[running], ticks), strict=True))
+        )
+        costs[running] = column.over(column.denominator)
+        return _summed(costs, column.denominator)
     if objective.name == "setup-time":
         return _summed(weight * 0, 1)
     if objective.name == "weighted-start":
@@ -138,7 +168,8 @@ def _job_costs(instance: Instance, objective: Objective, starts: Numbers) -> Sco
         return _summed(weight * (end - jobs.release_date.over(ticks)), ticks * shares)
     if objective.name == "makespan":
         done = end if jobs.tail is None else end + jobs.tail.over(ticks)
-        return Score(Fraction(done.max(), ticks), done, ticks)
+        value = Fraction(done[starts.present].max(), ticks) if starts.present.any() else instance._free_from
+        return Score(value, done, ticks)
 
     assert jobs.due_date is not None
     lateness = np.where(jobs.due_date.present, end - jobs.due_date.over(ticks), 0)
@@ -149,7 +180,10 @@ def _job_costs(instance: Instance, objective: Objective, starts: Numbers) -> Sco
     costs = weight * np.maximum(lateness, 0)
     if objective.name == "earliness-tardiness":
         assert jobs.earliness_weight is not None
-        costs += jobs.earliness_weight.over(shares) * np.maximum(-lateness, 0)
+        earliness = -lateness
+        if jobs.due_from is not None:
+            earliness = np.where(jobs.due_from.present, jobs.due_from.over(ticks) - end, earliness)
+        costs += jobs.earliness_weight.over(shares) * np.maximum(earliness, 0)
     return _summed(costs, ticks * shares)
 
 

@@ -3,37 +3,45 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from smsp._errors import JobError
 from smsp._model.columns import entries
-from smsp._model.types import Ints
+from smsp._model.types import Flags, Ints
 
 _LONGEST_CYCLE_SHOWN = 20
 
 
-def parse_predecessors(predecessors: object, names: Sequence[str]) -> Ints | None:
-    """The pairs, by later job and without repeats, or None if there are none."""
-    jobs, pairs = {name: job for job, name in enumerate(names)}, []
+def parse_predecessors(
+    predecessors: object, names: Sequence[str], lag_in: Callable[[str], tuple[str, Fraction] | None]
+) -> tuple[Ints | None, dict[tuple[int, int], Fraction]]:
+    """The pairs, by later job and without repeats, or None if there are none; and the lags written beside names."""
+    jobs, pairs, lags = {name: job for job, name in enumerate(names)}, set(), dict[tuple[int, int], Fraction]()
     for job, entry in enumerate(entries(predecessors, "predecessors", len(names))):
         if entry is None:
             continue
         listed = entry if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
-        for name in dict.fromkeys(map(str, listed)):
+        for text in map(str, listed):
+            name, lag = (None if text in jobs else lag_in(text)) or (text, None)
             if name not in jobs:
-                raise JobError("predecessors", job, f"name {name!r}, which is not a job")
-            pairs.append((job, jobs[name]))
+                raise JobError("predecessors", job, f"name {text!r}, which is not a job")
+            pairs.add((job, jobs[name]))
+            if lag is not None:
+                if lag < 0:
+                    raise JobError("predecessors", job, f"give {name!r} a negative lag, in {text!r}")
+                lags[jobs[name], job] = max(lag, lags.get((jobs[name], job), lag))
     if not pairs:
-        return None
+        return None, lags
     rows = np.array([(earlier, job) for job, earlier in sorted(pairs)], dtype=np.int64)
     if cycle := _find_cycle(rows, len(names)):
         shown = [names[job] for job in cycle[:_LONGEST_CYCLE_SHOWN]]
         if len(cycle) > len(shown):
             shown.append(f"({len(cycle) - len(shown):,} more)")
         raise JobError("predecessors", cycle[0], f"form a cycle: {' -> '.join([*shown, shown[0]])}")
-    return rows
+    return rows, lags
 
 
 def _find_cycle(pairs: Ints, count: int) -> list[int]:
@@ -86,6 +94,19 @@ def reachable(pairs: Ints, count: int, jobs: Ints) -> Ints:
         reached |= fresh
         unvisited += fresh
     return np.array(sorted(reached), dtype=np.int64)
+
+
+def with_descendants(pairs: Ints | None, jobs: Flags) -> Flags:
+    """As `reachable`, by job."""
+    if pairs is None:
+        return jobs
+    reached = jobs.copy()
+    reached[reachable(pairs, len(jobs), np.flatnonzero(jobs))] = True
+    return reached
+
+
+def with_ancestors(pairs: Ints | None, jobs: Flags) -> Flags:
+    return with_descendants(None if pairs is None else pairs[:, ::-1], jobs)
 
 
 def topological_ranks(pairs: Ints, count: int) -> Ints:

@@ -6,8 +6,6 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
 from smsp._model.timetable import ends_of
@@ -24,13 +22,13 @@ class Punctuality(NamedTuple):
 
 
 def lateness_of(instance: Instance, starts: Numbers) -> Numbers | None:
-    """Each job's end less its due date, where it has one. None if no job has."""
+    """Each job's end less its due date, where it has both. None if no job has a due date."""
     due = instance._exact.due_date
     if due is None or not due.present.any():
         return None
     ends = ends_of(instance, starts)
     ticks = math.lcm(ends.denominator, due.denominator)
-    return Numbers.fitted(np.where(due.present, ends.addable(ticks) - due.addable(ticks), 0), ticks, due.present)
+    return Numbers.fitted(ends.addable(ticks) - due.addable(ticks), ticks, due.present & starts.present)
 
 
 def punctuality_of(instance: Instance, starts: Numbers) -> Punctuality | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.plan import Plan
 from smsp._model.timetable import after_work, work_between
+
+_KEYWORDS = {"due_from": "due_from", "lag": "lag", "lag_end": "_lag_ends"}
 
 
 class MachineState(NamedTuple):
@@ -50,6 +53,8 @@ def remainder(
 ) -> Instance:
     """Of these `jobs`, on the same clock. A predecessor that is not among them is done."""
     columns = {**vars(instance._exact), "fixed_start": _with_pins(instance, pins)}
+    if (costs := instance._exact.skip_cost) is not None:
+        columns["skip_cost"] = Numbers.of([None if job in pins else costs.at(job) for job in range(len(costs))])
     machine, provenance, names = instance._machine, instance._provenance, {instance.names[job] for job in jobs}
     settled = [warning for warning, rows in (provenance.finished or {}).items() if rows.isdisjoint(jobs)]
 
@@ -59,9 +64,15 @@ def remainder(
     listed = instance.predecessors
     predecessors = listed and [[name for name in each if name in names] for each in listed]
     return Instance(
-        **{f"{field}s": column.only(jobs) for field, column in columns.items() if column is not None},
+        **{
+            _KEYWORDS.get(field, f"{field}s"): column.only(jobs)
+            for field, column in columns.items()
+            if column is not None
+        },
         **_setup_keywords(instance, jobs, state),
         predecessors=of_jobs(predecessors),
+        lags=_lags_among(instance, set(jobs)),
+        setup_after_release=instance.setup_after_release,
         may_pause=of_jobs(instance._may_pause),
         families=of_jobs(instance.families),
         available_from=state.free_from,
@@ -80,6 +91,14 @@ def remainder(
     )
 
 
+def _lags_among(instance: Instance, jobs: set[int]) -> dict[tuple[str, str], Fraction | None]:
+    if instance._precedences is None or (instance._lags is None and instance._exact.lag is None):
+        return {}
+    lags, names = instance._lags, instance.names
+    pairs = [(row, pair) for row, pair in enumerate(instance._precedences.tolist()) if jobs.issuperset(pair)]
+    return {(names[earlier], names[job]): lags.at(row) if lags else Fraction(0) for row, (earlier, job) in pairs}
+
+
 def _with_pins(instance: Instance, pins: Mapping[int, Fraction]) -> Numbers | None:
     given = instance._exact.fixed_start
     if not pins:
@@ -93,12 +112,15 @@ def _setup_keywords(instance: Instance, jobs: list[int], state: MachineState) ->
         return {}
     if changeovers.own is not None:
         return {"set_up_for": label if any(instance._label_of(job) == label for job in jobs) else None}
-    known = {label, None, *(target for _, target in changeovers.given)}
-    pairs: dict[Pair, Any] = {pair: time for pair, time in changeovers.given.items() if pair[0] in known}
+    given: dict[Pair, Any] = {**changeovers.given, **dict.fromkeys(changeovers.banned, math.inf)}
+    known = {label, None, *(target for _, target in given)}
+    pairs = {pair: time for pair, time in given.items() if pair[0] in known}
     if label is None:
         return {"setups": pairs}
     pairs = {pair: time for pair, time in pairs.items() if pair[0] is not None}
     if not (state.is_fresh and pairs.get((label, label))):
         return {"setups": pairs, "set_up_for": label}
-    first = {(None, target): time * (target != label) for (source, target), time in pairs.items() if source == label}
+    first = {
+        (None, target): time if target != label else 0 for (source, target), time in pairs.items() if source == label
+    }
     return {"setups": pairs | first}

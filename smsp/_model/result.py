@@ -70,8 +70,9 @@ class SurvivorMap:
 class Result:
     """A verified schedule, and how far from the optimum it can be. Times and costs are in the user's units.
 
-    `conflict` names jobs that cannot all meet their deadlines. `message` explains an `error` in a batch.
-    `warnings` are doubts about the reading that could change the answer.
+    `schedule` holds the jobs that run, and `skipped` names the others. `conflict` names jobs that cannot all be
+    scheduled, and `conflict_families` those whose forbidden changeovers are at fault. `message` explains that, or an
+    `error` in a batch. `warnings` are doubts about the reading that could change the answer.
     """
 
     instance_name: str
@@ -90,6 +91,8 @@ class Result:
     setups: tuple[Setup, ...] = field(default=(), repr=False, kw_only=True)
     warnings: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     changes: Changes | None = field(default=None, repr=False, kw_only=True)
+    skipped: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    conflict_families: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     # Exact start times, in the order of the instance's jobs.
     _starts: Numbers | None = field(default=None, repr=False)
     _setup_weight: Fraction = field(default=Fraction(0), repr=False, kw_only=True)
@@ -112,6 +115,8 @@ class Result:
             "stats": dict(self.stats),
             "warnings": list(self.warnings),
         }
+        if self.skipped or "skipped" in self.stats:
+            record["skipped"] = list(self.skipped)
         if self.setups:
             record["setups"] = [
                 {"job": job, "start": _json_time(start), "end": _json_time(end), "length": length}
@@ -122,6 +127,8 @@ class Result:
             record["changes"]["old_starts"] = {job: _json_time(time) for job, time in self.changes.old_starts.items()}
         if self.conflict:
             record["conflict"] = list(self.conflict)
+        if self.conflict_families:
+            record["conflict_families"] = list(self.conflict_families)
         if self.message is not None:
             record["message"] = self.message
         return record
@@ -129,9 +136,9 @@ class Result:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `check` found. `objective` is None if a job has no start. `notes` tell how the schedule was read.
+    """What `check` found. `objective` is None if a job that must run has no start.
 
-    `warnings` are doubts about the reading of the instance and of the schedule.
+    `notes` tell how the schedule was read. `warnings` are doubts about the reading of the instance and of the schedule.
     """
 
     feasible: bool
@@ -144,7 +151,8 @@ class Verdict:
     setups: tuple[Setup, ...] = field(default=(), repr=False)
     changes: Changes | None = field(default=None, repr=False)
     stats: dict[str, Any] = field(default_factory=dict, repr=False)
-    # The schedule as a solve would give it, if every job has a start and a cost.
+    skipped: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    # The schedule as a solve would give it, if it has a cost.
     _result: Result | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -156,6 +164,7 @@ class Verdict:
             "objective_name": self.objective_name,
             "objective": self.objective,
             **{key: shown[key] for key in ("schedule", "setups", "changes") if key in shown},
+            **({"skipped": list(self.skipped)} if "skipped" in self.stats or self.skipped else {}),
             **({"stats": dict(self.stats)} if self.stats else {}),
             **({"warnings": list(self.warnings)} if self.warnings else {}),
         }

@@ -27,12 +27,12 @@ class _Way(NamedTuple):
 def in_fitting_order(instance: Instance, starts: Numbers, listed: Ints) -> Numbers:
     """As `in_order`. If the listed order leaves no room for its setups and another does, the shortest such."""
     ordered, changeovers = in_order(instance, starts, listed), instance._changeovers
-    if ordered is starts or changeovers is None or not starts.present.all():
+    if ordered is starts or changeovers is None:
         return ordered
     order, room = running_order(instance, ordered), room_for_setups(instance, ordered, changeovers.denominator)
     is_instant, times = instance._exact.processing_time.numerators[order] == 0, starts.numerators[order]
     is_tied = is_instant[1:] & (times[1:] == times[:-1])
-    if not is_tied.any() or (changeovers.along(order) <= room).all():
+    if not is_tied.any() or ((changeovers.along(order) <= room) & ~changeovers.forbids(order)).all():
         return ordered
     groups = [frozenset(group.tolist()) for group in np.split(order, np.flatnonzero(~is_tied) + 1)]
     way, jobs = _shortest_way(instance, groups, room.tolist()), []
@@ -45,22 +45,23 @@ def in_fitting_order(instance: Instance, starts: Numbers, listed: Ints) -> Numbe
 def _shortest_way(instance: Instance, groups: list[frozenset[int]], room: list[int]) -> _Way | None:
     """By dynamic programming over the jobs of a group that are left, and the last job."""
     assert instance._changeovers is not None
-    along, rooms, predecessors = instance._changeovers.along, iter(room), defaultdict(set)
+    changeovers, rooms, predecessors = instance._changeovers, iter(room), defaultdict(set)
     for earlier, later in [] if instance._precedences is None else instance._precedences.tolist():
         predecessors[later].add(earlier)
     ways = [_Way(0, -1, None)]
     for group in groups:
+        lasts = group | {way.job for way in ways}
+        pairs = {(last, job): np.array([last, job] if last >= 0 else [job]) for last in lasts for job in group}
         setups = {
-            (last, job): int(along(np.array([last, job] if last >= 0 else [job]))[-1])
-            for last in group | {way.job for way in ways}
-            for job in group
+            key: int(changeovers.along(pair)[-1]) for key, pair in pairs.items() if not changeovers.forbids(pair)[-1]
         }
         states = [(group, way) for way in ways]
         for _, most in zip(group, rooms, strict=False):
             best: dict[tuple[frozenset[int], int], _Way] = {}
             for left, way in states:
                 for job in left:
-                    if (setup := setups[way.job, job]) <= most and predecessors[job].isdisjoint(left):
+                    setup = setups.get((way.job, job))
+                    if setup is not None and setup <= most and predecessors[job].isdisjoint(left):
                         onward = _Way(way.setup_time + setup, job, way)
                         if onward.setup_time < best.setdefault((left - {job}, job), onward).setup_time:
                             best[left - {job}, job] = onward

@@ -11,7 +11,7 @@ import numpy as np
 
 from smsp._model.instance import Instance
 from smsp._model.machine import Machine
-from smsp._model.numbers import Numbers, locate, plain, plain_list, sorted_by
+from smsp._model.numbers import Numbers, locate, plain_list, sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import BigInts, Flags, Ints, Number
 
@@ -131,7 +131,7 @@ def after_work(instance: Instance, since: Fraction, work: Fraction) -> Fraction:
 
 
 def shown_time(instance: Instance, time: Fraction) -> Number | datetime:
-    return instance._calendar.date(time) if instance._calendar else plain(time)
+    return instance._shown(time)
 
 
 def shown_times(instance: Instance, times: Numbers, jobs: Ints) -> list[datetime] | list[Number]:

@@ -68,11 +68,16 @@ class _Audit:
         return f"{self.names[job]} starts at {self.at(self.start[job])}"
 
     def clashes(self) -> Iterator[Violation]:
-        return chain(self.pins(), self.breaks(), self.precedences(), self.overlaps(), self.setups())
+        in_time = chain(self.pins(), self.breaks(), self.precedences(), self.lags(), self.overlaps())
+        return chain(in_time, self.setups(), self.forbidden_changes())
 
     def missing(self) -> Iterator[Violation]:
-        for job in np.flatnonzero(~self.present).tolist():
+        is_skipped = ~self.present & self.instance._has_skip_cost
+        for job in np.flatnonzero(~self.present & ~is_skipped).tolist():
             yield job, f"{self.names[job]} is not scheduled"
+        if (pairs := self.instance._precedences) is not None:
+            for earlier, job in pairs[is_skipped[pairs[:, 0]] & self.present[pairs[:, 1]]].tolist():
+                yield job, f"{self.names[job]} runs, but its predecessor {self.names[earlier]} is skipped"
 
     def releases(self) -> Iterator[Violation]:
         release, waits = self.jobs.release_date.addable(self.ticks), self.present & ~self.instance._under_way
@@ -117,6 +122,25 @@ class _Audit:
                 ends = self.at(self.end[earlier])
                 yield job, f"{self.starts_at(job)}, before its predecessor {self.names[earlier]} ends at {ends}"
 
+    def lags(self) -> Iterator[Violation]:
+        pairs, lags = self.instance._precedences, self.instance._lags
+        if pairs is not None and lags is not None:
+            lag, waited = lags.addable(self.ticks), self.start[pairs[:, 1]] - self.end[pairs[:, 0]]
+            for row in np.flatnonzero(self.present[pairs].all(axis=1) & (waited >= 0) & (waited < lag)).tolist():
+                (earlier, job), length = pairs[row], plain(Fraction(int(lag[row]), self.ticks))
+                until = f"until {self.at(self.end[earlier] + lag[row])}"
+                yield job, f"{self.starts_at(job)}, but its lag of {length} after {self.names[earlier]} lasts {until}"
+        if self.jobs.lag_end is not None:
+            lag_end, waits = (
+                self.jobs.lag_end.addable(self.ticks),
+                self.jobs.lag_end.present & ~self.instance._under_way,
+            )
+            for job in np.flatnonzero(self.present & waits & (self.start < lag_end)).tolist():
+                yield (
+                    job,
+                    f"{self.starts_at(job)}, but its lag after a job that is done lasts until {self.at(lag_end[job])}",
+                )
+
     def overlaps(self) -> Iterator[Violation]:
         order = self.order
         busy_until = np.maximum.accumulate(self.end[order])
@@ -126,9 +150,11 @@ class _Audit:
             yield job, f"{self.starts_at(job)} and overlaps {self.names[running]}, which runs until {until}"
 
     def room(self) -> tuple[BigInts, Flags]:
-        """By place: the working time since the job before, and whether that job has ended."""
+        """By place: the working time since the setup could begin, and whether that moment has come."""
         free = np.concatenate([np.array([self.free], dtype=object), self.end[self.order].astype(object)])[:-1]
         start = self.start[self.order].astype(object)
+        if self.instance.setup_after_release:
+            free = np.maximum(free, np.minimum(self.jobs.release_date.over(self.ticks)[self.order], start))
         room = start - free if self.clock is None else self.clock.worked(start) - self.clock.worked(free)
         return room, start >= free
 
@@ -140,7 +166,21 @@ class _Audit:
         for place in np.flatnonzero(is_apart & (room < needed)).tolist():
             left, wanted = (plain(Fraction(length[place], self.ticks)) for length in (room, needed))
             after = f" after {self.names[order[place - 1]]}" if place else ""
+            after += ", which cannot begin before its release" * self.instance.setup_after_release
             yield order[place], f"{self.starts_at(order[place])}, which leaves {left} for its setup of {wanted}{after}"
+
+    def forbidden_changes(self) -> Iterator[Violation]:
+        instance, order = self.instance, self.order.tolist()
+        for place in (
+            np.flatnonzero(instance._changeovers.forbids(self.order)).tolist() if instance._changeovers else ()
+        ):
+            job, last = order[place], order[place - 1]
+            where = f"follows {self.names[last]}" if place else "is first"
+            source = instance._label_of(last) if place else instance.set_up_for or "the start"
+            yield (
+                job,
+                f"{self.names[job]} {where}, but the change from {source} to {instance._label_of(job)} is forbidden",
+            )
 
 
 def build_schedule(instance: Instance, starts: Numbers, costs: Score) -> tuple[Slot, ...]:
@@ -168,7 +208,19 @@ def build_setups(instance: Instance, starts: Numbers) -> tuple[Setup, ...]:
     return tuple(map(Setup, names, begins, ends, plain_list(lengths.numerators[jobs], lengths.denominator)))
 
 
-def setup_stats(instance: Instance, starts: Numbers) -> dict[str, Number]:
+def skipped_jobs(instance: Instance, starts: Numbers) -> tuple[str, ...]:
+    return tuple(instance.names[job] for job in np.flatnonzero(~starts.present & instance._has_skip_cost).tolist())
+
+
+def schedule_stats(instance: Instance, starts: Numbers) -> dict[str, Number]:
+    stats = _setup_stats(instance, starts)
+    if (costs := instance._exact.skip_cost) is not None:
+        total = Fraction(sum(costs.numerators[~starts.present].tolist()), costs.denominator)
+        stats |= {"skipped": int(np.count_nonzero(~starts.present)), "skip_cost": plain(total)}
+    return stats
+
+
+def _setup_stats(instance: Instance, starts: Numbers) -> dict[str, Number]:
     if instance._changeovers is None:
         return {}
     lengths = setup_lengths(instance, starts)

@@ -56,4 +56,11 @@ def test_deadlines_that_may_be_due_dates(text, options):
 @pytest.mark.parametrize("text", ["p,deadline,due|3,3,1|3,4,1", "p,deadline,fixed start|3,,0|3,,1|1,99,"])
 def test_other_conflicts_get_no_such_advice(text):
     result = smsp.solve(smsp.read(csv(text)))
-    assert (result.status, result.warnings) == ("infeasible", ())
+    assert result.status == "infeasible"
+    assert not any("due dates" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("objective", "is_suggested"), [("weighted-tardiness", True), ("makespan", False)])
+def test_deadlines_that_cannot_be_met_suggest_skip_costs_for_a_sum(objective, is_suggested):
+    result = smsp.solve(smsp.read(csv("p,deadline,due|3,3,1|3,4,1")), objective=objective)
+    assert any("skip_cost" in warning for warning in result.warnings) == is_suggested
