@@ -54,7 +54,7 @@ def timed_passes(instance: smsp.Instance) -> Iterator[tuple[str, int, float, flo
     ):
         yield f"{name}, forward", graph.size, sizes[0], seconds(lambda on=graph: on.shortest_path(dual.multipliers))
         yield f"{name}, backward and fixing", graph.size, sizes[1], seconds(lambda on=graph: on.fix(KEEP_ALL))
-    guide, labels = neighbour_guide(nodes, dual.multipliers, PERIODS), LabelSearch(run)
+    guide, labels = neighbour_guide(dual, nodes, PERIODS), LabelSearch(run)
     took = seconds(lambda: finish(labels.search(guide, LABEL_WIDTH)), 1)
     yield "Labels", labels.count, (LABEL_BYTES + len(problem) / 8) * labels.count, took
 

@@ -21,6 +21,7 @@ from smsp._model.ties import in_fitting_order
 from smsp._model.timetable import ends_of, in_order, running_order
 from smsp._model.unheeded import ignored_fields
 from smsp._model.verify import build_schedule, build_setups, find_violations, schedule_stats, skipped_jobs
+from smsp._problem.narrowing import narrow_windows
 from smsp._problem.scaling import to_exact_problem
 from smsp._reading import prepared
 from smsp._reading.cells.names import NameIndex
@@ -150,11 +151,15 @@ def _first_entries(plan: Plan) -> tuple[dict[int, int], list[str]]:
 def _time_order(instance: Instance, objective: Objective, order: list[int], budget: Budget | None) -> Numbers:
     from smsp._problem.timing import best_starts
 
-    problem, scale = to_exact_problem(instance, objective)
+    problem, scale = to_exact_problem(instance, objective, narrow=False)
+    if problem.setups and (forbidden := instance._forbidden) is not None:
+        problem = replace(problem, setups=replace(problem.setups, time=np.where(forbidden, 0, problem.setups.time)))
+    if problem.skip_cost is None and not problem.is_wide and not problem.setup_release.any():
+        problem = narrow_windows(problem)
     starts, present = np.zeros(len(instance), dtype=problem.duration.dtype), np.zeros(len(instance), dtype=bool)
     if order:
         present[order] = True
-        starts[order] = best_starts(problem.select(np.array(order)), np.arange(len(order), dtype=np.int64), budget)
+        starts[order] = best_starts(problem.running(np.array(order)), np.arange(len(order), dtype=np.int64), budget)
     timed = scale.user_starts(starts)
     return Numbers.fitted(timed.numerators * present, timed.denominator, present)
 

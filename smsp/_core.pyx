@@ -9,7 +9,7 @@ and the fixing test are flat vector loops, and the recursion itself sees one arc
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from smsp._problem.jobs cimport Job, Jobs, closed_by, cost_at, priced_unit, spans_break
+from smsp._problem.jobs cimport Job, Jobs, closed_by, cost_at, is_optional, priced_unit, spans_break
 from smsp._runtime.budget cimport STRETCH, Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport count_bits, wide_void
@@ -35,11 +35,13 @@ cdef struct Arcs:
     int job
     int duration
     int stride
+    bint is_optional
     int64_t survivors
     const double* table
     # With breaks: the closed time that each start adds to the job's lateness. Otherwise NULL.
     const double* closed
     double due
+    double due_span
     double late_rate
     double early_rate
     double late_fee
@@ -90,13 +92,17 @@ cdef inline bint is_late(const Arcs* arcs, int word) noexcept nogil:
     return word * WORD >= arcs.due + (arcs.late_fee != 0)
 
 
+cdef inline double opening(const Arcs* arcs) noexcept nogil:
+    return arcs.due - arcs.due_span
+
+
 cdef inline bint is_straight(const Arcs* arcs, int word) noexcept nogil:
     """The fast case: the job's cost does not bend in the word.
 
     Nor does it fall below half of its first value. A line loses digits as it nears 0, and no margin allows for that.
     """
     cdef double reach = WORD - 1.0 if arcs.early_rate == 0 else 2.0 * WORD
-    return arcs.table == NULL and arcs.closed == NULL and (is_late(arcs, word) or word * WORD <= arcs.due - reach)
+    return arcs.table == NULL and arcs.closed == NULL and (is_late(arcs, word) or word * WORD <= opening(arcs) - reach)
 
 
 cdef inline double straight_rate(const Arcs* arcs, int word) noexcept nogil:
@@ -105,7 +111,8 @@ cdef inline double straight_rate(const Arcs* arcs, int word) noexcept nogil:
 
 cdef inline double straight_base(const Arcs* arcs, int word) noexcept nogil:
     cdef double fee = arcs.late_fee if is_late(arcs, word) else 0
-    return straight_rate(arcs, word) * (word * WORD - arcs.due) + fee + arcs.multiplier
+    cdef double origin = arcs.due if is_late(arcs, word) else opening(arcs)
+    return straight_rate(arcs, word) * (word * WORD - origin) + fee + arcs.multiplier
 
 
 cdef inline double bent_length(const Arcs* arcs, int word, int lane) noexcept nogil:
@@ -114,7 +121,8 @@ cdef inline double bent_length(const Arcs* arcs, int word, int lane) noexcept no
     cdef double late = (word * WORD - arcs.due) + LANE[lane]
     if arcs.closed != NULL:
         late += arcs.closed[word * WORD + lane]
-    return (arcs.late_rate * late + arcs.late_fee if late > 0 else arcs.early_rate * -late) + arcs.multiplier
+    cdef double early = max(-arcs.due_span - late, 0.0)
+    return (arcs.late_rate * late + arcs.late_fee if late > 0 else arcs.early_rate * early) + arcs.multiplier
 
 
 cdef inline double length(const Arcs* arcs, int word, int lane) noexcept nogil:
@@ -320,6 +328,8 @@ cdef inline int last_end(const Network* net, int word) noexcept nogil:
 
 def _needs_tables(problem):
     """Closed time and a due date can cancel, which floats get right only while they hold both exactly."""
+    if problem.due_span is not None and int(problem.due_span.max()) >= 2**51:
+        return True
     return problem.table is not None or (problem.breaks is not None and int(problem.breaks.closed.max()) >= 2**51)
 
 
@@ -411,8 +421,8 @@ cdef class TimeGraph:
         while 2 * stride <= min(job.duration, WORD):
             stride *= 2
         self.net.arcs[index] = Arcs(
-            number, <int>job.duration, stride, 0, table, closed,
-            <double>job.due, <double>job.late_rate, <double>job.early_rate, <double>job.late_fee, 0,
+            number, <int>job.duration, stride, is_optional(jobs, number), 0, table, closed, <double>job.due,
+            <double>job.due_span, <double>job.late_rate, <double>job.early_rate, <double>job.late_fee, 0,
         )
         return 0
 
@@ -456,9 +466,10 @@ cdef class TimeGraph:
         return self.net.forward[self.net.end] if self.size else INFINITY
 
     def fix(self, double limit):
-        """Removes each arc on no path within `limit`, under the last multipliers. `size` is 0 once a job has none.
+        """Removes each arc on no path within `limit`, under the last multipliers.
 
-        `size` and `end` change last, so after a Stop they still cover every survivor.
+        `size` is 0 once a job that must run has none. It and `end` change last, so after a Stop they still cover every
+        survivor.
         """
         cdef int index, word, end = 0, words = self.net.end // WORD + 1
         cdef int64_t size = 0
@@ -476,7 +487,7 @@ cdef class TimeGraph:
                 self.budget.spend(8 * self.net.job_count + WORD)
             for index in range(self.net.job_count):
                 size += self.net.arcs[index].survivors
-                stranded |= self.net.arcs[index].survivors == 0
+                stranded |= self.net.arcs[index].survivors == 0 and not self.net.arcs[index].is_optional
         self.size, self.net.end = 0 if stranded else size, min(end, self.net.end)
 
     def survivors(self, int step=1):

@@ -8,6 +8,7 @@ import numpy as np
 
 from smsp._check import examine
 from smsp._errors import InputError
+from smsp._heuristics.repair import repaired
 from smsp._model.changes import Baseline
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
@@ -30,7 +31,7 @@ def start_schedule(
     starts, warnings = _brought_up_to_date(instance, objective, plan, budget)
     if plan.has_times or starts is None:
         return starts, baseline_of(instance, plan) if plan.has_times else None, warnings
-    listed = replace(starts, present=np.isin(np.arange(len(instance)), _running_order(plan)))
+    listed = replace(starts, present=starts.present & np.isin(np.arange(len(instance)), _running_order(plan)))
     return starts, Baseline(listed, ends_of(instance, listed), (), plan.unknown), warnings
 
 
@@ -45,7 +46,7 @@ def _brought_up_to_date(
     if not violations:
         return given, [*plan.warnings]
     kept = _running_order(plan)
-    gone, new = plan.unknown, np.setdiff1d(np.arange(len(instance)), kept).tolist()
+    gone, new = plan.unknown, np.setdiff1d(np.flatnonzero(~instance._is_optional), kept).tolist()
     is_replanned = instance.available_from is not None or instance._exact.fixed_start is not None
     if not plan.was_followed and not (kept and (gone or new or is_replanned)):
         more = f" (and {len(violations) - 1:,} more; smsp check lists them)" if len(violations) > 1 else ""
@@ -54,6 +55,8 @@ def _brought_up_to_date(
     order = problem.keeping_precedences(np.array(kept + new, dtype=np.int64))
     if instance._exact.fixed_start is not None:
         order = problem.keeping_precedences(_around_pins(problem, order, instance._exact.fixed_start.present.tolist()))
+    if problem.skip_cost is not None:
+        order = repaired(problem, order)
     timed = best_starts(problem, order, budget)
     starts = in_order(instance, scale.user_starts(timed), order) if problem.is_feasible(timed, order) else None
     # After --now a plan is expected to be out of date, and the result lists the changes.

@@ -47,11 +47,15 @@ class Case(NamedTuple):
         run = Run(self.problem)
         for _ in range(20):
             order = np.array(self.rng.sample(range(len(self.problem)), len(self.problem)))
+            if self.problem.skip_cost is not None:
+                order = order[[not optional or self.rng.random() < 0.7 for optional in self.problem.is_optional[order]]]
             order = self.problem.keeping_precedences(order)
             if run.offer(self.problem.earliest_starts(order), order):
                 return run
-        if self.problem.traits & (SHOP | Trait.SURCHARGE):
-            orders = map(np.array, itertools.permutations(range(len(self.problem))))
+        if self.problem.traits & (SHOP | Trait.SURCHARGE | Trait.OPTIONAL_JOBS):
+            jobs, sizes = range(len(self.problem)), range(len(self.problem), -1, -1)
+            orders = (np.array(order, dtype=int) for size in sizes for order in itertools.permutations(jobs, size))
+            orders = (order for order in orders if self.problem.is_optional[np.setdiff1d(jobs, order)].all())
             assert any(run.offer(self.problem.earliest_starts(order), order) for order in orders)
         meet_deadlines(run)
         return run

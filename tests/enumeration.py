@@ -69,6 +69,38 @@ def with_shop(rng, instance, breaks=False, whole=False, precedences=False, setup
     return smsp.Instance(p, r, instance.weights, **columns)
 
 
+def with_columns(instance, **changed):
+    kept = """processing_times release_dates weights due_dates deadlines earliness_weights tails fixed_starts
+        predecessors lags due_from skip_costs may_pause families setups setup_times set_up_for setup_after_release
+        downtime available_from"""
+    return smsp.Instance(**{name: getattr(instance, name) for name in kept.split()} | changed)
+
+
+def with_extras(rng, instance, optional=False, lags=False, windows=False, attached=False, forbidden=False):
+    """The same jobs, with as many of these features as they have the precedences, due dates or setups for."""
+    columns, work = {}, int(instance.processing_times.sum())
+    if optional:
+        dearest, share = rng.choice([1, 5, 3 * work + 1, 30 * work + 1]), rng.choice([0.4, 0.8, 1, 1])
+        columns["skip_costs"] = [rng.randint(0, dearest) if rng.random() < share else None for _ in instance.names]
+    if lags and instance.predecessors:
+        pairs = [
+            (name, job) for job, names in zip(instance.names, instance.predecessors, strict=True) for name in names
+        ]
+        longest = rng.choice([1, 3, 9])
+        columns["lags"] = {pair: rng.randint(1, longest) * (rng.random() < 0.8) for pair in pairs}
+    if windows and instance.due_dates is not None:
+        closes = [rng.randint(0, work) if due is None else due for due in dates(instance.due_dates, len(instance))]
+        columns["due_from"] = [
+            due - rng.randint(0, rng.choice([2, 6])) if rng.random() < 0.8 else None for due in closes
+        ]
+    if attached and (instance.setups is not None or instance.setup_times is not None):
+        columns["setup_after_release"] = True
+    if forbidden and instance.setups is not None:
+        share = rng.choice([0.1, 0.25, 0.5])
+        columns["setups"] = {pair: math.inf if rng.random() < share else time for pair, time in instance.setups.items()}
+    return with_columns(instance, **columns)
+
+
 def _random_setups(rng, names, least):
     families = [rng.choice("abc") for _ in names] if rng.random() < 0.6 else None
     labels, longest = sorted(set(families or names)), rng.choice([1, 3, 8])
@@ -84,12 +116,15 @@ def job_cost(instance, objective):
     if callable(objective):
         return objective
     p, r, w = instance.processing_times.tolist(), instance.release_dates.tolist(), instance.weights.tolist()
-    due = dates(instance.due_dates, len(p))
+    due, opens = dates(instance.due_dates, len(p)), dates(instance.due_from, len(p))
     early = [0] * len(p) if instance.earliness_weights is None else instance.earliness_weights.tolist()
     tail = [time or 0 for time in dates(instance.tails, len(p))]
 
     def late(job, end):
         return 0 if due[job] is None else end - due[job]
+
+    def before_window(job, end):
+        return -late(job, end) if opens[job] is None else opens[job] - end
 
     return {
         "weighted-start": lambda job, end: w[job] * (end - p[job]),
@@ -97,7 +132,7 @@ def job_cost(instance, objective):
         "weighted-flow": lambda job, end: w[job] * (end - r[job]),
         "weighted-tardiness": lambda job, end: w[job] * max(late(job, end), 0),
         "weighted-tardy-jobs": lambda job, end: w[job] * (late(job, end) > 0),
-        "earliness-tardiness": lambda job, end: max(w[job] * late(job, end), -early[job] * late(job, end)),
+        "earliness-tardiness": lambda job, end: max(w[job] * late(job, end), early[job] * before_window(job, end), 0),
         "setup-time": lambda job, end: 0,
         "makespan": lambda job, end: end + tail[job],
         "max-lateness": lambda job, end: -math.inf if due[job] is None else late(job, end),
@@ -105,7 +140,7 @@ def job_cost(instance, objective):
 
 
 def setup_time(instance):
-    """The setup as a function of (last job index or None, job index)."""
+    """The setup as a function of (last job index or None, job index). It is infinite if that change is forbidden."""
     labels, pairs = instance.families or instance.names, instance.setups
     own = [time or 0 for time in dates(instance.setup_times, len(instance))]
 
@@ -138,6 +173,26 @@ def beginning(instance):
     return min(free, *earliest), earliest
 
 
+def setup_releases(instance):
+    return instance.release_dates.tolist() if instance.setup_after_release else [-math.inf] * len(instance)
+
+
+def lags_after(instance):
+    """By job: each successor with its lag."""
+    listed = [[] for _ in instance.names]
+    for (earlier, later), lag in (instance.lags or {}).items():
+        listed[instance.names.index(earlier)] += [(instance.names.index(later), lag)] * (lag > 0)
+    return listed
+
+
+def skip_costs(instance):
+    """Infinite for a job that must run."""
+    # The public array has floats if it has gaps.
+    given = instance._exact.skip_cost
+    costs = [given.at(job) if given and not has_begun else None for job, has_begun in enumerate(under_way(instance))]
+    return [math.inf if cost is None else cost for cost in costs]
+
+
 def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, order=None):
     """The least cost over every order, and over every start time where waiting can pay. None if nothing is feasible.
 
@@ -156,7 +211,10 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
         horizon = max(r) + sum(p) if callable(objective) else math.inf
     wait_until = horizon if callable(objective) else -math.inf
     if objective == "earliness-tardiness":
-        wait_until = max(date for date in dates(instance.due_dates, count) if date is not None)
+        wait_until = max(
+            date for date in dates(instance.due_dates, count) + dates(instance.due_from, count) if date is not None
+        )
+    lags, skip, setup_release = lags_after(instance), skip_costs(instance), setup_releases(instance)
 
     def after(now, work):
         while work:
@@ -164,8 +222,12 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
         return now
 
     @cache
-    def placed(job, free, change):
-        start = max(after(free, change), r[job], -math.inf if pin[job] is None else pin[job])
+    def placed(job, free, change, lag_end):
+        if change == math.inf:
+            return None
+        start = max(
+            after(max(free, setup_release[job]), change), r[job], lag_end, -math.inf if pin[job] is None else pin[job]
+        )
         while start in closed or not (may_pause[job] or after(start, p[job]) == start + p[job]):
             start += 1
         end = after(start, p[job]) if closed else start + p[job]
@@ -174,17 +236,29 @@ def optimum(instance, objective="weighted-start", horizon=None, setup_weight=0, 
         return end, cost(job, start + p[job] if objective == "weighted-start" else end) + setup_weight * change
 
     @cache
-    def best(remaining, now, last):
+    def best(remaining, now, last, lag_ends):
+        """The jobs that remain at the end are skipped. `lag_ends` holds those pairs of a job and a time to come."""
         if not remaining:
             return -math.inf if is_maximum else 0
-        least = best(remaining, now + 1, last) if now < wait_until else math.inf
-        for job in remaining if order is None else [order[count - len(remaining)]]:
-            if before[job].isdisjoint(remaining) and (place := placed(job, now, has_setups and setup(last, job))):
-                rest = best(remaining - {job}, place[0], job if has_setups else None)
+        done = count - len(remaining)
+        least = sum(skip[job] for job in remaining) if order is None or done == len(order) else math.inf
+        if now < wait_until:
+            least = min(
+                least, best(remaining, now + 1, last, frozenset(each for each in lag_ends if each[1] > now + 1))
+            )
+        for job in remaining if order is None else order[done : done + 1]:
+            lag_end = max((time for follower, time in lag_ends if follower == job), default=-math.inf)
+            if before[job].isdisjoint(remaining) and (
+                place := placed(job, now, has_setups and setup(last, job), lag_end)
+            ):
+                onward = {each for each in lag_ends if each[1] > place[0]} | {
+                    (other, place[0] + lag) for other, lag in lags[job]
+                }
+                rest = best(remaining - {job}, place[0], job if has_setups else None, frozenset(onward))
                 least = min(least, max(place[1], rest) if is_maximum else place[1] + rest)
         return least
 
-    value = best(frozenset(range(count)), free, None)
+    value = best(frozenset(range(count)), free, None, frozenset())
     return None if value == math.inf else value
 
 

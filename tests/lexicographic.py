@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 from anchors import WorkClock
-from enumeration import beginning, dates, job_cost, setup_time
+from enumeration import beginning, dates, job_cost, lags_after, setup_releases, setup_time, skip_costs
 
 NEVER = (math.inf, math.inf)
 _MAXIMA = ("makespan", "max-lateness")
@@ -37,10 +37,15 @@ def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0,
     joins = [max if goal in _MAXIMA else lambda a, b: a + b for goal in (objective, then)]
     wait_until = horizon if callable(objective) else -math.inf
     if objective == "earliness-tardiness":
-        wait_until = max(time for time in dates(instance.due_dates, count) if time is not None)
+        moments = dates(instance.due_dates, count) + dates(instance.due_from, count)
+        wait_until = max(time for time in moments if time is not None)
+    lags, skip, setup_release = lags_after(instance), skip_costs(instance), setup_releases(instance)
 
-    def placed(job, free, change, floor):
-        start = max(time for time in (clock.after(free, change), r[job], pin[job], floor) if time is not None)
+    def placed(job, free, change, floors):
+        if change == math.inf:
+            return None
+        ready = clock.after(max(free, setup_release[job]), change)
+        start = max(time for time in (ready, r[job], pin[job], *floors) if time is not None)
         start = clock.fit(start, 0 if may_pause[job] else p[job])
         end = clock.after(start, p[job])
         if end > horizon or (deadline[job] is not None and end > deadline[job]) or pin[job] not in (None, start):
@@ -50,17 +55,25 @@ def lexicographic_optimum(instance, objective, then, planned=(), setup_weight=0,
         return end, first + rates[0] * change, second + rates[1] * change
 
     @cache
-    def front(remaining, now, last):
+    def front(remaining, now, last, lag_ends):
+        first, second = (-math.inf if goal in _MAXIMA else 0 for goal in (objective, then))
+        first += sum(skip[job] for job in remaining)
+        second += sum(plan[job] is not None for job in remaining) if then == "change" else 0
         if not remaining:
-            return [tuple(-math.inf if goal in _MAXIMA else 0 for goal in (objective, then))]
-        pairs = list(front(remaining, now + 1, last)) if now < wait_until else []
+            return [(first, second)]
+        pairs = [(first, second)] if abs(first) < math.inf else []
+        pairs += front(remaining, now + 1, last, lag_ends) if now < wait_until else []
         for job, floor in {(each, time) for each in remaining for time in (None, plan[each])}:
-            if before[job].isdisjoint(remaining) and (place := placed(job, now, setup(last, job), floor)):
-                rest = front(remaining - {job}, place[0], job)
+            floors = [floor, *(time for follower, time in lag_ends if follower == job)]
+            if before[job].isdisjoint(remaining) and (place := placed(job, now, setup(last, job), floors)):
+                onward = {*lag_ends, *((other, place[0] + lag) for other, lag in lags[job])}
+                rest = front(remaining - {job}, place[0], job, frozenset(each for each in onward if each[1] > place[0]))
                 pairs += [(joins[0](place[1], first), joins[1](place[2], second)) for first, second in rest]
         kept = []
         for pair in sorted(pairs):
             kept += [pair] if not kept or pair[1] < kept[-1][1] else []
         return kept
 
-    return next(iter(front(frozenset(range(count)), free, None)), None)
+    best = next(iter(front(frozenset(range(count)), free, None, frozenset())), None)
+    # With no job at all, the makespan is the moment at which the machine is free.
+    return best and (best[0], max(best[1], instance._free_from) if then == "makespan" else best[1])

@@ -1,4 +1,4 @@
-"""Small problems with exactly the traits asked for. A new trait needs an entry in COSTS, CONSTRAINTS or SHOPS."""
+"""Small problems with exactly the traits asked for. A new trait needs an entry in COSTS, CONSTRAINTS, SHOPS or EXTRAS."""
 
 import itertools
 import operator
@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache, reduce
 
 from cases import REPEAT, Case, case_of, random_cost, random_setup_weight, scaled
-from enumeration import random_instance, with_shop
+from enumeration import random_instance, with_columns, with_extras, with_shop
 from lexicographic import lexicographic_optimum, old_plan
 from magnitudes import MAGNITUDES, magnified
 from tour_cases import tour_cases
@@ -46,6 +46,14 @@ SHOPS = [
     for order in (Trait.NONE, Trait.PRECEDENCES)
     for setups in (Trait.NONE, Trait.SETUPS, Trait.SETUPS | Trait.TIES)
 ][1:]
+# Each with what it needs.
+EXTRAS = {
+    Trait.DUE_WINDOWS: Trait.EARLINESS,
+    Trait.ATTACHED_SETUPS: Trait.SETUPS,
+    Trait.LAGS: Trait.PRECEDENCES,
+    Trait.OPTIONAL_JOBS: Trait.NONE,
+}
+ANY_EXTRA = reduce(operator.or_, EXTRAS)
 
 
 def _shop_combinations():
@@ -57,7 +65,24 @@ def _shop_combinations():
             yield shop | cost | windows | releases | (Trait.INSTANTS if Trait.TIES in shop else Trait.NONE)
 
 
+def _extra_combinations():
+    """Each shop and cost with one set of the extras that it can have, in turn. SMSP_REPEAT takes all."""
+    for turn, (shop, cost) in enumerate(itertools.product([Trait.NONE] * 4 + SHOPS, COSTS)):
+        possible = [extra for extra, needs in EXTRAS.items() if needs in shop | cost]
+        possible = [extra for extra in possible if not (extra, cost) == (Trait.OPTIONAL_JOBS, Trait.BOTTLENECK)]
+        possible = [extra for extra in possible if not (extra == Trait.DUE_WINDOWS and Trait.TABLE in cost)]
+        sets = [chosen for count in range(1, len(possible) + 1) for chosen in itertools.combinations(possible, count)]
+        rounds = turn // len(COSTS)
+        for chosen in sets if REPEAT > 1 else sets[(turn + rounds) % max(len(sets), 1) :][:1]:
+            windows = WINDOW_SETS[(turn + 3 * rounds) % len(WINDOW_SETS)] | (
+                Trait.INSTANTS if Trait.TIES in shop else Trait.NONE
+            )
+            is_released = Trait.PRECEDENCES in shop or Trait.ATTACHED_SETUPS in chosen
+            yield reduce(operator.or_, chosen, shop | cost | windows | (Trait.RELEASES if is_released else Trait.NONE))
+
+
 COMBINATIONS = [cost | windows for cost in COSTS for windows in WINDOW_SETS] + list(dict.fromkeys(_shop_combinations()))
+COMBINATIONS += list(dict.fromkeys(_extra_combinations()))
 SURCHARGED_COSTS = (Trait.TARDINESS, Trait.TARDINESS | Trait.EARLINESS, Trait.FEES)
 # No instance has that trait, as it comes only with a second goal.
 WITH_SURCHARGES = COMBINATIONS + [
@@ -67,7 +92,7 @@ WITH_SURCHARGES = COMBINATIONS + [
 
 def draw(rng, traits):
     """An instance and an objective that are likely to have the traits."""
-    objective = COSTS[traits & ~WINDOWS & ~SHOP & ~Trait.TIES & ~Trait.SURCHARGE](rng)
+    objective = COSTS[traits & ~WINDOWS & ~SHOP & ~Trait.TIES & ~Trait.SURCHARGE & ~ANY_EXTRA](rng)
     named = "weighted-start" if callable(objective) else objective
     count = rng.randint(3, 5 if traits & SHOP else 6)
     drawn = random_instance(rng, named, count, Trait.DEADLINES in traits, zero_durations=False)
@@ -81,6 +106,11 @@ def draw(rng, traits):
     if traits & SHOP:
         features = (trait in traits for trait in (Trait.BREAKS, Trait.WHOLE_JOBS, Trait.PRECEDENCES, Trait.SETUPS))
         instance = with_shop(rng, instance, *features, pins=Trait.DEADLINES in traits and rng.random() < 0.3)
+    if traits & ANY_EXTRA:
+        extras = (
+            trait in traits for trait in (Trait.OPTIONAL_JOBS, Trait.LAGS, Trait.DUE_WINDOWS, Trait.ATTACHED_SETUPS)
+        )
+        instance = with_extras(rng, instance, *extras, forbidden=Trait.DEADLINES in traits and rng.random() < 0.5)
     return instance, objective
 
 
@@ -127,7 +157,8 @@ def _surcharged_case(rng, instance, objective, traits):
 @cache
 def tour_cases_with(traits, magnitude=None):
     """One that costs only its setups, if there can be any: by that objective, or as no job can be late."""
-    if Trait.SETUPS not in traits or traits & (Trait.EARLINESS | Trait.TABLE | Trait.BOTTLENECK | Trait.SURCHARGE):
+    other_costs = Trait.EARLINESS | Trait.TABLE | Trait.BOTTLENECK | Trait.SURCHARGE | Trait.OPTIONAL_JOBS
+    if Trait.SETUPS not in traits or traits & other_costs:
         return []
     found = []
     for seed in range(3000 * REPEAT):
@@ -147,19 +178,13 @@ def tour_cases_with(traits, magnitude=None):
     raise AssertionError(f"too few tours with {traits} are drawn")
 
 
-def with_columns(instance, **changed):
-    kept = """processing_times release_dates weights deadlines fixed_starts predecessors may_pause families setups
-        setup_times set_up_for downtime available_from"""
-    return smsp.Instance(**{name: getattr(instance, name) for name in kept.split()} | changed)
-
-
 def small_cases_with(traits):
     return cases_with(traits) + tour_cases_with(traits)
 
 
 def large_cases_with(traits):
     """Each combination takes one magnitude in turn, and SMSP_REPEAT all. Stepping through time needs a coarse clock."""
-    is_stepped = Trait.TABLE in traits or Trait.SURCHARGE | Trait.EARLINESS in traits
+    is_stepped = Trait.TABLE in traits or (Trait.EARLINESS in traits and traits & (Trait.SURCHARGE | Trait.LAGS))
     magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or not is_stepped]
     turn = [each for each in WITH_SURCHARGES if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
     chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]

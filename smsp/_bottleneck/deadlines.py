@@ -15,9 +15,9 @@ from smsp._problem.narrowing import under_deadlines
 from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait
 
 
-@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES)
+@algorithm(WINDOWS | SUM_COSTS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES | Trait.DUE_WINDOWS | Trait.LAGS)
 def meet_deadlines(run: Run) -> Steps:
-    """Gives `run` a schedule, or proves that there is none and sets `run.conflict`."""
+    """Gives `run` a schedule, or proves that there is none and sets `run.conflict`. With lags it may do neither."""
     if run.starts is not None:
         return
     yield None

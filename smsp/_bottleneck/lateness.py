@@ -15,12 +15,14 @@ from smsp._engine.params import ChooserParams
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo, until, within
 from smsp._heuristics.construct import dispatch_order, needs_filling, order_around
+from smsp._heuristics.repair import repaired
 from smsp._model.types import Ints
 from smsp._problem.narrowing import inherited_limits, narrow_windows, under_deadlines
-from smsp._problem.problem import Problem
+from smsp._problem.problem import SKIPPED, Problem
 from smsp._problem.traits import CALENDAR, WINDOWS, Trait
 
-_SUPPORTED = WINDOWS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES
+_WITHOUT_LAGS = WINDOWS | Trait.BOTTLENECK | CALENDAR | Trait.PRECEDENCES
+_SUPPORTED = _WITHOUT_LAGS | Trait.LAGS
 
 
 @algorithm(_SUPPORTED, needs=Trait.BOTTLENECK)
@@ -43,9 +45,15 @@ def bound_lateness(run: Run) -> None:
             run.offer(problem.earliest_starts(order_around(problem, _by_urgency(due), booked)))
 
 
-@algorithm(_SUPPORTED, needs=Trait.BOTTLENECK, proves=True)
+@algorithm(_WITHOUT_LAGS, needs=Trait.BOTTLENECK, proves=True)
 def close_by_carlier(run: Run) -> Steps:
     """`run` must have a schedule."""
+    return close_by_targets(run, _fit_target)
+
+
+@algorithm(_SUPPORTED, needs=Trait.BOTTLENECK | Trait.LAGS)
+def bound_by_carlier(run: Run) -> Steps:
+    """It sees lags only in the windows, and ends with the first target that those let the jobs meet."""
     return close_by_targets(run, _fit_target)
 
 
@@ -59,7 +67,7 @@ def close_by_targets(run: Run, settle: Callable[[Run, int], Steps]) -> Steps:
         yield from until(lambda: not run.lower <= target < run.upper, settle(run, target))
         return True
 
-    run.raise_bound(run.problem.value(run.problem.release))
+    run.raise_bound(run.problem.value(np.where(run.problem.is_optional, SKIPPED, run.problem.release)))
     work = ChooserParams.target_work_per_job * len(run.problem)
     for eighths in chain([0], cycle(ChooserParams.target_eighths)):
         yield None
@@ -76,6 +84,8 @@ def _fit_target(run: Run, target: int) -> Steps:
         run.raise_bound(target + 1)
     else:
         run.offer(run.problem.earliest_starts(order))
+        if run.problem.lags is not None:
+            run.offer_order(repaired(run.problem, order))
 
 
 def _due_windows(problem: Problem) -> Windows:
@@ -96,7 +106,7 @@ def within_target(problem: Problem, target: int) -> Problem:
 
 def _urgent_first(problem: Problem, windows: Windows) -> Ints:
     if needs_filling(problem):
-        return dispatch_order(problem, _by_urgency(windows), problem.release)
+        return repaired(problem, dispatch_order(problem, _by_urgency(windows), problem.release))
     return windows.schrage_order()
 
 

@@ -17,8 +17,10 @@ def edges_along(problem: Problem, starts: Ints, stretches: int) -> Ints:
     """
     order, extra = problem.order(starts), stretches // PriceParams.stretches_per_extra_edge
     begins, ends = starts[order], (starts + problem.duration)[order]
+    if not len(order):
+        begins, ends = np.array([0]), np.array([problem.horizon])
     times = np.append(begins, ends[-1])
-    even = np.interp(np.linspace(0, len(order), stretches + 1), np.arange(len(times)), times)
+    even = np.interp(np.linspace(0, len(begins), stretches + 1), np.arange(len(times)), times)
     opening = np.interp(np.arange(extra) / 2, np.arange(len(times)), times)
     margins = [2 * even[0] - even[1], 2 * even[-1] - even[-2]]
     idle = begins[1:] - ends[:-1]

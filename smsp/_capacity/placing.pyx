@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 
-from smsp._problem.jobs cimport Job, Jobs, cost_at, priced_unit
+from smsp._problem.jobs cimport Job, Jobs, cost_at, is_optional, priced_unit
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
 
@@ -29,7 +29,7 @@ cdef struct Corner:
 
 @cython.final
 cdef class Placer:
-    """Smoothing spreads a job over its corners, by exp(-total / (temperature x duration)).
+    """Smoothing spreads a job over its corners, by exp(-total / (temperature x duration)). Skipping it gets a share too.
 
     Load is counted at the edges: a unit of work is shared between the two around it, by nearness.
     """
@@ -37,19 +37,22 @@ cdef class Placer:
     cdef Jobs jobs
     cdef Budget budget
     cdef Block memory
-    cdef const int64_t[::1] last_on_time, edge
+    cdef const int64_t[::1] last_on_time, ideal, edge
     cdef const double[::1] price
     cdef double[::1] slope, paid, covered, mean
     cdef Corner* corner
     cdef int corners, stretches
     cdef double temperature
+    # Of the job in hand. The cost is infinite if it must run.
+    cdef double skip_cost, skipped_share
 
     def __init__(self, problem, const int64_t[::1] edges, Budget budget):
         """The edges rise from 0 to beyond the horizon."""
         self.jobs, self.last_on_time, self.budget = Jobs(problem), problem.last_starts(), budget
         self.edge, self.stretches, self.memory = edges, <int>(len(edges) - 1), Block(budget)
+        self.ideal = problem.ideal_starts()
         self.covered, self.mean = np.zeros(len(edges)), np.zeros(len(edges))
-        cdef size_t most = 2 * (len(edges) + self.jobs.calendar.count) + 4
+        cdef size_t most = 2 * (len(edges) + self.jobs.calendar.count) + 6
         if problem.table is not None:
             most = problem.horizon + 1
         self.corner = <Corner*>self.memory.reserve(most * sizeof(Corner))
@@ -74,7 +77,10 @@ cdef class Placer:
         return np.asarray(least), smoothed, np.asarray(load), np.asarray(covariance)
 
     def starts(self, const double[::1] quantiles):
-        """For each job, the mean start of the part of it that lies between its quantile and half of the job more."""
+        """For each job, the mean start of the part of it that lies between its quantile and half of the job more.
+
+        It is infinite if the share that is skipped passes twice the quantile.
+        """
         cdef double[::1] starts = np.zeros(self.jobs.count)
         cdef double below, above
         cdef int j, c
@@ -83,8 +89,11 @@ cdef class Placer:
                 self.find_corners(j)
                 self.spread(j)
                 below = -quantiles[j]
+                if self.skipped_share > 2 * quantiles[j] or not self.corners:
+                    starts[j] = INFINITY
+                    continue
                 for c in range(self.corners):
-                    above = below + self.corner[c].share
+                    above = below + self.corner[c].share / (1 - self.skipped_share)
                     starts[j] += 2 * max(min(above, 0.5) - max(below, 0.0), 0.0) * <double>self.corner[c].start
                     below = above
         return np.asarray(starts)
@@ -98,8 +107,11 @@ cdef class Placer:
             for j in range(self.jobs.count):
                 limit, low = self.find_corners(j) + slack, 0
                 high = self.corners - 1
-                while self.corner[low].dip > limit:
+                while low <= high and self.corner[low].dip > limit:
                     low += 1
+                if low > high:
+                    first[j], last[j] = 1, 0
+                    continue
                 while self.corner[high].dip > limit:
                     high -= 1
                 first[j], last[j] = self.corner[low].start, self.corner[min(high + 1, self.corners - 1)].start
@@ -117,6 +129,8 @@ cdef class Placer:
             return start + 1
         if start <= self.last_on_time[j]:
             bend = min(bend, max(self.last_on_time[j], start + 1))
+        if job.due_span and start <= self.ideal[j]:
+            bend = min(bend, max(self.ideal[j], start + 1))
         while breaks_passed[0] < self.jobs.calendar.count:
             jump = job.breaks.at[breaks_passed[0]] - priced_unit(job)
             if jump > start:
@@ -130,9 +144,10 @@ cdef class Placer:
         cdef const int64_t* edge = &self.edge[0]
         cdef int64_t start = job.release, bend = start, breaks_passed = 0
         cdef int head = 0, tail = 0, count = 0
-        cdef double total, bulge = 0, least = INFINITY
+        self.skip_cost = <double>self.jobs.skip_cost[j] if is_optional(self.jobs, j) else INFINITY
+        cdef double total, bulge = 0, least = self.skip_cost
         cdef Corner* corner = self.corner
-        while True:
+        while job.release <= job.latest or self.skip_cost == INFINITY:
             while edge[head + 1] <= start:
                 head += 1
             while edge[tail + 1] <= start + job.duration:
@@ -158,7 +173,7 @@ cdef class Placer:
 
     cdef double spread(self, int j) noexcept nogil:
         """Keeps the corners that get a share of the job, and returns its smoothed total."""
-        cdef double heat = self.temperature * <double>max(self.jobs.job[j].duration, 1), best = INFINITY, shares = 0
+        cdef double heat = self.temperature * <double>max(self.jobs.job[j].duration, 1), best = self.skip_cost, shares = 0
         cdef int c, kept = 0
         for c in range(self.corners):
             best = min(best, self.corner[c].total)
@@ -168,9 +183,13 @@ cdef class Placer:
                 self.corner[kept].share = exp((best - self.corner[c].total) / heat) if heat else 1
                 shares += self.corner[kept].share
                 kept += 1
+        self.skipped_share = 0
+        if self.skip_cost - best <= NEGLIGIBLE * heat:
+            self.skipped_share = exp((best - self.skip_cost) / heat) if heat else 1
+        shares += self.skipped_share
         for c in range(kept):
             self.corner[c].share /= shares
-        self.corners = kept
+        self.corners, self.skipped_share = kept, self.skipped_share / shares
         return best - heat * log(shares)
 
     cdef int add_load(self, int64_t duration, double* load, double* covariance) except -1 nogil:
@@ -178,10 +197,10 @@ cdef class Placer:
         cdef const Corner* corner
         cdef double* mean = &self.mean[0]
         cdef double* covered = &self.covered[0]
-        cdef int c, k, end = 0, first = self.corner[0].stretch
-        cdef bint is_spread = self.corners > 1 and self.temperature > 0
-        if duration == 0:
+        if duration == 0 or not self.corners:
             return 0
+        cdef int c, k, end = 0, first = self.corner[0].stretch
+        cdef bint is_spread = (self.corners > 1 or self.skipped_share > 0) and self.temperature > 0
         for c in range(self.corners):
             corner = &self.corner[c]
             end = self.cover(corner, duration)

@@ -19,7 +19,7 @@ from smsp._model.types import Floats, Ints
 class Prices:
     """Prices of time for a run that has a schedule. They raise its bound and improve its schedule.
 
-    They ignore whole jobs, precedences and setups, which only weakens the bound.
+    They ignore whole jobs, precedences, lags and setups, which only weakens the bound.
     """
 
     def __init__(self, run: Run) -> None:
@@ -69,7 +69,8 @@ class Prices:
 
     def _begin_level(self, edges: Ints, temperature: float, old_edges: Ints | Floats, old_prices: Floats) -> None:
         self.relaxation = PricedTime(self._run.problem, edges, self._run.budget, temperature)
-        self.dual = Dual(self._run, np.interp(edges, old_edges, old_prices) * self.relaxation.capacity)
+        multipliers = np.interp(edges, old_edges, old_prices) * self.relaxation.capacity
+        self.dual = Dual(self._run, multipliers, prices_jobs=False)
 
     def _next_level(self, most_stretches: int) -> bool:
         run, old = self._run, self.relaxation

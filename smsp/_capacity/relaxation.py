@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from smsp._capacity.fewer_breaks import with_fewer_breaks
 from smsp._capacity.placing import Placer
 from smsp._model.types import Flags, Floats, Ints
-from smsp._problem.problem import Problem
+from smsp._problem.problem import SKIPPED, Problem
 from smsp._runtime.budget import Budget
 from smsp._runtime.threads import in_parallel
 
@@ -69,7 +69,8 @@ class PricedTime:
 
     @property
     def starts(self) -> Ints:
-        return self.mean_starts(np.full(len(self.release), 0.25), self.temperature).round().astype(np.int64)
+        starts = self.mean_starts(np.full(len(self.release), 0.25), self.temperature)
+        return np.where(starts < np.inf, starts, SKIPPED).round().astype(np.int64)
 
     @property
     def size(self) -> int:

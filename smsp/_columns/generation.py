@@ -18,11 +18,11 @@ from smsp._heuristics.improver import has_shop_rules, search_locally
 from smsp._heuristics.scales import Scales, Slopes
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP_SUMS
+from smsp._problem.traits import COMPLETE_SUMS
 from smsp._setups.least import with_inner_setups, without_other_jobs
 
 
-@algorithm(SHOP_SUMS)
+@algorithm(COMPLETE_SUMS)
 def bound_by_batches(run: Run) -> Steps:
     """`run` must have a schedule. With no setups, precedences or whole jobs, prices of time see as much sooner."""
     if not has_shop_rules(run.problem):

@@ -44,7 +44,7 @@ class CutGraph:
         passes = Passes(network, self._problem.duration, self._budget)
         self.costs, self._passes = self._problem.costs(network.job, network.start).astype(float), passes
         starts = int(np.count_nonzero(np.diff(network.job, prepend=-1) | np.diff(network.start, prepend=-1)))
-        self.network, self.size = network, starts * network.has_every_job(len(self._problem))
+        self.network, self.size = network, starts * network.has_every_job(self._problem)
 
     @property
     def counts(self) -> Ints:
@@ -72,7 +72,7 @@ class CutGraph:
         return length
 
     def fix(self, limit: float) -> None:
-        """Removes each arc on no path within `limit`, under the last multipliers. `size` is 0 once a job has none."""
+        """Removes each arc on no path within `limit`, under the last multipliers. `size` is as in `TimeGraph`."""
         if self.size and not (arcs := self._passes.through_arcs(self._lengths) <= limit).all():
             kept = self.network.set_by(arcs)
             self._adopt(self.network.subset(arcs))

@@ -56,8 +56,9 @@ class Network:
         """Each job's starts."""
         return np.split(self.start, np.searchsorted(self.job, np.arange(1, jobs)))
 
-    def has_every_job(self, jobs: int) -> bool:
-        return bool(np.bincount(self.job, minlength=jobs).all())
+    def has_every_job(self, problem: Problem) -> bool:
+        """That must run."""
+        return bool(np.bincount(self.job, minlength=len(problem))[~problem.is_optional].all())
 
     def set_by(self, arcs: Flags) -> Flags:
         """Which variables some of these arcs set."""
@@ -84,9 +85,9 @@ def network_size(problem: Problem, variables: int) -> tuple[int, int]:
     keys = (max(problem.horizon, 0) + 1) * (int(np.count_nonzero(problem.duration == 0)) + 1)
     if problem.setups is None:
         return min(variables, keys) + 1, variables + min(variables, keys)
-    families = len(np.unique(problem.setups.family))
-    done = min(variables, keys * families) + 1
-    return 2 * done, variables + done * (families + 2)
+    families, kinds = len(np.unique(problem.setups.family)), int(_ready_kinds(problem, problem.setups).max()) + 1
+    done, ready = (min(variables, keys * count) + 1 for count in (families, kinds))
+    return done + ready, variables + done * (kinds + 1) + ready
 
 
 def network_over(problem: Problem, allowed: list[Ints] | None, budget: Budget | None = None) -> Network:
@@ -106,29 +107,38 @@ def network_over(problem: Problem, allowed: list[Ints] | None, budget: Budget | 
     return Network.of_arcs(job, start, np.append(tail, idle), np.append(head, idle + 1), variable)
 
 
-def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints, budget: Budget) -> Network:
-    """A job leads from a node that is *ready* for its family to one that is *done* with it.
+def _ready_kinds(problem: Problem, setups: Setups) -> Ints:
+    """By job. Those of a kind have one family, and their setups can begin at the same time."""
+    releases = np.unique(problem.setup_release, return_inverse=True)[1]
+    return np.unique(setups.family * len(problem) + releases, return_inverse=True)[1]
 
-    A setup leads from there to the first ready node that it can reach in a family, and idle arcs lead to later ones.
+
+def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints, budget: Budget) -> Network:
+    """A job leads from a node that is *ready* for its kind to one that is *done* with its family.
+
+    A setup leads from there to the first ready node that it can reach of a kind, and idle arcs lead to later ones.
     """
     entry, slot = problem.slots.spread(job)
     job, start = job[entry], start[entry]
     times, begin, end, per_time = _keys(problem, job, start, slot, np.append(start + problem.duration[job], 0))
-    family, kinds = setups.family[job], len(setups.time)
+    family, rows = setups.family[job], len(setups.time)
     # The start counts as a last family, done at key 0.
-    done, done_at = np.unique(np.append(end * kinds + family, kinds - 1), return_inverse=True)
+    done, done_at = np.unique(np.append(end * rows + family, rows - 1), return_inverse=True)
     span = len(times) * per_time + 1
-    ready, ready_at = np.unique(family * span + begin, return_inverse=True)
-    (done_key, done_family), (ready_family, ready_key) = np.divmod(done, kinds), np.divmod(ready, span)
+    kind = _ready_kinds(problem, setups)[job]
+    ready, ready_at = np.unique(kind * span + begin, return_inverse=True)
+    (done_key, done_family), (ready_kind, ready_key) = np.divmod(done, rows), np.divmod(ready, span)
     ready_node, sink = len(done) + np.arange(len(ready)), len(done) + len(ready)
     budget.check()
 
-    last, wanted = (index.ravel() for index in np.meshgrid(np.arange(len(done)), np.unique(family)))
-    setup = setups.time[done_family[last], wanted]
-    later = np.searchsorted(times, times[done_key[last] // per_time] + setup) * per_time
+    firsts = np.unique(kind, return_index=True)[1]
+    last, first = (index.ravel() for index in np.meshgrid(np.arange(len(done)), firsts))
+    wanted, setup = kind[first], setups.time[done_family[last], family[first]]
+    free = np.maximum(times[done_key[last] // per_time], problem.setup_release[job[first]])
+    later = np.searchsorted(times, free + setup) * per_time
     reached = np.searchsorted(ready, wanted * span + np.where(setup > 0, later, done_key[last]))
-    fits = np.append(ready_family, -1)[reached] == wanted
-    waits, ends = ready_node[:-1][np.diff(ready_family) == 0], np.arange(len(done))
+    fits = np.append(ready_kind, -1)[reached] == wanted
+    waits, ends = ready_node[:-1][np.diff(ready_kind) == 0], np.arange(len(done))
     budget.check()
 
     tail = np.concatenate((ready_node[ready_at], last[fits], waits, ends))

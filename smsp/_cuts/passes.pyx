@@ -108,10 +108,7 @@ cdef class Passes:
         return np.asarray(through)
 
     def lengths(self, const double[::1] costs, const double[::1] multipliers, cuts):
-        """Each variable's cost with its job's multiplier and those of its cuts, which follow the jobs'.
-
-        Every job needs a variable.
-        """
+        """Each variable's cost with its job's multiplier and those of its cuts, which follow the jobs'."""
         cdef const int64_t[::1] owner = cuts.job, first = cuts.first, last = cuts.last
         cdef const int64_t[::1] start = self.start
         cdef double[::1] lengths = np.empty(len(costs) + 1), by_time = np.empty(self.widest() + 1)
@@ -122,6 +119,8 @@ cdef class Passes:
         with nogil:
             lengths[costs.shape[0]] = 0
             for job in range(jobs):
+                if not self.width(job):
+                    continue
                 origin, width, duration = self.origin(job), self.width(job), self.duration[job]
                 near, price = self.cuts_near(job, first), 0
                 memset(&by_time[0], 0, (width + 1) * sizeof(double))
@@ -159,6 +158,8 @@ cdef class Passes:
         return self.start[self.first_of_job[job]]
 
     cdef inline int64_t width(self, Py_ssize_t job) noexcept nogil:
+        if self.first_of_job[job] == self.first_of_job[job + 1]:
+            return 0
         return self.start[self.first_of_job[job + 1] - 1] - self.origin(job) + 1
 
     cdef int64_t widest(self):

@@ -55,7 +55,10 @@ def _probe_fractional(
         graph.costs, multipliers = np.where(network.job == job, math.inf, costs), dual.multipliers.copy()
         graph.costs[variable] = costs[variable]
         multipliers[job] -= _REWARD * (run.upper - dual.bound)
-        forced = Dual(run.branch(run.lower), earlier.get((job, start), multipliers))
+        forced = Dual(run.branch(run.lower), dual.multipliers)
+        if forced.floors is not None:
+            forced.floors[job] = -math.inf
+        forced.multipliers = earlier.get((job, start), multipliers)
         for _ in _ascend(forced, graph, effort.patience):
             pass
         ended[job, start] = forced.multipliers
@@ -66,5 +69,5 @@ def _probe_fractional(
 
 
 def _ascend(dual: Dual, graph: CutGraph, patience: Patience) -> Iterator[int]:
-    rule = Bundle(np.ones(len(dual.multipliers)), AscentParams.first_step_with_pairs)
+    rule = Bundle(np.ones(len(dual.multipliers)), AscentParams.first_step_with_pairs, dual.floors)
     return while_it_pays(dual, ascend(dual, graph, rule, patience.most, fix_every=None), patience)

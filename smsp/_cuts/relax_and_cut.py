@@ -55,4 +55,4 @@ class _VolumeWithCuts(Volume):
         prices = np.append(self._centre[self._jobs :][active], np.zeros(found.size))
         graph.cuts, source = graph.cuts.select(active).merged(found)
         self._dual.multipliers = self._centre = np.append(self._centre[: self._jobs], prices[source])
-        self._direction = graph.mean_subgradient()
+        self._direction = self._dual.inward(graph.mean_subgradient(), self._centre)

@@ -21,12 +21,12 @@ cdef inline int precedence(const Ordering* ordering, int earlier, int later) noe
 
 cdef inline bint may_follow_idle(const Job* job, int64_t start) noexcept nogil:
     """Not if the job could start a unit earlier at no more cost. For regular costs that leaves only its release."""
-    return not may_start(job, start - 1) or cost_at(job, start - 1) > cost_at(job, start)
+    return job.follows_lag or not may_start(job, start - 1) or cost_at(job, start - 1) > cost_at(job, start)
 
 
 cdef inline bint may_precede_idle(const Job* job, int64_t start) noexcept nogil:
     """Not if the job could start a unit later at less cost."""
-    return not may_start(job, start + 1) or cost_at(job, start + 1) >= cost_at(job, start)
+    return job.leads_lag or not may_start(job, start + 1) or cost_at(job, start + 1) >= cost_at(job, start)
 
 
 cdef inline bint reordering_wins(
@@ -50,7 +50,7 @@ cdef inline bint run_is_dominated(
     """Whether back-to-back jobs do better in the same span with an end job moved to the other end, or both swapped.
 
     A tie goes to the order whose last job has the later rank. A run that breaks a precedence counts as dominated,
-    and an end job that is tied by one is not moved.
+    and an end job that is tied by one is not moved. Nor is any job moved against its lag.
     """
     cdef const Job* jobs = ordering.jobs
     cdef const int* rank = ordering.rank
@@ -61,6 +61,7 @@ cdef inline bint run_is_dominated(
             if precedence(ordering, run[index], first) or precedence(ordering, last, run[index - 1]):
                 return True
             is_tied |= precedence(ordering, first, run[index]) or precedence(ordering, run[index - 1], last)
+            is_tied |= jobs[run[index]].follows_lag | jobs[run[index - 1]].leads_lag
         if is_tied:
             return count == 2 and precedence(ordering, first, last) == 2
     cdef bint first_wins_ties = rank[first] > rank[last]
@@ -73,10 +74,14 @@ cdef inline bint run_is_dominated(
 
 
 cdef inline bint swap_wins(
-    const Job* leader, const Job* follower, int64_t start, int64_t setup, bint wins_ties
+    const Job* leader, const Job* follower, int64_t start, int64_t setup, int64_t longest_setup, bint wins_ties
 ) noexcept nogil:
     """For two jobs of one family, with this setup between them. A swap changes no setup."""
     cdef int64_t late = start + follower.duration + setup
+    if leader.leads_lag or follower.follows_lag:
+        return False
+    if follower.setup_release > max(leader.setup_release, start - longest_setup):
+        return False
     if not (may_start(follower, start) and may_start(leader, late)):
         return False
     return (

@@ -1,28 +1,30 @@
 """The problems for which each of the exact solver's dominance rules holds. docs/exact.md gives the reasons."""
 
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, SHOP_SUMS, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, HOLDS, SELECTIVE_SUMS, SUM_COSTS, WINDOWS, Rule, Trait
 
 _TIMED = Trait.RELEASES | Trait.DEADLINES
+_CONVEX = Trait.TARDINESS | Trait.EARLINESS | Trait.DUE_WINDOWS
+_WITHOUT_SETUPS = SUM_COSTS | Trait.DUE_WINDOWS | CALENDAR | Trait.PRECEDENCES | Trait.LAGS | Trait.OPTIONAL_JOBS
 
 # Reorderings of adjacent jobs within their span: `moves.pxd`.
-LOCAL_MOVES = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
+LOCAL_MOVES = Rule(WINDOWS | _WITHOUT_SETUPS)
 # The graph of neighbours, and the labels that it guides.
-NEIGHBOURS = Rule(_TIMED | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
+NEIGHBOURS = Rule(_TIMED | _WITHOUT_SETUPS)
 # The labels that a graph with setups guides to a proof. Its rules and theirs break ties in the same order.
-PATH_PROOFS = Rule(_TIMED | SUM_COSTS | CALENDAR | Trait.PRECEDENCES | Trait.SETUPS, needs=Trait.SETUPS)
+PATH_PROOFS = Rule(_TIMED | _WITHOUT_SETUPS | Trait.SETUPS | HOLDS, needs=Trait.SETUPS)
 # Away from their dates, adjacent jobs go by the slope of their cost over their duration: `pairing.pyx`.
-URGENCY = Rule(_TIMED | DUE_DATE_COSTS)
+URGENCY = Rule(_TIMED | DUE_DATE_COSTS | Trait.DUE_WINDOWS | Trait.OPTIONAL_JOBS)
 # A job trades places with one or two of the same total duration. The costs must be convex: `exchanges.pxd`.
-EXCHANGES = Rule(_TIMED | Trait.TARDINESS | Trait.EARLINESS)
+EXCHANGES = Rule(_TIMED | _CONVEX)
 # Comparisons by weight / duration alone, in `pruning.pyx` and `windows.py`.
 WSPT = Rule(Trait.RELEASES)
 # The machine does not idle behind a job that would do better a unit later: `moves.pxd`.
-IDLE_TIME = Rule(SHOP_SUMS | Trait.BOTTLENECK)
+IDLE_TIME = Rule(SELECTIVE_SUMS | Trait.BOTTLENECK)
 # Only active schedules count: the machine never waits for a job while another would fit in the wait.
 ACTIVE_SCHEDULES = Rule(_TIMED | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BREAKS)
 # Of two jobs of one duration and family, the one whose cost climbs faster goes first.
-EQUAL_JOBS = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | CALENDAR | Trait.SETUPS | Trait.TIES)
+EQUAL_JOBS = Rule(WINDOWS | _CONVEX | CALENDAR | Trait.SETUPS | Trait.TIES)
 # After the last release, so does a shorter one (Emmons, 1969).
 SHORTER_JOBS = Rule(_TIMED | Trait.TARDINESS)
 # With no releases, those rules and the rule of Elmaghraby (1968) give windows: `windows.py`.

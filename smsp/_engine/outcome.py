@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._model.blame import blame_changes
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers, plain
 from smsp._model.objective import Objective, score
@@ -75,6 +76,9 @@ def verified_result(
     )
     if claim.is_infeasible and run.conflict is not None:
         result = replace(result, conflict=tuple(instance.names[job] for job in run.conflict))
+    if claim.is_infeasible and run.changes_at_fault is not None:
+        families, message = blame_changes(instance, run.changes_at_fault)
+        result = replace(result, conflict_families=families, message=message)
     if claim.starts is not None:
         result = _with_schedule(result, instance, objective, claim)
         if given is not None and claim.cost is not None:

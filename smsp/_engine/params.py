@@ -373,6 +373,12 @@ class AnnealParams:
 class SearchParams:
     # With more jobs, kicks gain too little, and redrawing from prices gains more than annealing does.
     most_jobs = 2000
+    # The first schedules with optional jobs take so many shares of them, from none to all.
+    first_selections = 5
+    # With lags, a search holds each leader to a last start, and chooses those anew after so many kicks for each job.
+    kicks_per_restriction = 0.25
+    # Where jobs are optional, the heat of kicks is at most this share of a typical skip cost.
+    skip_heat = 0.1
     # Moves for each job in a round of annealing. A time limit wastes the last round, and slow growth the others.
     first_moves, growth, most_moves = 50.0, 2.5, 1e7
     # The work of kicks against that of annealing. They begin level on a short order.

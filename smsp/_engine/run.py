@@ -11,7 +11,7 @@ from smsp._engine.params import Work
 from smsp._model.numbers import plain
 from smsp._model.options import DEFAULTS, Options
 from smsp._model.result import Progress, SurvivorMap
-from smsp._model.types import Floats, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import Scale
 from smsp._problem.timing import good_starts
@@ -68,6 +68,8 @@ class Run:
         # The jobs' multipliers that one relaxation leaves for a stronger one to begin from.
         self.multipliers: Floats | None = None
         self.conflict: Ints | None = None
+        # By pair of families, as the setups.
+        self.changes_at_fault: Flags | None = None
         self.fixed = 0
         self.survivors: SurvivorMap | None = None
         self.stats: dict[str, Any] = {"iterations": 0}

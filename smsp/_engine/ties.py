@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from smsp._engine.run import Run
 from smsp._model.options import Options
 from smsp._model.types import Ints
@@ -23,6 +25,7 @@ class Ties:
     def __init__(self, exact: Goals, goals: Goals, best: Schedule, budget: Budget, options: Options) -> None:
         self.exact, self.best, self.value = exact, best, exact.value(*best)
         self._budget, self._options, self._is_rounded = budget, options, goals is not exact
+        self._on_gain: Callable[[Ints, Ints], None] = lambda *_: None
         starts, order = best
         self._begin(goals, good_starts(goals.first, order, budget) if self._is_rounded else starts, order)
 
@@ -53,6 +56,13 @@ class Ties:
         derived.offer(self.starts, self.order)
         return derived
 
+    def among_running(self) -> Ties:
+        """On the jobs that the best tie runs, which must be some. Each gain there is one here."""
+        jobs, goals = self.order, self.goals.running(self.order, self.starts)
+        part = Ties(goals, goals, (self.starts[jobs], np.arange(len(jobs))), self._budget, self._options)
+        part._on_gain = lambda starts, order: self.offer(self.goals.first.spread(jobs, starts), jobs[order])
+        return part
+
     def adopt(self, other: Run) -> None:
         assert other.starts is not None
         self.offer(other.starts, other.order)
@@ -72,6 +82,7 @@ class Ties:
             starts = self._timed(replace(self.exact, limit=self.value[0]), self.value[1], order)
         if self.exact.first.is_feasible(starts, order) and (value := self.exact.value(starts, order)) < self.value:
             self.best, self.value = (starts.copy(), order.copy()), value
+            self._on_gain(starts, order)
 
     def _begin(self, goals: Goals, starts: Ints, order: Ints) -> None:
         run = Run(goals.second, self._budget, options=self._options)

@@ -9,14 +9,15 @@ import numpy as np
 from smsp._engine.algorithm import algorithm
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._heuristics.dispatch import dispatch
+from smsp._heuristics.repair import repaired
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import COMPLETE_SUMS, Trait
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS)
+@algorithm(COMPLETE_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS)
 def offer_batched(run: Run) -> None:
     """Sorts ever longer stretches of the orders of dispatching rules by family."""
     problem = run.problem
@@ -46,7 +47,7 @@ def _batched_orders(problem: Problem, orders: list[Ints], place: Ints) -> Iterat
     length = 1
     while length < 3 * len(problem):
         stretch = np.arange(len(problem)) // length
-        yield from (problem.keeping_precedences(order[np.lexsort((place[order], stretch))]) for order in orders)
+        yield from (repaired(problem, order[np.lexsort((place[order], stretch))]) for order in orders)
         length *= 3
 
 
@@ -72,5 +73,5 @@ def reduce_overruns(run: Run, problem: Problem, order: Ints, kicks: int, attempt
     try:
         search.iterate(kicks)
     finally:
-        run.offer_order(search.order())
+        run.offer_order(search.order() if problem.lags is None else repaired(run.problem, search.order()))
     return search.order()

@@ -159,7 +159,7 @@ cdef class Chain:
     cdef void cut(self) noexcept nogil:
         cdef int job, begin = 0, end = self.count, half = <int>max(self.segment_jobs // 2, 1)
         for job in range(self.count):
-            self.pattern.job[job].whole = self.stage.keeps_whole and self.jobs.job[self.ids[job]].whole
+            self.pattern.job[job].whole = self.jobs.job[self.ids[job]].whole if self.stage.keeps_whole else 0
         self.pattern.ramp, self.pattern.fine, self.segments = self.stage.ramp, self.stage.fine, 0
         if self.segment_jobs < self.count:
             end = half + below(&self.random_state, self.segment_jobs)

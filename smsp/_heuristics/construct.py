@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
 
 from smsp._engine.algorithm import algorithm
+from smsp._engine.params import SearchParams
 from smsp._engine.run import Run
 from smsp._heuristics import priorities
 from smsp._heuristics.dispatch import dispatch
 from smsp._heuristics.filling import dispatch_and_fill
+from smsp._heuristics.repair import repaired
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Ints
 from smsp._problem.narrowing import inherited_limits, under_deadlines
 from smsp._problem.problem import Problem
 from smsp._problem.timing import latest_starts
-from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Trait
+from smsp._problem.traits import CALENDAR, SELECTIVE_SUMS, SUM_COSTS, WINDOWS, Trait
 from smsp._runtime.limits import should_hurry
 
-_SUPPORTED = WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES
+_SUPPORTED = WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES | Trait.DUE_WINDOWS | Trait.LAGS
 _NO_JOBS = np.empty(0, dtype=np.int64)
 
 
@@ -61,7 +65,7 @@ def _dispatched(problem: Problem) -> Iterator[Ints]:
 def _offer_cheapest(run: Run, orders: Iterable[Ints]) -> None:
     """Out of time, it takes the first that meets the deadlines."""
     tried = []
-    for order in orders:
+    for order in orders if run.problem.lags is None else map(partial(repaired, run.problem), orders):
         misses_a_deadline, _ = cost = _rough_cost(run.problem, order)
         tried.append((cost, order))
         if not misses_a_deadline and should_hurry(run.budget, len(order)):
@@ -104,12 +108,31 @@ def _rough_cost(problem: Problem, order: Ints) -> tuple[bool, int]:
     return (True, 0) if (starts > problem.latest).any() else (False, problem.value(starts))
 
 
+@algorithm(SELECTIVE_SUMS, needs=Trait.OPTIONAL_JOBS)
+def offer_selected(run: Run) -> None:
+    """Dispatches ever fewer of the optional jobs: those that are dearest to skip for the time that they take."""
+    problem = run.problem
+    assert problem.skip_cost is not None
+    worth = np.where(problem.is_optional, problem.skip_cost / (problem.duration + problem.least_setups + 1), np.inf)
+    by_worth = np.argsort(np.where(problem.release <= problem.latest, -worth, np.inf), kind="stable")
+    least, most = (
+        int((~problem.is_optional).sum()),
+        int(((problem.release <= problem.latest) | ~problem.is_optional).sum()),
+    )
+    for count in dict.fromkeys(np.linspace(least, most, SearchParams.first_selections).astype(int).tolist()):
+        jobs = problem.keeping_precedences(by_worth[:count])
+        for order in _dispatched(replace(problem.running(jobs), setups=None)) if len(jobs) else [jobs]:
+            run.offer_order(repaired(problem, jobs[order]))
+        if run.starts is not None and should_hurry(run.budget, len(problem)):
+            return
+
+
 def greedy_order(problem: Problem) -> Ints:
     """The first phase of Gomes (2008): by release date, and among equals the one that costs least."""
     return problem.keeping_precedences(np.lexsort((problem.late_rate, problem.release)).astype(np.int64))
 
 
-@algorithm(_SUPPORTED)
+@algorithm(_SUPPORTED & ~Trait.LAGS)
 def offer_classic(run: Run) -> None:
     """The two-phase heuristic of Gomes (2008), as printed."""
     problem = run.problem

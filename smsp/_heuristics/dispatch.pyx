@@ -2,29 +2,9 @@
 
 from libc.stdint cimport int64_t
 
+from smsp._heuristics.heap cimport pop, push
+
 import numpy as np
-
-
-cdef inline void push(int64_t* heap, int* size, int64_t rank) noexcept nogil:
-    cdef int at = size[0]
-    size[0] += 1
-    while at and heap[(at - 1) // 2] > rank:
-        heap[at] = heap[(at - 1) // 2]
-        at = (at - 1) // 2
-    heap[at] = rank
-
-
-cdef inline void pop(int64_t* heap, int* size) noexcept nogil:
-    size[0] -= 1
-    cdef int64_t rank = heap[size[0]]
-    cdef int at = 0, child = 1
-    while child < size[0]:
-        child += child + 1 < size[0] and heap[child + 1] < heap[child]
-        if heap[child] >= rank:
-            break
-        heap[at], at = heap[child], child
-        child = 2 * child + 1
-    heap[at] = rank
 
 
 def dispatch(const int64_t[::1] duration, const int64_t[::1] release, const int64_t[::1] give_up_after=None):
@@ -39,10 +19,10 @@ def dispatch(const int64_t[::1] duration, const int64_t[::1] release, const int6
             if size == 0:
                 now = max(now, release[arrivals[arrived]])
             while arrived < count and release[arrivals[arrived]] <= now:
-                push(&heap[0], &size, arrivals[arrived])
+                push(&heap[0], &size, arrivals[arrived], NULL)
                 arrived += 1
             job = heap[0]
-            pop(&heap[0], &size)
+            pop(&heap[0], &size, NULL)
             if may_give_up and now > give_up_after[job]:
                 given_up += 1
                 order[count - given_up] = job
@@ -71,7 +51,7 @@ def preempt(const int64_t[::1] duration, const int64_t[::1] release):
             if size == 0:
                 now = max(now, release[arrivals[arrived]])
             while arrived < count and release[arrivals[arrived]] <= now:
-                push(&heap[0], &size, arrivals[arrived])
+                push(&heap[0], &size, arrivals[arrived], NULL)
                 arrived += 1
             job = heap[0]
             piece = duration[job] - done[job]
@@ -84,6 +64,6 @@ def preempt(const int64_t[::1] duration, const int64_t[::1] release):
             done[job] += piece
             now += piece
             if done[job] == duration[job]:
-                pop(&heap[0], &size)
+                pop(&heap[0], &size, NULL)
                 end[job], waiting[job] = now, heap[0] if size else -1
     return np.asarray(first), np.asarray(delay), np.asarray(end), np.asarray(waiting)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from itertools import count
+from random import Random
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from smsp._engine.params import AnnealParams, SearchParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.annealing import Annealer, Draft, Plan
+from smsp._heuristics.repair import repaired
 from smsp._heuristics.scales import changes_decide, is_tour
 from smsp._heuristics.search import LocalSearch
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Trait
+from smsp._problem.unlagged import without_lags
 from smsp._runtime.budget import Stop
 
 
@@ -32,7 +35,7 @@ def has_shop_rules(problem: Problem) -> bool:
     return bool(problem.traits & (Trait.SETUPS | Trait.PRECEDENCES | Trait.WHOLE_JOBS))
 
 
-@algorithm(SHOP_SUMS)
+@algorithm(SELECTIVE_SUMS)
 def search_locally(run: Run, rounds: int | None = None) -> Steps:
     """Ever longer rounds of annealing, each followed by kicks. `run` must have a schedule.
 
@@ -60,6 +63,8 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
         began, upper = budget.own_work, run.upper
         if number or problem.setups is not None:
             yield from improver.anneal(moves)
+            if problem.skip_cost is not None:
+                improver.iterate(0)
         allowed, annealed = allowed + share * (budget.own_work - began), run.upper
         while allowed > 0 and jobs <= params.most_jobs and not run.closed:
             began = budget.own_work
@@ -90,23 +95,54 @@ def _kick_tour(run: Run, rounds: int | None) -> Steps:
 
 
 class Improver:
-    """Every outcome is offered to the run, also when a limit interrupts the search."""
+    """Every outcome is offered to the run, also when a limit interrupts the search.
+
+    No kernel sees lags, so each search is held to windows that keep them. Annealing also keeps the jobs that run.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run, self._problem = run, run.problem
-        self._search = LocalSearch(run.problem, run.budget, run.seed)
+        self._random = Random(run.seed)
         rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
         self._heat = SearchParams.heat * float(rates.mean())
+        if (skip_cost := run.problem.skip_cost) is not None:
+            heat = SearchParams.skip_heat * float(np.median(skip_cost[run.problem.is_optional]))
+            self._heat = min(self._heat, heat) or heat
         # Those that the last annealing ended with, by place.
         self._prices: Floats | None = None
+
+    @cached_property
+    def _search(self) -> LocalSearch:
+        return LocalSearch(self._problem, self._run.budget, self._run.seed)
 
     @cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self._problem, self._run.budget, self._run.seed)
 
+    @property
+    def _needs_restricting(self) -> bool:
+        return self._problem.lags is not None or self._problem.skip_cost is not None
+
+    def _without_lags(self, starts: Ints) -> Problem:
+        return without_lags(self._problem, starts, self._random.randrange(3))
+
+    def _among_running(self, improve: Callable[[Improver], Steps]) -> Steps:
+        """On the incumbent's jobs, with no lags."""
+        run, jobs = self._run, self._run.order
+        assert run.starts is not None
+        if len(jobs) > 1:
+            problem = self._without_lags(run.starts).running(jobs)
+            restricted = run.derive(problem, on_schedule=lambda found: run.offer_order(jobs[found.order]))
+            restricted.seed = self._random.getrandbits(63)
+            restricted.offer(run.starts[jobs], np.arange(len(jobs)))
+            yield from improve(Improver(restricted))
+
     def anneal(self, moves_per_job: float) -> Steps:
         """Remakes the incumbent, with many moves in several tries at once, and then mends the best."""
         if self._run.closed:
+            return
+        if self._needs_restricting:
+            yield from self._among_running(lambda improver: improver.anneal(moves_per_job))
             return
         tries = min(math.ceil(moves_per_job / self._annealer.tries.moves), self._annealer.tries.most)
         drafts, share = [self._draft() for _ in range(tries)], AnnealParams.incumbent_share
@@ -116,7 +152,9 @@ class Improver:
 
     def mend(self, moves_per_job: float) -> Steps:
         """Changes the incumbent only where that gains."""
-        if not self._run.closed:
+        if self._needs_restricting:
+            yield from self._among_running(lambda improver: improver.mend(moves_per_job))
+        elif not self._run.closed:
             yield from self._carry_out([self._draft()], self._annealer.mend, moves_per_job)
 
     def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:
@@ -133,55 +171,75 @@ class Improver:
     def _draft(self) -> Draft:
         run = self._run
         assert run.starts is not None
-        return self._annealer.draft(run.order, run.starts, self._floors(run.order, run.starts), self._prices)
+        return self._annealer.draft(run.order, run.starts, _floors(self._problem, run.starts, run.order), self._prices)
 
     def iterate(self, kicks: int) -> None:
         """Iterated local search from the incumbent."""
-        if self._run.starts is not None and not self._run.closed:
-            self._search_from(self._run.order, kicks, starts=self._run.starts)
+        rounds = (
+            1
+            if self._problem.lags is None
+            else int(kicks / len(self._problem) / SearchParams.kicks_per_restriction) + 1
+        )
+        for _ in range(rounds):
+            if self._run.starts is not None and not self._run.closed:
+                self._search_from(self._run.order, kicks // rounds, starts=self._run.starts)
 
     def polish(self, order: Ints, kicks: int = 0, unsettled: Flags | None = None) -> None:
         """Searches from any order, even one that misses deadlines. It begins with the `unsettled` jobs, or with all."""
-        self._search_from(self._problem.keeping_precedences(order), kicks, unsettled)
+        self._search_from(repaired(self._problem, order), kicks, unsettled)
 
     def repair(self, counts: Ints, starts: Ints, kicks: int = 0) -> None:
         """Makes a schedule of a relaxed path (Avella, Boccia and D'Auria, 2005), and searches from there.
 
-        A job that the path repeats keeps its first start, and one that it skips its start in the incumbent.
+        A job that the path repeats keeps its first start. One that it skips, but must run, keeps that in the incumbent.
         """
         if self._run.starts is not None:
             order, times = self._run.order, np.where(counts > 0, starts, self._run.starts)
+            if self._problem.skip_cost is not None:
+                order = np.flatnonzero((counts > 0) | ~self._problem.is_optional)
             self.polish(order[np.argsort(times[order], kind="stable")], kicks)
 
     def _search_from(self, order: Ints, kicks: int, unsettled: Flags | None = None, starts: Ints | None = None) -> None:
-        search, is_regular = self._search, self._problem.is_regular
-        self._load(order, unsettled, starts)
+        problem, is_regular = self._problem, self._problem.is_regular
+        if problem.lags is None:
+            search = self._search
+        else:
+            starts = good_starts(problem, order, self._run.budget) if starts is None else starts
+            problem = self._without_lags(starts)
+            search = LocalSearch(problem, self._run.budget, self._random.getrandbits(63))
+            self._run.budget.count(10 * Work.python_step)
+        self._load(search, problem, order, unsettled, starts)
         try:
             search.iterate(kicks, self._heat, self._problem.costs_only_setups and self._problem.has_deadlines)
             # The search holds the floors still, so a new timing can open new moves.
             for _ in range(0 if is_regular else SearchParams.most_retimings):
-                self._load(search.order(), unsettled)
+                self._load(search, problem, search.order(), unsettled)
                 before = search.total
                 search.iterate(0)
                 if search.total >= before:
                     break
         finally:
-            if search.total < self._run.upper or not is_regular:
+            if search.total < self._run.upper or not is_regular or problem is not self._problem:
                 self._run.offer_order(search.order())
 
-    def _load(self, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
-        self._search.load(order, self._floors(order, starts), unsettled)
+    def _load(
+        self, search: LocalSearch, problem: Problem, order: Ints, unsettled: Flags | None, starts: Ints | None = None
+    ) -> None:
+        if starts is None and not problem.is_regular:
+            starts = good_starts(problem, order, self._run.budget)
+        search.load(order, problem.release if starts is None else _floors(problem, starts, order), unsettled)
         self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
 
-    def _floors(self, order: Ints, starts: Ints | None) -> Ints:
-        """Where waiting pays, the floors keep the waits of `starts`, or of a good timing."""
-        problem, floors = self._problem, self._problem.release
-        if not problem.is_regular:
-            starts = good_starts(problem, order, self._run.budget) if starts is None else starts
-            if problem.table is None:
-                floors = np.where(problem.early_rate > 0, np.clip(problem.last_starts(), floors, starts), floors)
-            else:
-                waits = order[np.append(True, np.diff(starts[order]) > problem.duration[order[:-1]])]
-                floors = floors.copy()
-                floors[waits] = starts[waits]
+
+def _floors(problem: Problem, starts: Ints, order: Ints) -> Ints:
+    """Where waiting pays, they keep the waits of these starts."""
+    floors = problem.release
+    if problem.is_regular:
         return floors
+    if problem.table is None:
+        last = np.where(problem.runs(starts), starts, np.maximum(problem.latest, floors))
+        return np.where(problem.early_rate > 0, np.clip(problem.ideal_starts(), floors, last), floors)
+    waits = order[starts[order] > np.append(-1, (starts + problem.duration)[order])[:-1]]
+    floors = floors.copy()
+    floors[waits] = starts[waits]
+    return floors

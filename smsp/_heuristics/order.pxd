@@ -6,7 +6,7 @@
 
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._problem.breaks cimport first_start
+from smsp._problem.breaks cimport start_after
 from smsp._problem.jobs cimport Job, breaks_by, cost_at, priced_unit
 
 cdef enum:
@@ -18,6 +18,7 @@ cdef struct Place:
     int job
     int family
     int64_t floor
+    int64_t setup_release
     int64_t setup
     int64_t start
     int64_t end
@@ -71,7 +72,9 @@ cdef struct Near:
 cdef struct Order:
     Place* place
     int count
+    # The total includes what the jobs cost that it has `skipped`.
     double total
+    double skipped
     # By job. Its floor is in its `release`, and its place counts from `offset`. That is 0 outside the order.
     Job* job
     int* place_of
@@ -139,7 +142,8 @@ cdef inline double saving(const Order* order, const Place* place, int64_t earlie
 cdef inline void put(Order* order, Place* place, int64_t start) noexcept nogil:
     cdef const Job* job = &order.job[place.job]
     cdef bint is_plain = job.table == NULL and start < job.latest and job != order.joint.anchor
-    place.family, place.floor, place.start, place.end = job.family, job.release, start, start + job.duration
+    place.family, place.floor, place.setup_release = job.family, job.release, job.setup_release
+    place.start, place.end = start, start + job.duration
     if is_plain and start < job.on_time and not job.early_rate:
         place.cost = place.delay = place.advance = 0
         return
@@ -182,21 +186,21 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
         place = &order.place[at]
         place.setup = setup_time(order, (place - 1).family, order.job[place.job].family)
         ready = (place - 1).end + place.setup
-        start = first_start(&order.job[place.job], ready)
+        start = start_after(&order.job[place.job], (place - 1).end, place.setup)
         if at < end or start != place.start:
             put(order, place, start)
         place[1].costs = place.costs + (place.cost + order.rate * <double>place.setup)
         place[1].delay_slopes = place.delay_slopes + place.delay
         place[1].advance_slopes = place.advance_slopes + place.advance
         place[1].idle = place.idle + start - ready
-    order.total = order.place[order.count + 2].costs
+    order.total = order.place[order.count + 2].costs + order.skipped
     for at in range(order.count + 1, 0, -1):
         place = &order.place[at]
         if at < begin and place.next_wait == wait and place.next_floor == floor:
             break
         place.next_wait, place.next_floor = wait, floor
         wait = at if place[1].idle > place.idle else wait
-        floor = at if place.start == place.floor else floor
+        floor = at if place.start == max(place.floor, place.setup_release + place.setup) else floor
     order.work += 10 * (order.count + 2 - begin)
 
 

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 from smsp._heuristics.order cimport Order, any_between, note_places, price, retime, setup_time
 from smsp._heuristics.trades cimport Machine, Trade, after, cost_of_trade, rerun, reverse
-from smsp._problem.breaks cimport first_start
+from smsp._problem.breaks cimport start_after
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 
@@ -126,7 +126,7 @@ cdef inline double cost_of_turning(Order* order, int begin, int end) noexcept no
     for at in range(end - 1, begin - 1, -1):
         job = &order.job[order.place[at].job]
         setup = setup_time(order, machine.family, job.family)
-        start = first_start(job, machine.free + setup)
+        start = start_after(job, machine.free, setup)
         change += price(order, job, start) + order.rate * <double>setup
         machine = Machine(job.family, start + job.duration)
     order.work += 5 * (end - begin)

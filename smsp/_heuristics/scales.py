@@ -30,8 +30,8 @@ class Scales(NamedTuple):
     def of(cls, problem: Problem) -> Scales:
         setup, pace, end = 0.0, 1.0, max(problem.earliest_end, 1)
         if (setups := problem.setups) is not None:
-            # Users forbid a change by making it very long, so the longest do not count in full.
-            times = setups.time[setups.time > 0]
+            # Users may forbid a change by making it very long, so the longest do not count in full.
+            times = setups.time[(setups.time > 0) & (setups.time <= problem.horizon)]
             setup = float(np.minimum(times, 2 * np.median(times)).mean()) if len(times) else 0
         if problem.breaks is not None:
             pace = float(problem.breaks.real(np.array([end]))[0]) / end
@@ -94,7 +94,7 @@ def has_own_setups(problem: Problem) -> bool:
 
 def is_tour(problem: Problem) -> bool:
     """Whether jobs with setups of their own have no dates, so that the changes between them decide."""
-    if not has_own_setups(problem) or problem.has_deadlines or problem.bottleneck:
+    if not has_own_setups(problem) or problem.has_deadlines or problem.bottleneck or problem.skip_cost is not None:
         return False
     return problem.costs_only_setups or (problem.is_linear and problem.breaks is None and not has_own_releases(problem))
 
@@ -117,8 +117,8 @@ def nearest_followers(problem: Problem) -> NDArray[np.intc] | None:
 def typical_change(problem: Problem, followers: NDArray[np.intc]) -> float:
     """What a job's setup adds if one of its near followers takes the place of the nearest."""
     added = np.take_along_axis(_added_setups(problem), followers, axis=1)[:, : SearchParams.typical_rank]
-    added = (added - added[:, :1])[followers[:, : SearchParams.typical_rank] >= 0]
-    # Users forbid a change by making it very long, so the longest do not count in full.
+    added = (added - added[:, :1])[(followers[:, : SearchParams.typical_rank] >= 0) & (added <= problem.horizon)]
+    # Users may forbid a change by making it very long, so the longest do not count in full.
     return float(np.minimum(added, 10 * np.median(added[added > 0])).mean()) if added.any() else 1
 
 

@@ -1,4 +1,5 @@
-"""Iterated local search over job orders, for every trait. `descent.pxd` has its moves, and `kicks.pxd` its kicks.
+"""Iterated local search over job orders, for any sum. `descent.pxd` has its moves, and `kicks.pxd` its kicks.
+Those of `acceptance.pxd` choose among optional jobs. It does not see lags.
 
 A long order is searched a window at a time, and the jobs behind the window count as one job with their summed slope.
 """
@@ -6,11 +7,12 @@ A long order is searched a window at a time, and the jobs behind the window coun
 cimport cython
 from libc.math cimport log, pow, sqrt
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
+from smsp._heuristics.acceptance cimport BEFORE, BEHIND, NOWHERE, Pool, kick_selection, reselect
 from smsp._heuristics.classic cimport descend_as_printed
 from smsp._heuristics.descent cimport descend
-from smsp._heuristics.kicks cimport kick, uniform
+from smsp._heuristics.kicks cimport below, kick, uniform
 from smsp._heuristics.order cimport NO_FAMILY, Lists, Near, Order, Place, forget_places, note_places, overrun, retime
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
@@ -34,6 +36,19 @@ cdef enum:
 cdef double FINE_STEP = 1.5
 
 
+# A copy of the window.
+cdef struct Saved:
+    Place* place
+    int count
+    double total
+    double skipped
+
+
+cdef inline void save(Saved* saved, const Order* order, double total) noexcept nogil:
+    saved.count, saved.total, saved.skipped = order.count, total, order.skipped
+    memcpy(saved.place, order.place, (order.count + 3) * sizeof(Place))
+
+
 @cython.final
 cdef class LocalSearch:
     """An order that is loaded must keep the precedences, and then every move does.
@@ -46,8 +61,8 @@ cdef class LocalSearch:
     cdef object storage
     cdef uint64_t random_state
     cdef Order whole, window
-    cdef Place* accepted
-    cdef Place* best
+    cdef Saved accepted, best
+    cdef Pool pool
     cdef int window_jobs
     cdef bint bends_deadlines
     cdef double mean_setup, hottest, soft_fine
@@ -59,7 +74,8 @@ cdef class LocalSearch:
         cdef int count = self.jobs.count, room
         followers = nearest_followers(problem) if relinks else None
         self.window_jobs = count if followers is not None and problem.costs_only_setups else <int>min(count, WINDOW)
-        room = self.window_jobs + 3
+        self.pool.room = self.window_jobs if problem.skip_cost is None else <int>min(count, 2 * self.window_jobs)
+        room = self.pool.room + 3
         cdef size_t by_job = sizeof(Job) + sizeof(int) + sizeof(uint8_t)
         cdef int64_t[::1] storage = np.zeros((count + 3 + 3 * room) * (sizeof(Place) + by_job) // 8 + 1, dtype=np.int64)
         cdef Order* whole = &self.whole
@@ -70,7 +86,7 @@ cdef class LocalSearch:
         memcpy(whole.job, self.jobs.job, count * sizeof(Job))
         # Job `count` follows the whole order, and the next one follows a window.
         whole.job[count].family, whole.job[count].latest = NO_FAMILY, 1LL << 62
-        whole.place[0].family, whole.place[count + 1].job = self.jobs.families, count
+        whole.place[0].family = self.jobs.families
         whole.setup, whole.families, whole.rate = self.jobs.setup, self.jobs.families, <double>self.jobs.setup_rate
         whole.fine, self.soft_fine = fine_for(problem), whole.rate
         whole.reach = LINEAR_REACH if problem.is_linear and problem.setups is None else WINDOW
@@ -79,19 +95,26 @@ cdef class LocalSearch:
             pairs = problem.precedences if followers is None else np.argwhere(precedence_table(problem) == 1)
             whole.successors, whole.predecessors = self.listed(pairs), self.listed(pairs[:, ::-1])
         if problem.setups is not None:
-            self.mean_setup = problem.setups.time[:whole.families].mean()
+            times = problem.setups.time[:whole.families]
+            self.mean_setup = np.where(times <= problem.horizon, times, 0).mean()
+        if problem.skip_cost is not None:
+            self.pool.skip_cost, self.pool.job = self.jobs.skip_cost, <int*>self.zeros(2 * self.pool.room)
+            self.pool.side, self.pool.fixed_by = <uint8_t*>self.zeros(count), self.zeros(count)
         if followers is not None:
             self.add_followers(problem, followers)
         self.window = self.whole
         self.window.place = whole.place + count + 3
-        self.accepted, self.best = self.window.place + room, self.window.place + 2 * room
+        self.accepted.place, self.best.place = self.window.place + room, self.window.place + 2 * room
+
+    cdef int64_t* zeros(self, int count) except NULL:
+        return <int64_t*>self.jobs.hold(np.zeros(count, dtype=np.int64))
 
     cdef int add_followers(self, problem, followers) except -1:
         cdef Near* near = &self.whole.near
         self.followers, self.whole.place[0].job = followers, self.jobs.count
         near.follower, near.count, near.jobs = &self.followers[0, 0], <int>self.followers.shape[1], self.jobs.count
         near.least_setup = self.jobs.hold(np.append(problem.least_setups, [0, 0]))
-        near.scratch = <int64_t*>self.jobs.hold(np.zeros(self.window_jobs + 2, dtype=np.int64))
+        near.scratch = self.zeros(self.pool.room + 2)
         self.mean_setup = typical_change(problem, followers)
         near.slack = 0 if problem.costs_only_setups else <int64_t>self.mean_setup + 1
         near.suffices = changes_decide(problem)
@@ -110,9 +133,24 @@ cdef class LocalSearch:
     def load(self, const int64_t[::1] order, const int64_t[::1] floors, unsettled=None):
         """A descent begins with the jobs that are flagged as `unsettled`, or with all."""
         cdef int k
-        self.is_unsettled = np.ones(len(order), dtype=bool) if unsettled is None else unsettled
-        for k in range(self.whole.count):
-            self.whole.job[k].release, self.whole.place[k + 1].job = floors[k], <int>order[k]
+        self.is_unsettled = np.ones(len(floors), dtype=bool) if unsettled is None else unsettled
+        for k in range(self.jobs.count):
+            self.whole.job[k].release = floors[k]
+        for k in range(len(order)):
+            self.whole.place[k + 1].job = <int>order[k]
+        self.whole.count, self.whole.place[len(order) + 1].job = <int>len(order), self.jobs.count
+        self.retime_whole()
+
+    cdef void retime_whole(self) noexcept nogil:
+        cdef int at, job
+        self.whole.skipped = 0
+        if self.pool.skip_cost != NULL:
+            for job in range(self.jobs.count):
+                self.pool.side[job] = NOWHERE
+            for at in range(1, self.whole.count + 1):
+                self.pool.side[self.whole.place[at].job] = BEHIND
+            for job in range(self.jobs.count):
+                self.whole.skipped += <double>self.pool.skip_cost[job] if self.pool.side[job] == NOWHERE else 0
         retime(&self.whole, 1, self.whole.count + 2)
 
     def order(self):
@@ -134,31 +172,47 @@ cdef class LocalSearch:
         """
         self.bends_deadlines = bends_deadlines
         cdef int first = 1, count = self.whole.count, size = self.window_jobs
+        cdef bint is_last
         cdef int64_t windows = (count - 1) // (size // 2) if count > size else 1
         try:
             with nogil:
                 while True:
-                    self.open_window(first, <int>min(size, count + 1 - first))
+                    count = <int>min(size, self.whole.count + 1 - first)
+                    is_last = first + count > self.whole.count
+                    self.open_window(first, count)
                     try:
                         self.search_window(kicks // windows, heat, 0.3 * self.cost_of_a_setup())
                     finally:
-                        forget_places(&self.window)
-                        memcpy(self.whole.place + first, self.best + 1, self.window.count * sizeof(Place))
-                    if first + size > count:
+                        self.close_window(first, count)
+                    if is_last:
                         break
-                    first += size // 2
+                    first += <int>max(self.best.count - (size - size // 2), 0)
         finally:
-            retime(&self.whole, 1, count + 2)
+            self.retime_whole()
+
+    cdef void close_window(self, int first, int count) noexcept nogil:
+        """Puts the best order in place of the jobs that the window began with."""
+        cdef Place* place = self.whole.place + first
+        cdef int at
+        forget_places(&self.window)
+        if self.best.count != count:
+            memmove(place + self.best.count, place + count, (self.whole.count + 3 - first - count) * sizeof(Place))
+            self.whole.count += self.best.count - count
+            for at in range(self.best.count, self.whole.count + 2 - first):
+                place[at].next_wait += self.best.count - count
+        memcpy(place, self.best.place + 1, self.best.count * sizeof(Place))
+        for at in range(0 if self.pool.skip_cost == NULL else self.best.count):
+            self.pool.side[place[at].job] = BEFORE
 
     cdef void open_window(self, int first, int count) noexcept nogil:
         """The places before `first` are up to date. Those behind the window have their times from before the sweep."""
         cdef const Place* behind = &self.whole.place[first + count]
-        cdef Job* rest = &self.window.job[self.whole.count + 1]
+        cdef Job* rest = &self.window.job[self.jobs.count + 1]
         cdef double slopes
         cdef int at
-        rest[0] = self.whole.job[self.whole.count]
-        if behind.job < self.whole.count:
-            rest.family, rest.release = behind.family, behind.floor
+        rest[0] = self.whole.job[self.jobs.count]
+        if behind.job < self.jobs.count:
+            rest.family, rest.release, rest.setup_release = behind.family, behind.floor, behind.setup_release
             slopes = self.whole.place[behind.next_wait].advance_slopes - behind.advance_slopes
             rest.due, rest.late_rate = behind.floor, <int64_t>min(max(slopes, 0.0), 2.0**61 / <double>(behind.end + 1))
             rest.latest = max(self.last_start_behind(first + count), behind.start)
@@ -166,12 +220,33 @@ cdef class LocalSearch:
         self.window.place[1].delay_slopes = self.window.place[1].advance_slopes = self.window.place[1].idle = 0
         self.window.place[1].costs = 0
         self.window.count, self.window.fine = count, self.whole.fine
-        self.window.place[count + 1].job = self.whole.count + 1
+        self.window.place[count + 1].job = self.jobs.count + 1
+        if self.pool.skip_cost != NULL:
+            self.fill_pool(first + count > self.whole.count)
         retime(&self.window, 1, count + 2)
         note_places(&self.window, 1, count + 1)
         for at in range(1, count + 1):
             self.window.awake[self.window.place[at].job] = self.is_unsettled[self.window.place[at].job]
-        memcpy(self.best, self.window.place, (count + 3) * sizeof(Place))
+        save(&self.best, &self.window, INFINITY)
+
+    cdef void fill_pool(self, bint is_last) noexcept nogil:
+        """With as many skipped jobs as it has room for, of those that could run in the window; and with its own."""
+        cdef const Place* place = self.window.place
+        cdef const Job* job
+        cdef int turn, number, first = below(&self.random_state, self.jobs.count)
+        self.pool.count, self.window.skipped = 0, 0
+        for turn in range(self.jobs.count):
+            number = (first + turn) % self.jobs.count
+            job = &self.whole.job[number]
+            if self.pool.side[number] == NOWHERE and max(job.release, place[0].end) <= job.latest:
+                if self.pool.count < self.pool.room and (is_last or job.release < place[self.window.count].end):
+                    self.pool.job[self.pool.count] = number
+                    self.pool.count += 1
+                    self.window.skipped += <double>self.pool.skip_cost[number]
+        for turn in range(1, self.window.count + 1):
+            self.pool.side[place[turn].job], self.pool.job[self.pool.count] = NOWHERE, place[turn].job
+            self.pool.count += self.pool.skip_cost[place[turn].job] >= 0
+        self.window.work += 3 * self.jobs.count
 
     cdef int64_t last_start_behind(self, int begin) noexcept nogil:
         """Of the job at `begin`, if the next few windows are to meet their deadlines."""
@@ -190,7 +265,7 @@ cdef class LocalSearch:
         cdef int at
         for at in range(1, self.window.count + 1):
             slopes += place[place[at].next_wait].advance_slopes - place[at].advance_slopes
-        return self.mean_setup * (max(slopes, 0.0) / self.window.count + self.window.rate)
+        return self.mean_setup * (max(slopes, 0.0) / max(self.window.count, 1) + self.window.rate)
 
     cdef int search_window(self, int64_t kicks, double heat, double setup_heat) except -1 nogil:
         """Keeps the best order seen in `best`. The heat falls to nothing.
@@ -198,37 +273,51 @@ cdef class LocalSearch:
         A tour has deep valleys, so the heat of its setups begins at some multiple, and loses that early.
         """
         cdef Order* window = &self.window
-        cdef size_t size = (window.count + 3) * sizeof(Place)
-        cdef double total, allowed_loss, accepted_total = INFINITY, best_total = INFINITY
+        cdef double total, allowed_loss
         cdef int64_t kicks_left
         cdef double left, factor = pow(self.hottest, sqrt(uniform(&self.random_state))) if window.near.count else 1
-        for kicks_left in range(kicks if window.count > 1 else -1, -1, -1):
-            if kicks_left < kicks:
-                kick(window, &self.random_state)
-            descend(window, self.budget)
+        self.accepted.total = INFINITY
+        for kicks_left in range(kicks if window.count > 1 or self.pool.count else -1, -1, -1):
+            self.kick_and_descend(kicks_left < kicks)
             total = window.total
-            if total < best_total and window.fine < self.whole.fine:
+            if total < self.best.total and window.fine < self.whole.fine:
                 total += (self.whole.fine - window.fine) * overrun(window)
-            if total < best_total:
-                best_total = total
-                memcpy(self.best, window.place, size)
-            if best_total == 0:
+            if total < self.best.total:
+                save(&self.best, window, total)
+            if self.best.total == 0:
                 break
             left = <double>kicks_left / <double>(kicks + 1)
             allowed_loss = heat * left + setup_heat * pow(factor, left) * (min(10 * left, 1.0) if factor > 1 else left)
             allowed_loss *= -log(uniform(&self.random_state))
-            if window.total <= accepted_total + allowed_loss:
-                accepted_total = window.total
-                memcpy(self.accepted, window.place, size)
+            if window.total <= self.accepted.total + allowed_loss:
+                save(&self.accepted, window, window.total)
             else:
-                window.total = accepted_total
-                memcpy(window.place, self.accepted, size)
-                note_places(window, 1, window.count + 1)
+                self.return_to_accepted()
             if self.bends_deadlines and kicks_left % KICKS_PER_FINE == 0:
                 self.adapt_fine()
-                accepted_total = window.total
-                memcpy(self.accepted, window.place, size)
+                save(&self.accepted, window, window.total)
         return 0
+
+    cdef int kick_and_descend(self, bint kicks) except -1 nogil:
+        self.pool.kick += 1
+        if kicks and self.pool.count and (self.window.count < 2 or below(&self.random_state, 3)):
+            kick_selection(&self.window, &self.pool, &self.random_state)
+        elif kicks:
+            kick(&self.window, &self.random_state)
+        descend(&self.window, self.budget)
+        while self.pool.count and reselect(&self.window, &self.pool, &self.random_state):
+            descend(&self.window, self.budget)
+        self.budget.spend(self.window.work)
+        self.window.work = 0
+        return 0
+
+    cdef void return_to_accepted(self) noexcept nogil:
+        cdef Order* window = &self.window
+        if self.pool.count:
+            forget_places(window)
+        window.count, window.total, window.skipped = self.accepted.count, self.accepted.total, self.accepted.skipped
+        memcpy(window.place, self.accepted.place, (window.count + 3) * sizeof(Place))
+        note_places(window, 1, window.count + 1)
 
     cdef void adapt_fine(self) noexcept nogil:
         self.soft_fine *= FINE_STEP if overrun(&self.window) > 0 else 1 / FINE_STEP
@@ -248,5 +337,7 @@ def fine_for(problem):
     else:
         jobs = np.arange(len(problem))
         worst = np.maximum(problem.costs(jobs, problem.release), problem.costs(jobs, problem.latest))
-    dearest_setup = 0 if problem.setups is None else problem.setups.rate * int(problem.setups.time.max())
+    dearest_setup = 0 if problem.setups is None else problem.setups.rate * min(int(problem.setups.time.max()), problem.horizon)
+    if problem.skip_cost is not None:
+        worst = np.maximum(worst, problem.skip_cost)
     return 1.0 + worst.sum(dtype=float) + float(len(problem) * dearest_setup)

@@ -30,7 +30,7 @@ cdef inline double guess(const Order* order, int begin, int end, Machine* machin
     """What the places [begin, end) cost more after `machine`, in O(1). With no `stride` it is never too much."""
     cdef const Place* first = &order.place[begin]
     cdef int64_t setup = setup_time(order, machine.family, first.family)
-    cdef int64_t shift = max(machine.free + setup, first.floor) - first.start
+    cdef int64_t shift = max(max(machine.free, first.setup_release) + setup, first.floor) - first.start
     cdef double change = order.rate * <double>(setup - first.setup), slopes
     if shift > 0:
         change += <double>shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
@@ -47,7 +47,8 @@ cdef inline double rerun(Order* order, int begin, int end, Machine* machine, dou
     """The same exactly, in O(places that shift). Gives up on a delay that costs `enough`."""
     cdef const Place* place = &order.place[begin]
     cdef const Job* job
-    cdef int64_t setup = setup_time(order, machine.family, place.family), start = machine.free + setup
+    cdef int64_t setup = setup_time(order, machine.family, place.family)
+    cdef int64_t start = max(machine.free, place.setup_release) + setup
     cdef double change = order.rate * <double>(setup - place.setup)
     machine[0] = after(order, end - 1)
     while True:
@@ -63,7 +64,7 @@ cdef inline double rerun(Order* order, int begin, int end, Machine* machine, dou
         if place == &order.place[end]:
             machine.free = start
             return change
-        start += place.setup
+        start = max(start, place.setup_release) + place.setup
 
 
 cdef inline double cost_of_trade(Order* order, int a, int b, int c, int d, double enough) noexcept nogil:

@@ -15,21 +15,26 @@ cdef class Expansion:
     cdef Guide guide
     cdef Budget budget
     cdef bint is_bottleneck
-    cdef Block candidate_block, scratch_block, successor_block, bound_block
+    cdef Block candidate_block, scratch_block, successor_block, bound_block, lag_block
     cdef Parent parent
     cdef int place
     cdef int64_t work
     cdef Label* successors
-    cdef int64_t count, room
-    # The least bound of a successor that `thin` has dropped, or that it has kept out.
+    cdef int64_t count, room, most_starts
+    # The least bound of a successor that `thin` has dropped, or that it has kept out, and of those never made.
     cdef double dropped
 
-    cdef void begin(self, double limit) noexcept nogil
+    cdef void begin(self, double limit, int64_t width) noexcept nogil
     cdef int begin_again(self, int64_t count) except -1 nogil
     cdef int expand(self, const Label* label, const uint64_t* done, int place) except -1 nogil
     cdef int report_work(self) except -1 nogil
+    cdef int skip(self, int job) except -1 nogil
     cdef inline int extend(self, const Candidate* candidate) except -1 nogil
     cdef inline int64_t cost_of(self, int number, int64_t start, int64_t setup) noexcept nogil
+    cdef int add_one_by_one(
+        self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
+    ) except -1 nogil
+    cdef inline Label* next_successor(self) except NULL nogil
     cdef inline int add(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
     ) except -1 nogil

@@ -4,13 +4,18 @@ cimport cython
 from libc.math cimport nextafter
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 
-from smsp._labels.guide cimport last_ready
-from smsp._labels.label cimport NO_JOB, cost_by
+from smsp._labels.guide cimport last_ready, ready_at
+from smsp._labels.label cimport NO_JOB, SKIPS, cost_by, last_job
+from smsp._labels.lags cimport find_lag_ends
 from smsp._labels.selection cimport select
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, lateness_at, planned_start, setup_between, surcharge_at
 from smsp._runtime.budget cimport STRETCH
 from smsp._runtime.infinity cimport INFINITY
+
+cdef enum:
+    # On a fine clock, no width could hold every start of a job that leads a lag.
+    MOST_STARTS = 1 << 14
 
 
 cdef inline uint32_t hash_of(int job) noexcept nogil:
@@ -31,9 +36,13 @@ cdef class Expansion:
         self.parent.scratch = <int64_t*>self.scratch_block.reserve(2 * self.jobs.count * sizeof(int64_t))
         self.parent.candidates = <Candidate*>self.candidate_block.reserve(self.jobs.count * sizeof(Candidate))
         self.parent.room, self.parent.pruning = self.jobs.count, <void*>pruning
+        if pruning.leaders.count:
+            self.lag_block = Block(budget)
+            self.parent.lag_ends = <int64_t*>self.lag_block.reserve(self.jobs.count * sizeof(int64_t))
 
-    cdef void begin(self, double limit) noexcept nogil:
+    cdef void begin(self, double limit, int64_t width) noexcept nogil:
         self.count, self.parent.cutoff, self.dropped = 0, limit, INFINITY
+        self.most_starts = min(width, <int64_t>MOST_STARTS)
 
     cdef int begin_again(self, int64_t count) except -1 nogil:
         """Begins again, and takes only bounds as good as so many of the present successors have."""
@@ -47,6 +56,11 @@ cdef class Expansion:
         cdef int64_t index
         parent.label, parent.done, parent.last_ready, parent.period = label, done, -1, -1
         self.place, parent.count = place, 0
+        if self.jobs.skip_cost != NULL and (index := self.pruning.skipping.next_job(label.end, done)) != NO_JOB:
+            return self.skip(<int>index)
+        if parent.lag_ends != NULL:
+            find_lag_ends(&self.pruning.leaders, self.jobs, done, parent.lag_ends)
+            self.work += 5 * self.pruning.leaders.count
         self.guide.list_candidates(parent)
         if parent.count > parent.room:
             parent.room, parent.count = 2 * parent.count, 0
@@ -62,14 +76,29 @@ cdef class Expansion:
         self.work = 0
         return 0
 
+    cdef int skip(self, int job) except -1 nogil:
+        """The label's bound has counted that."""
+        cdef const Label* label = self.parent.label
+        self.next_successor()[0] = Label(
+            label.end, label.span, label.cost + self.jobs.skip_cost[job], label.slope, label.bound,
+            label.multipliers_left - self.guide.multipliers[job],
+            label.key ^ hash_of(job), self.place, job, SKIPS - last_job(label),
+        )
+        self.count += label.bound <= self.parent.cutoff
+        self.work += 40
+        return 0
+
     cdef inline int extend(self, const Candidate* candidate) except -1 nogil:
         """Runs the job as early as it can. Where waiting pays, also on each later stretch on which the cost falls."""
         cdef const Label* label = self.parent.label
         cdef const Job* job = &self.jobs.job[candidate.job]
-        cdef int64_t setup = setup_between(self.jobs, label.job, candidate.job)
-        cdef int64_t start = first_start(job, max(candidate.first, label.end + setup))
+        cdef int64_t setup = setup_between(self.jobs, last_job(label), candidate.job)
+        cdef int64_t ready = ready_at(&self.parent, job, candidate.job, setup)
+        cdef int64_t start = first_start(job, max(candidate.first, ready))
         cdef int64_t last = min(candidate.last, job.latest, INT64_MAX if self.pruning.waiting_pays else start)
         cdef int64_t settled = label.end + label.span + setup, least = INT64_MAX, until, cost, slope
+        if job.follows_lag and not self.pruning.waiting_pays:
+            last = min(last, first_start(job, ready))
         if last > label.end + setup:
             last = min(last, last_ready(&self.parent) + setup)
         if start > last or self.pruning.holds_back(label, self.parent.done, candidate.job, start):
@@ -91,7 +120,10 @@ cdef class Expansion:
                 until = min(until, max(planned - 1, start)) if start <= planned else until
                 slope = self.cost_of(candidate.job, start + 1, setup) - cost if until > start else 0
             if slope < 0 and cost + slope * (until - start) < least:
-                self.add(candidate, start, cost, until - start, slope)
+                if job.leads_lag:
+                    self.add_one_by_one(candidate, start, cost, until - start, slope)
+                else:
+                    self.add(candidate, start, cost, until - start, slope)
                 least = cost + slope * (until - start)
             elif cost < least:
                 self.add(candidate, start, cost, 0, 0)
@@ -104,20 +136,40 @@ cdef class Expansion:
         cdef int64_t own = cost_at(&self.jobs.job[number], start) + surcharge_at(self.jobs, number, start)
         return cost_by(self.parent.label, start - setup) + self.jobs.setup_rate * setup + own
 
+    cdef int add_one_by_one(
+        self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
+    ) except -1 nogil:
+        """A lag needs its leader's very start. Of too many it takes some, and counts the others as dropped."""
+        cdef int64_t later, step = span // self.most_starts + 1, count = self.count
+        self.add(candidate, start, cost, span, slope)
+        if self.count == count:
+            return 0
+        self.count = count
+        if step > 1:
+            self.dropped = min(self.dropped, self.successors[count].bound)
+        for later in range(span // step + 1):
+            self.add(candidate, start + later * step, cost + slope * later * step, 0, 0)
+        if span % step:
+            self.add(candidate, start + span, cost + slope * span, 0, 0)
+        return self.report_work()
+
+    cdef inline Label* next_successor(self) except NULL nogil:
+        if self.count == self.room:
+            self.successors = <Label*>self.successor_block.reserve((self.room + self.room // 2 + 64) * sizeof(Label))
+            self.room += self.room // 2 + 64
+        return &self.successors[self.count]
+
     cdef inline int add(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope
     ) except -1 nogil:
         cdef const Label* label = self.parent.label
         cdef int job = candidate.job
         cdef bint is_adjacent = start <= label.end + label.span
-        if self.count == self.room:
-            self.successors = <Label*>self.successor_block.reserve((self.room + self.room // 2 + 64) * sizeof(Label))
-            self.room += self.room // 2 + 64
-        cdef Label* child = &self.successors[self.count]
+        cdef Label* child = self.next_successor()
         child[0] = Label(
             start + self.jobs.job[job].duration, span, cost, slope, candidate.bound,
             label.multipliers_left - self.guide.multipliers[job],
-            label.key ^ hash_of(job), self.place, job, label.job if is_adjacent else NO_JOB,
+            label.key ^ hash_of(job), self.place, job, last_job(label) if is_adjacent else NO_JOB,
         )
         self.guide.bound(child, &self.parent)
         self.work += self.guide.bounding_work
@@ -134,12 +186,12 @@ cdef class Expansion:
         cdef double bound
         for index in range(self.count):
             bounds[index] = self.successors[index].bound
-        self.dropped = select(bounds, self.count, count)
+        cdef double first_out = select(bounds, self.count, count)
         for index in range(count):
-            ties -= bounds[index] < self.dropped
+            ties -= bounds[index] < first_out
         for index in range(self.count):
             bound, self.successors[kept] = self.successors[index].bound, self.successors[index]
-            ties -= bound == self.dropped
-            kept += bound < self.dropped or (bound == self.dropped and ties >= 0)
-        self.count, self.parent.cutoff = kept, nextafter(self.dropped, -INFINITY)
+            ties -= bound == first_out
+            kept += bound < first_out or (bound == first_out and ties >= 0)
+        self.count, self.parent.cutoff, self.dropped = kept, nextafter(first_out, -INFINITY), min(self.dropped, first_out)
         return 0

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smsp._engine.params import LabelParams
-from smsp._engine.run import Run
 from smsp._labels.lagrangian import NeighbourGuide, PathGuide
 from smsp._labels.partners import Partners, partners_in
 from smsp._lagrangian.loop import Dual, Relaxation
@@ -41,23 +40,23 @@ class NeighbourTables(NamedTuple):
     after_idle: Ints
 
 
-def neighbour_guide(graph: NeighbourGraph, multipliers: Floats, periods: int) -> NeighbourGuide:
+def neighbour_guide(dual: Dual, graph: NeighbourGraph, periods: int) -> NeighbourGuide:
     """`graph` needs fixing again before any other use."""
-    times, period = graph.horizon + 1, graph.horizon // periods + 1
+    multipliers, times, period = dual.multipliers, graph.horizon + 1, graph.horizon // periods + 1
     first, job, follows_idle = graph.heads()
     least = graph.least_lengths(period)
     from_then_on = np.minimum.accumulate(least[::-1])[::-1]
     can_start = from_then_on < np.inf
-    penalties = np.subtract(from_then_on, from_then_on[0], out=np.zeros_like(least), where=can_start)
+    penalties = np.subtract(from_then_on, from_then_on[0], out=np.full_like(least, np.inf), where=can_start)
+    np.minimum(penalties, dual.skip_penalties(), out=penalties)
     last_start = period * can_start.sum(axis=0)
 
     plain, penalised, onward = np.empty(len(job)), np.empty(len(job)), np.empty(times)
     graph.look_ahead(multipliers, 0, times, times, plain, onward)
     until = 0
-    for number, row in enumerate(penalties):
+    for number, row in enumerate(np.where(can_start, penalties, 0)):
         until = last_start[row > 0].max(initial=until)
         graph.look_ahead(multipliers - row, number * period, (number + 1) * period, until, penalised, onward)
-    penalties[~can_start] = np.inf
     tables = NeighbourTables(penalties, period, first, job, plain, penalised, onward, np.flatnonzero(follows_idle))
     return NeighbourGuide(graph, multipliers, tables)
 
@@ -74,7 +73,7 @@ def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -
     problem, prices, (forward, backward) = dual.run.problem, graph.precedence_prices, graph.paths()
     dual.run.budget.count(40 * forward.size)
     period = forward.shape[1] // LabelParams.path_periods + 1
-    penalties = _delay_penalties(dual.run, forward, backward, period) + _refunds(problem, prices, period)
+    penalties = _delay_penalties(dual, forward, backward, period) + _refunds(problem, prices, period)
     way_on = _ways_on(dual, backward, prices)
     partners = partners or partners_in(dual.run, forward, backward, way_on)
     by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
@@ -87,7 +86,7 @@ def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
     is_reached = (forward < np.inf) & (after < np.inf)
     period = int(np.flatnonzero(is_reached.any(axis=0)).max(initial=0)) // LabelParams.proving_periods + 1
     period -= period % (parts := min(period, LabelParams.refunds_per_period))
-    penalties = _delay_penalties(dual.run, forward, after, period)
+    penalties = _delay_penalties(dual, forward, after, period)
     for begin, row in zip(range(0, after.shape[1], period), penalties, strict=True):
         if is_reached[:, begin : begin + period].any():
             lengths = graph.lengths_after(dual.multipliers - np.where(row < np.inf, row, 0))
@@ -104,21 +103,21 @@ def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
     return PathGuide(problem, dual.multipliers, dual.run.ceiling, way_on, penalties, period, None, proves=True)
 
 
-def _delay_penalties(run: Run, forward: Floats, backward: Floats, period: int) -> Floats:
+def _delay_penalties(dual: Dual, forward: Floats, backward: Floats, period: int) -> Floats:
     """By period and job, from the shortest path through each job and end."""
-    times = np.arange(0, forward.shape[1], period)
+    run, times = dual.run, np.arange(0, forward.shape[1], period)
     least = np.empty((len(times), len(forward)))
     for job, duration in enumerate(run.problem.duration.tolist()):
         from_then_on = np.minimum.accumulate((forward[job] + backward[job])[::-1])[::-1]
         least[:, job] = from_then_on[np.minimum(times + duration, run.problem.horizon)]
         run.budget.check()
-    return np.asarray(np.subtract(least, least[0], out=np.zeros_like(least), where=least[0] < np.inf))
+    never = np.broadcast_to(np.where(run.problem.is_optional, np.inf, 0), least.shape).copy()
+    penalties: Floats = np.subtract(least, least[0], out=never, where=least[0] < np.inf)
+    return np.minimum(penalties, dual.skip_penalties())
 
 
 def _refunds(problem: Problem, prices: PrecedencePrices | None, period: int) -> Floats | float:
-    """By period and job. The jobs left get back at least the sum of theirs for predecessors that are done."""
-    times = np.arange(0, problem.horizon + 1, period)[:, None]
-    return 0 if prices is None else -prices.at(np.arange(len(problem)), times, times) - prices.margin
+    return 0 if prices is None else prices.refunds(np.arange(0, problem.horizon + 1, period))
 
 
 def _ways_on(dual: Dual, backward: Floats, prices: PrecedencePrices | None) -> Floats:
@@ -129,6 +128,6 @@ def _ways_on(dual: Dual, backward: Floats, prices: PrecedencePrices | None) -> F
         starts = np.flatnonzero(backward[job, duration:] < np.inf)
         way_on[job, starts] = problem.costs(job, starts) + multipliers[job] + backward[job, starts + duration]
         if prices is not None:
-            way_on[job, starts] += prices.at(np.array(job), starts, starts + duration)
+            way_on[job, starts] += prices.at(np.full(len(starts), job), starts)
         budget.check()
     return way_on

@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from smsp._labels.label cimport Label
 from smsp._labels.pruning cimport Pruning
-from smsp._problem.jobs cimport Jobs
+from smsp._problem.jobs cimport Job, Jobs
 
 
 # A job that may come next at the starts from `first` to `last`, and a bound for all of them.
@@ -20,6 +20,8 @@ cdef struct Parent:
     # For `last_ready`: the `Pruning`, and its answer, or -1 until that is needed.
     void* pruning
     int64_t last_ready
+    # By job, or NULL: when its lags end, after the leaders that are done.
+    int64_t* lag_ends
     # No successor with a higher bound is wanted.
     double cutoff
     # There is `room` for at least every job. Candidates beyond it are only counted.
@@ -37,6 +39,12 @@ cdef inline int64_t last_ready(Parent* parent) noexcept nogil:
     if parent.last_ready < 0:
         parent.last_ready = (<Pruning>parent.pruning).last_ready(parent.label, parent.done)
     return parent.last_ready
+
+
+cdef inline int64_t ready_at(const Parent* parent, const Job* job, int number, int64_t setup) noexcept nogil:
+    """The job's first start after this setup, as far as the label goes."""
+    cdef int64_t ready = max(parent.label.end, job.setup_release) + setup
+    return max(ready, parent.lag_ends[number]) if job.follows_lag else ready
 
 
 cdef inline void propose(Parent* parent, int job, int64_t first, int64_t last, double bound) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.math cimport floor
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._labels.label cimport add_to, holds, least_cost, words_for
-from smsp._problem.jobs cimport Job, closed_by, cost_at, planned_start, surcharge_at
+from smsp._problem.jobs cimport Job, closed_by, cost_at, is_optional, lateness_at, planned_start, surcharge_at
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.wide cimport lowest_bit
 
@@ -53,13 +53,14 @@ cdef class PreemptiveGuide(Guide):
     """Runs the jobs left, each with its least setup, as if they could interrupt each other. It takes O(n) a label.
 
     For a sum, each job pays for its earliest start, and those that are then late also for their mean delay under
-    preemptive WSPT (Goemans, 1997). For the largest lateness, the jobs run by preemptive EDD.
+    preemptive WSPT (Goemans, 1997). For the largest lateness, the jobs run by preemptive EDD. A job that may be
+    skipped, or that waits for a lag, pays only what it would with the machine to itself.
     """
 
     cdef const int64_t[::1] least_setup, by_priority, by_arrival
     cdef const double[::1] ratio, overdue_price
     cdef int64_t horizon, cutoff
-    cdef bint is_bottleneck, has_table, is_regular
+    cdef bint is_bottleneck, has_table, is_regular, has_loners
 
     def __init__(self, problem):
         super().__init__(problem)
@@ -72,6 +73,7 @@ cdef class PreemptiveGuide(Guide):
         self.by_arrival = np.argsort((problem.release - problem.least_setups)[self.by_priority], kind="stable")
         self.ratio, self.horizon, self.cutoff = problem.late_rate / np.maximum(length, 1), problem.horizon, INT64_MAX
         self.is_bottleneck, self.has_table = problem.bottleneck, problem.table is not None
+        self.has_loners = problem.skip_cost is not None or problem.lags is not None
         self.is_regular, self.bounding_work = problem.is_regular, 7 * len(problem)
 
     def cut_off(self, int64_t cutoff, const double[::1] overdue_prices):
@@ -84,21 +86,22 @@ cdef class PreemptiveGuide(Guide):
     def root_bound(self):
         cdef int64_t[::1] scratch = np.zeros(2 * self.jobs.count, dtype=np.int64)
         cdef uint64_t[::1] done = np.zeros(self.words, dtype=np.uint64)
-        return self.with_rest(0, 0, &done[0], -1, &scratch[0])
+        return self.with_rest(0, 0, &done[0], -1, &scratch[0], NULL)
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
         cdef int64_t start = child.end - self.jobs.job[child.job].duration
         child.cost += <int64_t>floor(self.beyond_cutoff(child.job, start, child.end))
-        child.bound = self.with_rest(least_cost(child), child.end, parent.done, child.job, parent.scratch)
+        child.bound = self.with_rest(least_cost(child), child.end, parent.done, child.job, parent.scratch, parent.lag_ends)
 
     cdef double with_rest(
-        self, int64_t cost, int64_t free, const uint64_t* done, int also_done, int64_t* to_do
+        self, int64_t cost, int64_t free, const uint64_t* done, int also_done, int64_t* to_do, const int64_t* lag_ends
     ) noexcept nogil:
         """`to_do` is by priority, and behind it lies the set of the jobs that wait."""
         cdef uint64_t* waiting = <uint64_t*>(to_do + self.jobs.count)
-        cdef int64_t arrival, start, piece, now = free, busy_until = free
+        cdef int64_t arrival, start, piece, skip_cost, now = free, busy_until = free
         cdef int index, word, place = 0, number = 0, running, queued = 0
         cdef double delay = 0
+        cdef bint held
         cdef const Job* job
         for word in range(self.words):
             waiting[word] = 0
@@ -110,6 +113,21 @@ cdef class PreemptiveGuide(Guide):
                 if holds(done, number) or number == also_done:
                     continue
                 arrival = self.arrival_of(number, free)
+                if self.has_loners:
+                    job, start = &self.jobs.job[number], arrival + self.least_setup[number]
+                    held = lag_ends != NULL and job.follows_lag and lag_ends[number] > start
+                    start = lag_ends[number] if held else start
+                    if is_optional(self.jobs, number):
+                        skip_cost = self.jobs.skip_cost[number]
+                        cost += skip_cost if start > job.latest else min(self.alone(number, start), skip_cost)
+                        continue
+                    if held and start > job.latest:
+                        return INFINITY
+                    if held and not self.is_bottleneck:
+                        cost += self.alone(number, start)
+                        continue
+                    if held and job.late_rate:
+                        cost = max(cost, lateness_at(job, start))
             while queued and now < arrival:
                 word = 0
                 while not waiting[word]:
@@ -131,9 +149,7 @@ cdef class PreemptiveGuide(Guide):
             to_do[place] = self.least_setup[number] + job.duration
             busy_until = max(busy_until, arrival) + to_do[place]
             if not self.is_bottleneck:
-                cost += self.jobs.setup_rate * self.least_setup[number]
-                cost += cost_at(job, start) if self.is_regular or not self.has_table and start > job.on_time else 0
-                cost += surcharge_at(self.jobs, number, start) if start > planned_start(self.jobs, number) else 0
+                cost += self.alone(number, start)
             if job.late_rate and to_do[place] and not self.has_table:
                 if self.is_bottleneck or start > job.on_time or start >= job.due:
                     add_to(waiting, place)
@@ -144,6 +160,13 @@ cdef class PreemptiveGuide(Guide):
             return <double>cost + delay
         # Many labels have one lateness. Less than a unit off, the bound also ranks them by the time that they need.
         return <double>cost + (0.5 * <double>busy_until / (<double>self.horizon + 1) - 0.5)
+
+    cdef inline int64_t alone(self, int number, int64_t start) noexcept nogil:
+        """The least that the job costs from this start on, which is in its window."""
+        cdef const Job* job = &self.jobs.job[number]
+        cdef int64_t cost = self.jobs.setup_rate * self.least_setup[number]
+        cost += cost_at(job, start) if self.is_regular or not self.has_table and start > job.on_time else 0
+        return cost + (surcharge_at(self.jobs, number, start) if start > planned_start(self.jobs, number) else 0)
 
     cdef inline int64_t arrival_of(self, int number, int64_t free) noexcept nogil:
         return max(free, self.jobs.job[number].release - self.least_setup[number])

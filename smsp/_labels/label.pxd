@@ -7,9 +7,11 @@ from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     NO_JOB = -1
+    # A label that skips its `job` has this as its `previous`, less the last job that it has run.
+    SKIPS = -3
 
 
-# A schedule of some jobs. Its set of jobs is kept beside it, and `key` is a hash of that.
+# A schedule of some jobs. The set of those that it has run or skipped is kept beside it, and `key` is a hash of that.
 cdef struct Label:
     # It can end at `end` for `cost`. Where waiting pays, it can also end up to `span` later, and each unit of that
     # adds `slope`, below 0, to the cost.
@@ -59,15 +61,24 @@ cdef inline int64_t least_cost(const Label* label) noexcept nogil:
     return label.cost + label.slope * label.span
 
 
+cdef inline bint skips(const Label* label) noexcept nogil:
+    return label.previous < NO_JOB
+
+
+cdef inline int last_job(const Label* label) noexcept nogil:
+    """That it has run, or NO_JOB."""
+    return SKIPS - label.previous if skips(label) else label.job
+
+
 cdef inline int state_of(const Label* label, const Job* jobs) noexcept nogil:
-    """All that the jobs left depend on, besides the set of jobs and the end. Only labels that agree in it compete."""
-    return jobs[label.job].family
+    """What the jobs left depend on, besides the set of jobs, the end and the lags. Only labels that agree compete."""
+    return -1 if last_job(label) == NO_JOB else jobs[last_job(label)].family
 
 
 cdef inline void keep_ends(Label* label, int64_t first, int64_t last) noexcept nogil:
     """Narrows the label to some of its ends."""
     if first > label.end:
-        label.cost, label.end, label.previous = cost_by(label, first), first, NO_JOB
+        label.cost, label.end, label.previous = cost_by(label, first), first, min(label.previous, <int>NO_JOB)
     label.span = last - first
 
 
@@ -109,6 +120,11 @@ cdef inline bint dominates(const Label* one, const Label* other, const Label* pa
         return False
     if one.cost < other.cost or one.end < other.end:
         return True
-    if one.job == other.job:
+    if last_job(one) == last_job(other):
+        # No rule looks further back than the last job of a label that skips.
+        if skips(one) or skips(other):
+            return skips(one)
         one, other = &parents[one.parent], &parents[other.parent]
-    return one.end < other.end if one.end != other.end else one == other or rank[one.job] >= rank[other.job]
+    if one.end != other.end:
+        return one.end < other.end
+    return last_job(one) == NO_JOB or last_job(other) != NO_JOB and rank[last_job(one)] >= rank[last_job(other)]

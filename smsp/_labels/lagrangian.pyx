@@ -2,15 +2,16 @@
 
 A relaxed path pays nothing for putting a job off, so its plain bound would let every such label live. A job's *delay
 penalty* in a period is the least reduced cost of starting it no sooner, and a label pays it for each job left.
+For an optional job it is no more than the reduced cost of skipping it.
 """
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._dominance.moves cimport may_follow_idle
-from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose
-from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, word_with
-from smsp._lagrangian.curves cimport Curves, along, curves_of
+from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose, ready_at
+from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, last_job, word_with
+from smsp._lagrangian.curves cimport Curves, curves_of, refund_at
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, setup_between
 from smsp._runtime.budget cimport Budget
@@ -86,9 +87,10 @@ cdef class NeighbourGuide(LagrangianGuide):
         lengths = np.append(tables.plain[tables.after_idle], np.inf)
         self.least_after_idle = np.minimum.accumulate(lengths[::-1])[::-1].copy()
         self.precedence_prices = prices = graph.precedence_prices
-        self.curves, self.listing_work = curves_of(prices), 150 + 4 * len(tables.job) // len(tables.onward)
+        self.curves, self.listing_work = curves_of(prices, self.jobs), 150 + 4 * len(tables.job) // len(tables.onward)
         if prices is not None:
-            self.with_curves = job_sets((prices.leading != prices.following).any(axis=(0, 2))[None], self.jobs.count)[0]
+            with_curves = prices.pairs.port_job[(prices.leading != prices.following).any(axis=(0, 2))]
+            self.with_curves = job_sets(np.isin(np.arange(self.jobs.count), with_curves)[None], self.jobs.count)[0]
 
     cdef void prefetch_for(self, const Label* label) noexcept nogil:
         cdef int64_t head = self.first_head[label.end]
@@ -147,7 +149,7 @@ cdef class NeighbourGuide(LagrangianGuide):
                 job = 64 * word + lowest_bit(left)
                 left &= left - 1
                 if job != also_done:
-                    total += along(curves, curves.following, job, time) - along(curves, curves.leading, job, time)
+                    total += refund_at(curves, job, time)
         return total
 
 
@@ -177,6 +179,8 @@ cdef class PriceGuide(LagrangianGuide):
         totals = np.full((cells, len(problem)), np.inf)
         self.find_totals(totals, budget)
         later = np.minimum.accumulate(totals[::-1])[::-1]
+        if problem.skip_cost is not None:
+            later = np.minimum(later, np.where(problem.is_optional, problem.skip_cost, np.inf))
         least = np.where(later[0] < np.inf, later[0], 0)
         self.multipliers, self.magnitude = -least, least.sum() - paid[0]
         self.set_penalties(later - least)
@@ -327,9 +331,9 @@ cdef class PathGuide(LagrangianGuide):
         for number in range(self.jobs.count):
             if holds(parent.done, number):
                 continue
-            job, setup = &self.jobs.job[number], setup_between(self.jobs, label.job, number)
+            job, setup = &self.jobs.job[number], setup_between(self.jobs, last_job(label), number)
             base = <double>(label.cost + self.jobs.setup_rate * setup) - label.multipliers_left
-            start = ready = first_start(job, label.end + setup)
+            start = ready = first_start(job, ready_at(parent, job, number, setup))
             last = min(last_ready(parent) + setup if self.waiting_pays else start, job.latest)
             while start <= last and base + self.way_on_later[start, number] <= limit:
                 if base + self.way_on[start, number] <= limit and (start == ready or may_follow_idle(job, start)):

@@ -1,8 +1,8 @@
 from typing import final
 
+from smsp._labels.complete import Complete
 from smsp._labels.guide import Guide
 from smsp._labels.pruning import Pruning
-from smsp._model.types import Ints
 from smsp._runtime.budget import Budget
 
 @final
@@ -22,4 +22,5 @@ class Layers:
     def is_over(self) -> bool: ...
     def advance(self, limit: float, width: int) -> None: ...
     def keep_quarter(self, shift: int, quarter: int) -> None: ...
-    def cheapest(self) -> tuple[Ints, int]: ...
+    @property
+    def cheapest(self) -> Complete | None: ...

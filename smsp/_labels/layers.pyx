@@ -1,4 +1,4 @@
-"""The layers of the label search. Layer k holds schedules of k jobs, none of which dominates another.
+"""The layers of the label search. Layer k holds schedules that have run or skipped k jobs. None dominates another.
 
 A step expands ranges of labels, filters the successors in shards that share no set of jobs, and copies the best into
 the next layer. The pieces of each phase can run on different threads, and the result does not depend on that.
@@ -6,12 +6,13 @@ the next layer. The pieces of each phase can run on different threads, and the r
 
 cimport cython
 from libc.float cimport DBL_MAX
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
-from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, state_of, trim, word_with
+from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, skips, state_of, trim, word_with
+from smsp._labels.lags cimport ends_lags_by, note_start
 from smsp._labels.pruning cimport Pruning
 from smsp._labels.selection cimport select
 from smsp._labels.trail cimport Step, Trail, add_layer, trace_back
@@ -23,6 +24,7 @@ from functools import partial
 
 import numpy as np
 
+from smsp._labels.complete import Complete
 from smsp._runtime.threads import in_parallel
 
 cdef enum:
@@ -93,13 +95,17 @@ cdef class Layers:
     # The labels now and in all; the least bound among those of now, and among those dropped for want of width.
     cdef readonly int64_t count, total
     cdef readonly double least, dropped
+    # The cheapest complete schedule so far, or None. See `Complete`.
+    cdef readonly object cheapest
+    cdef int64_t cheapest_cost
     cdef Pruning pruning
     cdef Guide guide
     cdef Budget budget
     cdef Trail trail
     cdef list pieces
     cdef void* piece[PIECES]
-    cdef int piece_count, words
+    # Each label has `stride` words in `done`: its set of jobs, and what `lags.pxd` keeps.
+    cdef int piece_count, words, stride
     cdef int64_t width
     cdef double limit, threshold
     cdef Block label_block, done_block, spare_block, step_block, depth_block
@@ -111,15 +117,17 @@ cdef class Layers:
     def __init__(self, Pruning pruning, Guide guide, Budget budget, int64_t first_cost=0):
         """`first_cost` is the empty schedule's. For the largest lateness, it can be any lower bound."""
         self.pruning, self.guide, self.budget, self.words = pruning, guide, budget, pruning.words
+        self.stride, self.cheapest_cost = self.words + pruning.leaders.count, INT64_MAX
         self.pieces, self.step_block, self.depth_block = [], Block(budget), Block(budget)
         self.trail.first = <int64_t*>self.depth_block.reserve(2 * (pruning.jobs.count + 1) * sizeof(int64_t))
         self.trail.first[0], self.trail.count = 0, self.trail.first + pruning.jobs.count + 1
         self.label_block, self.done_block, self.spare_block = Block(budget), Block(budget), Block(budget)
         self.label = <Label*>self.label_block.reserve(sizeof(Label))
-        self.done = <uint64_t*>self.done_block.reserve(self.words * sizeof(uint64_t))
-        memset(self.done, 0, self.words * sizeof(uint64_t))
+        self.done = <uint64_t*>self.done_block.reserve(self.stride * sizeof(uint64_t))
+        memset(self.done, 0, self.stride * sizeof(uint64_t))
         self.label[0] = Label(0, 0, first_cost, 0, -INFINITY, np.sum(guide.multipliers), 0, 0, NO_JOB, NO_JOB)
         self.count, self.least, self.dropped = 1, -INFINITY, INFINITY
+        self.note_cheapest()
 
     @property
     def depth(self):
@@ -143,13 +151,14 @@ cdef class Layers:
         self.share_out()
         self.label = <Label*>self.label_block.reserve(self.count * sizeof(Label))
         self.steps = add_layer(&self.trail, self.count, self.step_block, self.spare_block)
-        self.next_done = <uint64_t*>self.spare_block.reserve(self.count * self.words * sizeof(uint64_t))
+        self.next_done = <uint64_t*>self.spare_block.reserve(self.count * self.stride * sizeof(uint64_t))
         self.run(COPY)
         self.done, self.done_block, self.spare_block = self.next_done, self.spare_block, self.done_block
         self.total, self.least = self.total + self.count, INFINITY
         for index in range(self.piece_count):
             self.least = min(self.least, (<Piece>self.piece[index]).least)
             self.dropped = min(self.dropped, (<Piece>self.piece[index]).expansion.dropped)
+        self.note_cheapest()
 
     def keep_quarter(self, int shift, unsigned int quarter):
         """Only the labels whose key has these two bits."""
@@ -157,18 +166,28 @@ cdef class Layers:
         for index in range(self.count):
             if self.label[index].key >> shift & 3 == quarter:
                 self.label[kept], self.steps[kept] = self.label[index], self.steps[index]
-                memmove(self.done + kept * self.words, self.done + index * self.words, self.words * sizeof(uint64_t))
+                memmove(self.done_by(kept), self.done_by(index), self.stride * sizeof(uint64_t))
                 kept += 1
         self.count = self.trail.count[self.trail.depth - 1] = kept
 
-    def cheapest(self):
-        """The jobs of the cheapest label, in order, and its cost."""
-        cdef int64_t[::1] jobs = np.empty(self.trail.depth, dtype=np.int64)
-        cdef int64_t index, best = 0
-        for index in range(self.count):
-            best = index if least_cost(&self.label[index]) < least_cost(&self.label[best]) else best
+    cdef int note_cheapest(self) except -1:
+        """A label is complete once it can skip all the jobs left."""
+        cdef bint is_last = self.trail.depth == self.pruning.jobs.count
+        cdef int64_t index, rest, best = -1
+        for index in range(self.count if is_last or self.pruning.jobs.skip_cost != NULL else 0):
+            rest = 0 if is_last else self.pruning.skipping.cost_of_rest(self.done_by(index))
+            if rest >= 0 and least_cost(&self.label[index]) + rest < self.cheapest_cost:
+                best, self.cheapest_cost = index, least_cost(&self.label[index]) + rest
+        if best < 0:
+            return 0
+        cdef int64_t[::1] jobs = np.full(self.trail.depth + 1, NO_JOB, dtype=np.int64)
         trace_back(&self.trail, best, &jobs[0])
-        return np.asarray(jobs), least_cost(&self.label[best])
+        starts = np.array([self.done_by(best)[index] for index in range(self.words, self.stride)], dtype=np.uint64)
+        self.cheapest = Complete(np.asarray(jobs)[np.asarray(jobs) >= 0], self.cheapest_cost, starts.view(np.int64))
+        return 0
+
+    cdef inline uint64_t* done_by(self, int64_t place) noexcept nogil:
+        return self.done + place * self.stride
 
     cdef int run(self, Phase phase) except -1:
         if self.piece_count == 1:
@@ -186,15 +205,15 @@ cdef class Layers:
         cdef int64_t begin = self.count * number // self.piece_count
         cdef int64_t end = self.count * (number + 1) // self.piece_count
         with nogil:
-            expansion.begin(self.limit)
+            expansion.begin(self.limit, self.width)
             if self.dropped < INFINITY and end - begin > 8 * SAMPLING:
                 for sample in range((end - begin) // SAMPLING):
                     index = begin + sample * SAMPLING
-                    expansion.expand(&self.label[index], self.done + index * self.words, <int>index)
+                    expansion.expand(&self.label[index], self.done_by(index), <int>index)
                 expansion.begin_again(most // SAMPLING + 1)
             for index in range(begin, end):
                 self.guide.prefetch_for(&self.label[min(index + 2, end - 1)])
-                expansion.expand(&self.label[index], self.done + index * self.words, <int>index)
+                expansion.expand(&self.label[index], self.done_by(index), <int>index)
                 if 2 * expansion.count > 3 * most:
                     expansion.thin(most)
             expansion.report_work()
@@ -239,13 +258,15 @@ cdef class Layers:
             other = table[cell]
             if other.key == label.key and other.bound < INFINITY and self.compete(label, other, state):
                 if label.span or other.span:
-                    trim(label, other)
+                    if self.lags_no_more(other, label):
+                        trim(label, other)
                     if label.bound == INFINITY:
                         return False
-                    trim(other, label)
-                elif dominates(other, label, self.label, &self.pruning.rank[0]):
+                    if self.lags_no_more(label, other):
+                        trim(other, label)
+                elif dominates(other, label, self.label, &self.pruning.rank[0]) and self.lags_no_more(other, label):
                     return False
-                elif dominates(label, other, self.label, &self.pruning.rank[0]):
+                elif dominates(label, other, self.label, &self.pruning.rank[0]) and self.lags_no_more(label, other):
                     other.bound = INFINITY
                 vacancy = &table[cell] if other.bound == INFINITY else vacancy
             cell = (cell + 1) & mask
@@ -259,8 +280,13 @@ cdef class Layers:
                 return False
         return state == state_of(other, self.pruning.jobs.job)
 
+    cdef inline bint lags_no_more(self, const Label* one, const Label* other) noexcept nogil:
+        return self.stride == self.words or ends_lags_by(
+            &self.pruning.leaders, self.pruning.jobs, one, self.done_by(one.parent), other, self.done_by(other.parent)
+        )
+
     cdef inline uint64_t word_of(self, const Label* child, int word) noexcept nogil:
-        return word_with(self.done + <int64_t>child.parent * self.words, word, child.job)
+        return word_with(self.done_by(child.parent), word, child.job)
 
     cdef int share_out(self) except -1:
         """Finds the bound at which the layer is full, and each shard's places in it."""
@@ -302,10 +328,12 @@ cdef class Layers:
                 ties -= label.bound == self.threshold
                 if label.bound > self.threshold or label.bound == self.threshold and ties < 0:
                     continue
-                least, done = min(least, label.bound), self.next_done + place * self.words
-                self.label[place], self.steps[place] = label[0], Step(label.parent, label.job)
-                memcpy(done, self.done + <int64_t>label.parent * self.words, self.words * sizeof(uint64_t))
+                least, done = min(least, label.bound), self.next_done + place * self.stride
+                self.label[place], self.steps[place] = label[0], Step(label.parent, NO_JOB if skips(label) else label.job)
+                memcpy(done, self.done_by(label.parent), self.stride * sizeof(uint64_t))
                 add_to(done, label.job)
+                if self.stride > self.words:
+                    note_start(&self.pruning.leaders, self.pruning.jobs, label, done)
                 place += 1
             piece.least = least
             return self.budget.spend(50 * piece.kept_count + 3000)

@@ -30,7 +30,7 @@ class Partners(NamedTuple):
 def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> Partners | None:
     """`forward` and `backward` are a graph's `paths`, and `way_on` is by job and start."""
     (jobs, times), setups = forward.shape, run.problem.setups
-    if setups is None or jobs * forward.size > LabelParams.most_partner_cells:
+    if setups is None or run.problem.skip_cost is not None or jobs * forward.size > LabelParams.most_partner_cells:
         return None
     # In large families, one partner is as good as the next, and the losses only mislead.
     if 2 * len(distinct(setups.family)) < jobs:

@@ -3,6 +3,8 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from smsp._dominance.moves cimport Ordering
 from smsp._labels.label cimport Label
+from smsp._labels.lags cimport Leaders
+from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Jobs
 
 cdef enum:
@@ -27,6 +29,9 @@ cdef class Pruning:
     # For each period of 2**shift units, the jobs that are released before its end.
     cdef uint64_t[:, ::1] released
     cdef int shift
+    cdef Leaders leaders
+    # None if every job must run.
+    cdef Skipping skipping
 
     cdef int index_jobs(self) except -1
     cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1

@@ -7,7 +7,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from smsp._dominance.moves cimport may_precede_idle, run_is_dominated
-from smsp._labels.label cimport NO_JOB, add_to, holds, words_for
+from smsp._labels.label cimport NO_JOB, add_to, holds, last_job, words_for
+from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.wide cimport lowest_bit
 
@@ -22,6 +23,11 @@ from smsp._problem.timing import NO_WAITING
 cdef inline bint are_alike(const Job* one, const Job* other) noexcept nogil:
     """Whether the two can trade places while nothing else moves."""
     return one.duration == other.duration and one.family == other.family and one.whole == other.whole
+
+
+cdef inline bint opens_by(const Job* one, const Job* other, int64_t end) noexcept nogil:
+    """Whether, at this end or later, the first is early only while the other is."""
+    return one.due - one.due_span + one.duration <= max(other.due - other.due_span + other.duration, end)
 
 
 @cython.final
@@ -47,6 +53,12 @@ cdef class Pruning:
         self.shift = (int(self.last_release) // (2 * count)).bit_length()
         self.released = np.zeros(((self.last_release >> self.shift) + 1, self.words), dtype=np.uint64)
         self.index_jobs()
+        if problem.skip_cost is not None:
+            self.skipping = Skipping(problem, self.jobs)
+        if problem.lags is not None:
+            leaders = problem.lags.leaders
+            index = np.searchsorted(leaders, np.arange(count))
+            self.leaders = Leaders(self.jobs.hold(leaders), self.jobs.hold(index), <int>len(leaders), self.words)
         self.find_partners(EQUAL_JOBS.applies(problem), SHORTER_JOBS.applies(problem))
 
     cdef int index_jobs(self) except -1:
@@ -87,8 +99,8 @@ cdef class Pruning:
         cdef const Job* jobs = self.jobs.job
         cdef int64_t last = label.end + label.span, limit = self.horizon + 1
         cdef int place, job
-        if self.idles_for_cause and label.job != NO_JOB:
-            if not may_precede_idle(&jobs[label.job], last - jobs[label.job].duration):
+        if self.idles_for_cause and last_job(label) != NO_JOB:
+            if not may_precede_idle(&jobs[last_job(label)], last - jobs[last_job(label)].duration):
                 return last
         for place in range(self.jobs.count if self.is_active_only else 0):
             if label.end + self.durations[place] >= limit:
@@ -120,7 +132,7 @@ cdef class Pruning:
                 if other.release > start:
                     continue
                 if self.rank[partner] < self.rank[number]:
-                    if other.due + other.duration <= max(job.due + job.duration, end):
+                    if other.due + other.duration <= max(job.due + job.duration, end) and opens_by(other, job, end):
                         return True
                 # Against the ranks the trade must gain, which it need not if both jobs take no time.
                 elif job.duration and other.late_rate > job.late_rate and other.due + other.duration <= end:
@@ -131,14 +143,14 @@ cdef class Pruning:
         """For a job that starts at one of the label's ends: whether it does better before the label's last."""
         cdef const Job* jobs = self.jobs.job
         cdef int pair[2]
-        if label.job == NO_JOB or not self.has_local_moves:
+        if last_job(label) == NO_JOB or not self.has_local_moves:
             return False
-        cdef int64_t before = start - jobs[label.job].duration
+        cdef int64_t before = start - jobs[last_job(label)].duration
         if self.follows_wspt:
-            return (self.rank[number] < self.rank[label.job]) & (jobs[number].release <= before)
-        pair[0], pair[1] = label.job, number
+            return (self.rank[number] < self.rank[last_job(label)]) & (jobs[number].release <= before)
+        pair[0], pair[1] = last_job(label), number
         return run_is_dominated(
-            &self.ordering, pair, 2, before, cost_at(&jobs[label.job], before) + cost_at(&jobs[number], start)
+            &self.ordering, pair, 2, before, cost_at(&jobs[last_job(label)], before) + cost_at(&jobs[number], start)
         )
 
     cdef bint ends_dominated_run(
@@ -147,17 +159,17 @@ cdef class Pruning:
         """The dearer tests of a job that starts at one of the label's ends: the last jobs might do better otherwise."""
         cdef const Job* jobs = self.jobs.job
         cdef int run[3]
-        if label.job == NO_JOB or not self.has_local_moves:
+        if last_job(label) == NO_JOB or not self.has_local_moves:
             return False
-        cdef int64_t before = start - jobs[label.job].duration, cost
+        cdef int64_t before = start - jobs[last_job(label)].duration, cost
         if self.follows_wspt:
-            return self.yields_to_heavier(done, label.job, number, before)
+            return self.yields_to_heavier(done, last_job(label), number, before)
         if self.waiting_pays and self.ends_dominated_pair(label, number, start):
             return True
-        if label.previous == NO_JOB or start > label.end:
+        if label.previous < 0 or start > label.end:
             return False
-        run[0], run[1], run[2] = label.previous, label.job, number
-        cost = cost_at(&jobs[label.job], before) + cost_at(&jobs[number], start)
+        run[0], run[1], run[2] = label.previous, last_job(label), number
+        cost = cost_at(&jobs[last_job(label)], before) + cost_at(&jobs[number], start)
         before -= jobs[label.previous].duration
         return run_is_dominated(&self.ordering, run, 3, before, cost + cost_at(&jobs[label.previous], before))
 

@@ -14,7 +14,6 @@ from smsp._labels.guide import Guide, PreemptiveGuide
 from smsp._labels.layers import Layers
 from smsp._labels.pruning import Pruning
 from smsp._model.types import Ints
-from smsp._problem.timing import best_starts
 from smsp._runtime.budget import Budget
 
 # For each label of the width, besides two sets of jobs: the label, the successors being filtered, and the trail.
@@ -48,8 +47,8 @@ def search_alone(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, *
         layers, margin = Layers(pruning, guide, budget), guide.margin(cost)
         budget.count(4 * Work.python_step)
         yield from _run_pass(layers, budget, partial(layers.advance, cost - 1 + margin, width))
-        if layers.count and (cheapest := layers.cheapest())[1] < cost:
-            order, cost = cheapest
+        if layers.cheapest and layers.cheapest.cost < cost:
+            order, cost, _ = layers.cheapest
         bound = max(bound, min(cost, layers.dropped - guide.margin(cost)))
         if bound >= cost:
             break
@@ -101,7 +100,9 @@ class LabelSearch:
 
     @property
     def most_width(self) -> float:
-        return self._run.budget.memory_left / (_BYTES_PER_WIDTH + len(self._run.problem) / 4)
+        problem = self._run.problem
+        leaders = 0 if problem.lags is None else len(problem.lags.leaders)
+        return self._run.budget.memory_left / (_BYTES_PER_WIDTH + len(problem) / 4 + 16 * leaders)
 
     def passes(self) -> Steps:
         """Until the run is closed. Raises MemoryError after the widest pass that the memory holds."""
@@ -141,7 +142,8 @@ class LabelSearch:
             may_burst = layers.total < spare_labels and layers.dropped == math.inf
             layers.advance(run.ceiling + margin if guide.proves else math.inf, max(width, burst * may_burst))
             if guide.proves and not layers.is_over:
-                run.raise_bound(min(layers.least, layers.dropped) - margin)
+                complete = layers.cheapest.cost if layers.cheapest else math.inf
+                run.raise_bound(min(min(layers.least, layers.dropped) - margin, complete))
 
         work_before = run.budget.own_work
         yield from _run_pass(layers, run.budget, advance)
@@ -191,6 +193,6 @@ class LabelSearch:
 
     def _offer_cheapest(self, layers: Layers) -> None:
         self.order = None
-        if layers.count:
-            run, (self.order, cost) = self._run, layers.cheapest()
-            run.offer_found(cost, best_starts(run.problem, self.order, run.budget), self.order)
+        if (found := layers.cheapest) is not None:
+            run, self.order = self._run, found.order
+            run.offer_found(found.cost, found.starts(run.problem, run.budget), found.order)

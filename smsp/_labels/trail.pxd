@@ -10,7 +10,7 @@ cdef enum:
     FEW_STEPS = 1 << 18
 
 
-# A label's last job, and its parent's place in the layer before.
+# A label's last job, or NO_JOB if it skips one, and its parent's place in the layer before.
 cdef struct Step:
     int parent
     int job

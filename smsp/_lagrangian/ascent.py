@@ -9,7 +9,7 @@ import numpy as np
 from smsp._engine.params import AscentParams, Patience
 from smsp._engine.steps import StepsTo
 from smsp._heuristics.improver import Improver
-from smsp._lagrangian.loop import Dual, Relaxation, ascend
+from smsp._lagrangian.loop import Dual, Relaxation, ascend, miscounts
 from smsp._lagrangian.precedence_steps import PRECEDENCE_PRICES, Chargeable, PrecedenceSteps
 from smsp._lagrangian.steps import StepRule, step_rule
 from smsp._model.types import Floats
@@ -38,13 +38,13 @@ def ascend_while_it_pays(
     for iteration in while_it_pays(dual, iterations, patience):
         if improver and repair_every and iteration % repair_every == 0:
             improver.repair(graph.counts, graph.starts)
-        violations += np.abs(graph.counts - 1)
+        violations += miscounts(run.problem, graph)
         yield None
     if not run.closed:
         if isinstance(rule, PrecedenceSteps):
             rule.charge_best()
         dual.fix(graph)
-    return violations + np.abs(graph.counts - 1)
+    return violations + miscounts(run.problem, graph)
 
 
 def ascend_pairs(

@@ -1,12 +1,14 @@
 """A proximal bundle rule (Kiwiel, 1990). It needs a fraction of the iterations that a subgradient rule does."""
 
 cimport cython
+from libc.stdint cimport uint8_t
 
 import numpy as np
 
 cdef enum:
     SIZE = 48
     MOST_MOVES = 200
+    MOST_HOLDINGS = 4
 
 
 @cython.final
@@ -14,11 +16,13 @@ cdef class Bundle:
     """Keeps recent subgradients as planes above the bound, and steps to the best point under them near the centre.
 
     A plane's `error` is how far above the centre's bound it lies there. The step is `reach` times a weighted mean of
-    the planes' slopes, with the weights from a small quadratic programme.
+    the planes' slopes, with the weights from a small quadratic programme. A multiplier that would pass its floor is
+    `held` there, and the programme is solved again for the others.
     """
 
-    cdef const double[::1] scale
+    cdef const double[::1] scale, floors
     cdef double[::1] centre, offset
+    cdef uint8_t[::1] held
     cdef double[:, ::1] slope
     cdef double gram[SIZE][SIZE]
     cdef double error[SIZE]
@@ -27,14 +31,15 @@ cdef class Bundle:
     cdef double alpha, reach, centre_bound, promised
     cdef int count, steps, failures
 
-    def __init__(self, const double[::1] scale, double alpha=1.0):
+    def __init__(self, const double[::1] scale, double alpha=1.0, const double[::1] floors=None):
         """The first step would close `alpha` of the gap if the bound were linear."""
-        self.scale, self.alpha = scale, alpha
+        self.scale, self.alpha, self.floors = scale, alpha, floors
+        self.held = np.zeros(len(scale), dtype=np.uint8)
         self.centre, self.offset, self.slope = np.zeros(len(scale)), np.zeros(len(scale)), np.zeros((SIZE, len(scale)))
 
     def step(self, const double[::1] multipliers, const double[::1] subgradient, double bound, double target):
         cdef double[::1] following = np.empty(len(self.scale))
-        cdef int job
+        cdef int job, _
         with nogil:
             self.steps += 1
             if self.count:
@@ -44,8 +49,10 @@ cdef class Bundle:
                 self.add_plane(subgradient, 0)
                 self.centre_bound, self.weight[0] = bound, 1
                 self.reach = self.alpha * max(target - bound, 1.0) / max(self.gram[0][0], 1e-12)
-            self.choose_weights()
-            self.aim()
+            for _ in range(MOST_HOLDINGS):
+                self.choose_weights()
+                if not self.aim():
+                    break
             for job in range(following.shape[0]):
                 following[job] = self.centre[job] + self.offset[job]
         return np.asarray(following)
@@ -112,7 +119,7 @@ cdef class Bundle:
             self.gram[plane][other] = 0
         for job in range(self.slope.shape[1]):
             scaled = self.slope[plane, job] * self.scale[job]
-            if scaled:
+            if scaled and not self.held[job]:
                 for other in range(self.count):
                     self.gram[plane][other] += scaled * self.slope[other, job]
         for other in range(self.count):
@@ -124,7 +131,7 @@ cdef class Bundle:
         cdef int plane, other, source = 0, target = 0, _
         cdef double excess, curvature, amount, moved, best, level = 0
         for plane in range(self.count):
-            marginal[plane] = self.error[plane]
+            marginal[plane] = self.error[plane] + (0 if self.floors is None else self.rise_to_floors(plane))
             for other in range(self.count):
                 marginal[plane] += self.reach * self.gram[plane][other] * self.weight[other]
             level += self.weight[plane] * marginal[plane]
@@ -145,9 +152,27 @@ cdef class Bundle:
             for plane in range(self.count):
                 marginal[plane] += self.reach * moved * (self.gram[target][plane] - self.gram[source][plane])
 
-    cdef void aim(self) noexcept nogil:
-        """Sets the step from the centre, and the gain that the planes promise for it."""
+    cdef inline double rise_to_floors(self, int plane) noexcept nogil:
+        cdef double total = 0
+        cdef int job
+        for job in range(self.held.shape[0]):
+            total += self.slope[plane, job] * (self.floors[job] - self.centre[job]) if self.held[job] else 0
+        return total
+
+    cdef void toggle(self, int job) noexcept nogil:
+        cdef double scaled
+        cdef int plane, other
+        self.held[job] = not self.held[job]
+        for plane in range(self.count):
+            scaled = self.slope[plane, job] * (-self.scale[job] if self.held[job] else self.scale[job])
+            for other in range(self.count if scaled else 0):
+                self.gram[plane][other] += scaled * self.slope[other, job]
+
+    cdef bint aim(self) noexcept nogil:
+        """Sets the step from the centre, and the gain that the planes promise. Tells whether others are now held."""
         cdef int plane, job
+        cdef double slope, room
+        cdef bint has_changed = False
         self.offset[:] = 0
         self.promised = 0
         for plane in range(self.count):
@@ -157,5 +182,13 @@ cdef class Bundle:
                 for job in range(self.offset.shape[0]):
                     self.offset[job] += self.weight[plane] * self.slope[plane, job]
         for job in range(self.offset.shape[0]):
-            self.promised += self.reach * self.scale[job] * self.offset[job] * self.offset[job]
+            slope = self.offset[job]
             self.offset[job] *= self.reach * self.scale[job]
+            if self.floors is not None:
+                room = self.floors[job] - self.centre[job]
+                if (self.offset[job] < room) != self.held[job]:
+                    self.toggle(job)
+                    has_changed = True
+                self.offset[job] = max(self.offset[job], room)
+            self.promised += slope * self.offset[job]
+        return has_changed

@@ -12,7 +12,8 @@ cdef enum:
 cdef class JobGraph:
     cdef readonly object problem, counts, starts, precedence_prices
     cdef Budget budget
-    cdef Jobs jobs
+    # `jobs` may list a job once for each of its rows, and `priced_jobs` does not.
+    cdef Jobs jobs, priced_jobs
     cdef Curves curves
     cdef double[::1] price
     cdef int64_t[::1] count_of, start_of
@@ -25,4 +26,4 @@ cdef class JobGraph:
 
 
 cdef inline double charged_cost(JobGraph graph, const Job* job, int number, int64_t start) noexcept nogil:
-    return <double>cost_at(job, start) + precedence_price(&graph.curves, number, start, start + job.duration)
+    return <double>cost_at(job, start) + precedence_price(&graph.curves, job, number, start)

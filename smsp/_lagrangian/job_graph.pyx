@@ -22,7 +22,9 @@ cdef class JobGraph:
 
     cdef int adopt_prices(self, prices) except -1:
         """For `charged_cost`. Each graph's `charge` then puts these `PrecedencePrices` on its nodes."""
-        self.precedence_prices, self.curves = prices, curves_of(prices)
+        if prices is not None and self.priced_jobs is None:
+            self.priced_jobs = self.jobs if self.jobs.count == len(self.problem) else Jobs(self.problem)
+        self.precedence_prices, self.curves = prices, curves_of(prices, self.priced_jobs)
         return 0
 
     cdef void forget_path(self) noexcept nogil:

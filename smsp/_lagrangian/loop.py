@@ -12,7 +12,9 @@ import numpy as np
 from smsp._engine.params import Work
 from smsp._engine.run import Run
 from smsp._lagrangian.steps import StepRule
+from smsp._lagrangian.warm import multiplier_floors
 from smsp._model.types import Floats, Ints
+from smsp._problem.problem import SKIPPED, Problem
 
 
 class Relaxation(Protocol):
@@ -39,16 +41,50 @@ class Sequenced(Protocol):
         """The jobs of the last shortest path."""
 
 
+def miscounts(problem: Problem, graph: Relaxation) -> Ints:
+    """By job: how often the last shortest path repeats it, or 1 if that skips a job that must run."""
+    counts = graph.counts[: len(problem)]
+    return np.asarray(np.abs(counts - 1) * ((counts > 0) | ~problem.is_optional))
+
+
+def path_starts(graph: Relaxation) -> Ints:
+    return np.where(graph.counts[: len(graph.starts)] > 0, graph.starts, SKIPPED)
+
+
 def offer_path(run: Run, graph: Relaxation) -> None:
-    """For a shortest path that runs each job once."""
-    run.offer(graph.starts, graph.order() if run.problem.has_ties and isinstance(graph, Sequenced) else None)
+    """For a shortest path with no `miscounts`."""
+    run.offer(path_starts(graph), graph.order() if run.problem.has_ties and isinstance(graph, Sequenced) else None)
 
 
 class Dual:
-    """The best multipliers so far. Fixing keeps only the schedules that cost at most the run's ceiling."""
+    """The best multipliers so far. Fixing keeps only the schedules that cost at most the run's ceiling.
 
-    def __init__(self, run: Run, multipliers: Floats) -> None:
-        self.run, self.multipliers, self.bound = run, multipliers, -math.inf
+    If it `prices_jobs`, the first multipliers are theirs, and those of optional jobs keep to their `floors`.
+    """
+
+    def __init__(self, run: Run, multipliers: Floats, *, prices_jobs: bool = True) -> None:
+        self.run, self.floors = run, multiplier_floors(run.problem) if prices_jobs else None
+        self.multipliers, self.bound = self.lifted(multipliers), -math.inf
+        if run.problem.is_optional.all():
+            # No graph need then hold the empty schedule.
+            nothing = np.full(len(run.problem), SKIPPED)
+            run.offer_found(run.problem.value(nothing), nothing, nothing[:0])
+
+    def lifted(self, multipliers: Floats) -> Floats:
+        if self.floors is None:
+            return multipliers
+        return np.append(np.maximum(multipliers[: len(self.floors)], self.floors), multipliers[len(self.floors) :])
+
+    def inward(self, slopes: Floats, multipliers: Floats) -> Floats:
+        """Clears the slopes that point below a floor."""
+        if self.floors is not None:
+            by_job = slopes[: len(self.floors)]
+            by_job[(by_job < 0) & (multipliers[: len(by_job)] <= self.floors)] = 0
+        return slopes
+
+    def skip_penalties(self) -> Floats:
+        """By job: what a schedule that skips it costs more than its path, at the best multipliers."""
+        return np.full(len(self.run.problem), np.inf) if self.floors is None else self.multipliers - self.floors
 
     def margin(self, multipliers: Floats) -> float:
         """The most that rounding can add to the length of a schedule within the ceiling.
@@ -105,12 +141,14 @@ def ascend(
         bound = dual.evaluate(graph, multipliers)
         if bound == math.inf:
             return
-        subgradient = np.subtract(graph.counts, 1, dtype=np.float64)
+        subgradient = dual.inward(np.subtract(graph.counts, 1, dtype=np.float64), multipliers)
         if not subgradient[: len(run.problem) if side_rows else None].any():
             offer_path(run, graph)
             if not side_rows:
                 return
+        elif dual.floors is not None and not miscounts(run.problem, graph).any():
+            offer_path(run, graph)
         yield iteration
         if fix_every and iteration % fix_every == 0:
             graph.fix(dual.limit(multipliers))
-        multipliers = rule.step(multipliers, subgradient, bound, run.upper)
+        multipliers = dual.lifted(rule.step(multipliers, subgradient, bound, run.upper))

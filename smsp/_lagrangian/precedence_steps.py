@@ -10,12 +10,11 @@ import numpy as np
 from smsp._engine.params import AscentParams, Work
 from smsp._lagrangian.bundle import Bundle
 from smsp._lagrangian.loop import Dual, Relaxation
-from smsp._lagrangian.precedence_prices import PrecedencePrices
+from smsp._lagrangian.precedence_prices import PrecedencePrices, PricedPairs
 from smsp._model.types import Floats, Ints
-from smsp._problem.narrowing import precedence_table
-from smsp._problem.traits import SHOP_SUMS, Rule, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Rule, Trait
 
-PRECEDENCE_PRICES = Rule(SHOP_SUMS, needs=Trait.PRECEDENCES)
+PRECEDENCE_PRICES = Rule(SELECTIVE_SUMS, needs=Trait.PRECEDENCES)
 
 
 class Chargeable(Relaxation, Protocol):
@@ -29,23 +28,27 @@ class PrecedenceSteps:
     """Each step also charges the graph. A point holds a multiplier for each job and then the curves' slopes.
 
     The prices count from the incumbent's times, so that a change of slope does not also tempt paths to skip or
-    repeat the job.
+    repeat the job. Those of an optional job count from its being skipped, so that its multiplier keeps its floor.
     """
 
     def __init__(self, dual: Dual, graph: Chargeable) -> None:
         problem, starts = dual.run.problem, dual.run.starts
         self._dual, self._graph = dual, graph
         self._jobs, self._duration = np.arange(len(problem)), problem.duration
-        self._pairs = np.argwhere(precedence_table(problem) == 1)
+        self._pairs, self._must_run = PricedPairs(problem), np.flatnonzero(~problem.is_optional)
+        self._ends_at_0 = problem.skip_cost is not None
         most = min(AscentParams.most_stretches, AscentParams.most_slopes // len(self._pairs) + 1)
         self._shift = (problem.horizon // most).bit_length()
-        self._edges = np.arange(0, problem.horizon + 1, 2**self._shift)
-        self._starts = problem.release if starts is None else starts
-        self._ramps = [self._ramp(times) for times in (self._starts + self._duration, self._starts)]
+        self._edges = np.arange(0, problem.horizon + 1 + self._ends_at_0 * 2**self._shift, 2**self._shift)
+        self._starts = (problem.release if starts is None else starts)[self._must_run]
+        self._ramps = self._passed(self._must_run, self._starts)
         self.point = np.append(dual.multipliers, np.zeros(len(self._pairs) * len(self._edges)))
         if (prices := graph.precedence_prices) is not None:
             self.point = np.append(dual.multipliers + self._offsets(prices), prices.slopes)
-        self._bundle = Bundle(self._scale(), AscentParams.first_step_with_pairs)
+        floors = (
+            None if dual.floors is None else np.append(dual.floors, np.full(len(self.point) - len(problem), -np.inf))
+        )
+        self._bundle = Bundle(self._scale(), AscentParams.first_step_with_pairs, floors)
         self._best, self._best_bound = prices or self._prices(), -math.inf
         # A bound counts only together with the prices that gave it.
         dual.bound = -math.inf
@@ -64,7 +67,7 @@ class PrecedenceSteps:
     def charge(self) -> Floats:
         """Charges the graph with the point's prices, and returns the multipliers that go with them."""
         self._graph.charge(prices := self._prices())
-        return self.point[: len(self._jobs)] - self._offsets(prices)
+        return self._dual.lifted(self.point[: len(self._jobs)] - self._offsets(prices))
 
     def charge_best(self) -> None:
         """With the prices of the best multipliers. A better bound than any step has seen is the graph's last."""
@@ -73,16 +76,21 @@ class PrecedenceSteps:
 
     def _prices(self) -> PrecedencePrices:
         slopes = self.point[len(self._jobs) :].reshape(len(self._pairs), -1)
-        return PrecedencePrices(len(self._jobs), self._pairs, slopes, self._shift)
+        return PrecedencePrices(self._pairs, slopes, self._shift)
 
     def _slopes_subgradient(self, excess: Floats) -> Floats:
-        jobs, starts = self._graph.path().T
-        sides = []
-        for times, usual, side in zip((starts + self._duration[jobs], starts), self._ramps, self._pairs.T, strict=True):
-            passed = -excess[:, None] * usual
-            np.add.at(passed, jobs, self._ramp(times))
-            sides.append(passed[side])
-        return np.ravel(sides[0] - sides[1])
+        pairs, (by_port, by_job) = self._pairs, self._passed(*self._graph.path().T)
+        by_port -= excess[pairs.port_job, None] * self._ramps[0]
+        by_job -= excess[:, None] * self._ramps[1]
+        return np.asarray(by_port[pairs.port] - by_job[pairs.later], dtype=np.float64).ravel()
+
+    def _passed(self, jobs: Ints, starts: Ints) -> tuple[Floats, Floats]:
+        """How much of each stretch these runs have behind them: by port, and by job where they start."""
+        _, ports, times = self._pairs.ports_of(jobs, starts)
+        by_port, by_job = (np.zeros((len(rows), len(self._edges))) for rows in (self._pairs.port_job, self._jobs))
+        np.add.at(by_port, ports, self._ramp(times))
+        np.add.at(by_job, jobs, self._ramp(starts))
+        return by_port, by_job
 
     def _scale(self) -> Floats:
         mean = max(float(self._duration.mean()), 1)
@@ -90,10 +98,12 @@ class PrecedenceSteps:
         return np.append(own, np.full(len(self._pairs) * len(self._edges), by_slope))
 
     def _ramp(self, times: Ints) -> Floats:
-        return np.clip(times[:, None] - self._edges, 0, 2**self._shift).astype(float)
+        return np.clip(times[:, None] - self._edges, 0, 2**self._shift) - self._ends_at_0 * 2.0**self._shift
 
     def _offsets(self, prices: PrecedencePrices) -> Floats:
-        return prices.at(self._jobs, self._starts, self._starts + self._duration)
+        offsets = np.zeros(len(self._jobs))
+        offsets[self._must_run] = prices.at(self._must_run, self._starts)
+        return offsets
 
 
 def drop_precedence_prices(dual: Dual, graph: Chargeable) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from smsp._engine.params import AscentParams
 from smsp._lagrangian.bundle import Bundle
-from smsp._lagrangian.warm import PREEMPTIVE_PRICES
+from smsp._lagrangian.warm import PREEMPTIVE_PRICES, multiplier_floors
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
 
@@ -142,7 +142,7 @@ def step_rule(name: str, problem: Problem, *, with_pairs: bool = False, starts: 
     scale /= scale.mean()
     if name == "bundle":
         own, alpha = (np.ones_like(scale), AscentParams.first_step_with_pairs) if with_pairs else (np.sqrt(scale), 1.0)
-        if starts is None or PREEMPTIVE_PRICES.applies(problem):
-            return Bundle(own, alpha)
+        if starts is None or PREEMPTIVE_PRICES.applies(problem) or problem.skip_cost is not None:
+            return Bundle(own, alpha, multiplier_floors(problem))
         return AlongSchedule(own, alpha, scale, problem.order(starts))
     return Volume(scale) if name == "volume" else Avella(scale) if name == "avella" else Subgradient(scale)

@@ -10,6 +10,7 @@ from smsp._engine.run import Run
 from smsp._model.numbers import distinct
 from smsp._model.result import SurvivorMap
 from smsp._model.types import Flags, Ints
+from smsp._problem.problem import SKIPPED
 
 _MAP_COLUMNS = 1000
 
@@ -37,7 +38,10 @@ def allowed_starts(alive: Flags, keep: Ints | None = None, *, ends_only: bool = 
     allowed = [_ends(row) if ends_only else np.flatnonzero(row).astype(np.int64, copy=False) for row in alive]
     if keep is None:
         return allowed
-    return [distinct(np.append(starts, start)) for starts, start in zip(allowed, keep, strict=True)]
+    return [
+        distinct(np.append(starts, start)) if start != SKIPPED else starts
+        for starts, start in zip(allowed, keep, strict=True)
+    ]
 
 
 def _ends(row: Flags) -> Ints:

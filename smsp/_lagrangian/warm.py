@@ -12,13 +12,26 @@ from smsp._problem.traits import Rule, Trait
 PREEMPTIVE_PRICES = Rule(Trait.RELEASES | Trait.INSTANTS)
 
 
+def multiplier_floors(problem: Problem) -> Floats | None:
+    """A path that skips a job is spared its multiplier, which must not be more than a schedule pays for that."""
+    if problem.skip_cost is None:
+        return None
+    return np.where(problem.is_optional, -problem.skip_cost.astype(float), -np.inf)
+
+
 def warm_multipliers(problem: Problem, starts: Ints | None, inherited: Floats | None = None) -> Floats:
     """`inherited` are those of a weaker relaxation."""
     if PREEMPTIVE_PRICES.applies(problem):
         return PreemptiveSchedule(problem).multipliers()
     if inherited is not None:
         return inherited
-    return np.zeros(len(problem)) if starts is None else _from_schedule(problem, starts)
+    if starts is None:
+        return np.zeros(len(problem))
+    if (floors := multiplier_floors(problem)) is None:
+        return _from_schedule(problem, starts)
+    runs = np.flatnonzero(problem.runs(starts))
+    floors[runs] = np.maximum(floors[runs], _from_schedule(problem.running(runs), starts[runs]) if len(runs) else 0)
+    return floors
 
 
 def _from_schedule(problem: Problem, starts: Ints) -> Floats:

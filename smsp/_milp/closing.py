@@ -103,8 +103,8 @@ def _explaining_failure(run: Run) -> Iterator[None]:
 
 def _leaves_a_job_out(problem: Problem, allowed: Allowed) -> bool:
     if allowed is None:
-        return bool((problem.latest < problem.release).any())
-    return not all(len(times) for times in allowed)
+        return bool((problem.latest < problem.release)[~problem.is_optional].any())
+    return not all(len(times) or is_optional for times, is_optional in zip(allowed, problem.is_optional, strict=True))
 
 
 def _search(run: Run, reduction: Reduction, solver: str, formulation: str | None) -> Search:

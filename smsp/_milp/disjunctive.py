@@ -40,9 +40,13 @@ class Disjunctive(Formulation):
         late = model.add_columns(Names("late", (self._jobs + 1,)), problem.late_rate, upper=last - cheapest)
         model.add_entries(rows, late, -1)
 
-        jobs = self._jobs[first < cheapest]
-        early = model.add_columns(Names("early", (jobs + 1,)), problem.early_rate[jobs], upper=(cheapest - first)[jobs])
-        model.add_entries(rows[jobs], early, 1)
+        opening = np.clip(problem.ideal_starts(), first, last)
+        for name, rate, room in (
+            ("early", problem.early_rate, opening - first),
+            ("in_time", 0 * first, cheapest - opening),
+        ):
+            jobs = self._jobs[room > 0]
+            model.add_entries(rows[jobs], model.add_columns(Names(name, (jobs + 1,)), rate[jobs], upper=room[jobs]), 1)
 
         jobs = self._jobs[(problem.late_fee > 0) & (first <= problem.due) & (problem.due < last)]
         tardy = model.add_columns(Names("tardy", (jobs + 1,)), problem.late_fee[jobs], binary=True)
@@ -66,7 +70,10 @@ class Disjunctive(Formulation):
             model.add_entries(rows, before, big_m if binds_at_one else -big_m)
 
     def _add_precedences(self, earlier: Ints, later: Ints) -> None:
-        rows = self.model.add_rows(Names("after", (earlier + 1, later + 1)), "<", -self._problem.duration[earlier])
+        lags = {} if self._problem.lags is None else self._problem.lags.by_pair
+        pairs = zip(earlier.tolist(), later.tolist(), strict=True)
+        apart = self._problem.duration[earlier] + np.array([lags.get(pair, 0) for pair in pairs], dtype=np.int64)
+        rows = self.model.add_rows(Names("after", (earlier + 1, later + 1)), "<", -apart)
         self.model.add_entries(rows, self._starts[earlier], 1)
         self.model.add_entries(rows, self._starts[later], -1)
 

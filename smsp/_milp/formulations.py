@@ -8,12 +8,12 @@ from smsp._milp.model import Formulation, Reduction
 from smsp._milp.settings import DEFAULT_FORMULATION
 from smsp._milp.time_indexed import Capacity, Flow
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, DUE_DATE_COSTS, SHOP, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import DUE_DATE_COSTS, SELECTIVE_SUMS, WINDOWS, Rule, Trait
 
 MODELS = {
-    "capacity": Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES),
-    "flow": Rule(WINDOWS | SUM_COSTS | SHOP | Trait.TIES),
-    "disjunctive": Rule(WINDOWS | DUE_DATE_COSTS | Trait.PRECEDENCES),
+    "capacity": Rule(SELECTIVE_SUMS & ~(Trait.SETUPS | Trait.TIES | Trait.ATTACHED_SETUPS)),
+    "flow": Rule(SELECTIVE_SUMS),
+    "disjunctive": Rule(WINDOWS | DUE_DATE_COSTS | Trait.DUE_WINDOWS | Trait.PRECEDENCES | Trait.LAGS),
 }
 _BUILDERS: dict[str, Callable[[Problem, Reduction], Formulation]] = {
     "capacity": Capacity,

@@ -9,28 +9,40 @@ import numpy as np
 from smsp._cuts.inequalities import Cuts
 from smsp._milp.model import Model, Names
 from smsp._model.types import Ints
+from smsp._problem.lags import lag_ends
+from smsp._problem.problem import Problem
 
 
 class Binaries(NamedTuple):
     """By job and then `begin`. That and `end` count slots where the problem has ties. `indices` name each binary."""
 
     job: Ints
+    start: Ints
     begin: Ints
     end: Ints
     indices: tuple[Ints, ...]
     columns: Ints
 
 
-def add_precedences(model: Model, pairs: Ints, binaries: Binaries) -> None:
-    """By no time has a job begun further than its predecessor has ended (Christofides et al., 1987)."""
+def add_precedences(model: Model, problem: Problem, binaries: Binaries) -> None:
+    """By no time has a job begun further than its predecessor, and any lag, has ended (Christofides et al., 1987)."""
+    pairs, lags = problem.precedences, {} if problem.lags is None else problem.lags.by_pair
+    assert pairs is not None
     begun = _add_running_sums(model, np.flatnonzero(np.isin(binaries.job, pairs)), binaries)
     first = np.searchsorted(binaries.job, np.arange(pairs.max() + 2))
     sides = []
     for earlier, later in np.unique(pairs, axis=0).tolist():
-        own, theirs = np.arange(first[later], first[later + 1]), binaries.end[first[earlier] : first[earlier + 1]]
-        ended = np.searchsorted(theirs, binaries.begin[own], side="right")
+        own, theirs = np.arange(first[later], first[later + 1]), np.arange(first[earlier], first[earlier + 1])
+        ends, begins = binaries.end[theirs], binaries.begin[own]
+        if lag := lags.get((earlier, later)):
+            durations = problem.duration[binaries.job[theirs]]
+            ends, begins = (
+                lag_ends(problem.breaks, binaries.start[theirs], durations, np.array(lag)),
+                binaries.start[own],
+            )
+        ended = np.searchsorted(ends, begins, side="right")
         # Of the times with the same starts of the predecessor behind them, the last one's row implies the others.
-        binds = (ended < len(theirs)) & (np.diff(ended, append=-1) != 0)
+        binds = ((ended < len(theirs)) | problem.is_optional[earlier]) & (np.diff(ended, append=-1) != 0)
         sides.append((np.full(binds.sum(), earlier), own[binds], ended[binds]))
     before, own, ended = map(np.concatenate, zip(*sides, strict=True))
     rows = model.add_rows(Names("after", (before + 1, *(index[own] for index in binaries.indices))), "<", 0)

@@ -33,17 +33,21 @@ def model_size(problem: Problem, allowed: Allowed, formulation: str) -> ModelSiz
     precedences = np.zeros((0, 2), dtype=np.int64) if problem.precedences is None else problem.precedences
     if formulation == "disjunctive":
         pairs, links = jobs * (jobs - 1) // 2, len(precedences)
-        return ModelSize(pairs + 4 * jobs, 2 * pairs + 2 * jobs + links, 6 * pairs + 5 * jobs + 2 * links)
+        windows = 0 if problem.due_span is None else jobs
+        return ModelSize(
+            pairs + 4 * jobs + windows, 2 * pairs + 2 * jobs + links, 6 * pairs + 5 * jobs + windows + 2 * links
+        )
     starts = variables_by_job(problem, allowed)
     binaries, sums, links = (
         int(part.sum()) for part in (starts, starts[np.unique(precedences)], starts[precedences[:, 1]])
     )
     nodes, arcs = network_size(problem, binaries)
-    rows, side_entries = jobs + nodes + sums + links, binaries + 3 * sums + 2 * links
+    skips = int(problem.is_optional.sum())
+    rows, side_entries = jobs + nodes + sums + links, binaries + skips + 3 * sums + 2 * links
     if formulation == "flow":
-        return ModelSize(arcs + sums, rows, 2 * arcs + side_entries)
+        return ModelSize(arcs + sums + skips, rows, 2 * arcs + side_entries)
     spans = np.clip(problem.duration * (np.count_nonzero(problem.duration == 0) + 1.0), 1, nodes)
-    return ModelSize(binaries + sums, rows, int(starts @ spans) + side_entries)
+    return ModelSize(binaries + sums + skips, rows, int(starts @ spans) + side_entries)
 
 
 def refuse_if_too_large(

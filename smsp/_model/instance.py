@@ -271,6 +271,11 @@ class Instance:
         lags = 1 if self._lags is None else self._lags.denominator
         return math.lcm(self._exact.time_denominator, self._machine.denominator, setups, lags, self._provenance.ticks)
 
+    @property
+    def _forbidden(self) -> Flags | None:
+        """As the setups of `Changeovers.by_kind`."""
+        return None if self._changeovers is None else self._changeovers.forbidden_by_kind
+
     @cached_property
     def _has_skip_cost(self) -> Flags:
         """By job. One that is under way can no longer be left out."""

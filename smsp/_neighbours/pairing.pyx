@@ -41,14 +41,14 @@ def pair_up(problem, alive, Budget budget):
 
 
 def _phases_by_urgency(problem, rank):
-    """Phase 2j is job j while it is early, and phase 2j + 1 once it is late."""
+    """Phase 3j is job j while it is early, 3j + 1 within its due window, and 3j + 2 once it is late."""
     # Scaled by the square of the longest duration, the floors of two ratios differ if the ratios do.
     scale = int(problem.duration.max()) ** 2
     keys = []
     for duration, early, late, tie in zip(
         problem.duration.tolist(), problem.early_rate.tolist(), problem.late_rate.tolist(), rank.tolist()
     ):
-        keys.extend([(early * scale // duration, tie, 1), (-(late * scale // duration), tie, 0)])
+        keys.extend([(early * scale // duration, tie, 2), (0, tie, 1), (-(late * scale // duration), tie, 0)])
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intc)
 
 
@@ -101,16 +101,16 @@ cdef class Pairing:
 
     cdef int place_nodes(self) except -1 nogil:
         cdef const Job* job
-        cdef int place, number, start, slot
+        cdef int place, number, phase, start, slot
         cdef int64_t since, before
         for place in range(self.phases.shape[0]):
-            number = self.phases[place] // 2
+            number, phase = <int>(self.phases[place] // 3), <int>(self.phases[place] % 3)
             job = &self.ordering.jobs[number]
             since, before = 0, self.graph.horizon + 1 - job.duration
-            if self.phases[place] % 2:
-                since = min(max(since, first_late(job)), before)
-            else:
-                before = max(min(before, first_late(job)), 0)
+            if phase > 0:
+                since = min(max(since, first_late(job) if phase == 2 else first_in_time(job)), before)
+            if phase < 2:
+                before = max(min(before, first_late(job) if phase == 1 else first_in_time(job)), 0)
             for start in range(<int>max(since, 0), <int>before):
                 if self.alive[number, start]:
                     slot = self.next_ending[start + job.duration]
@@ -118,7 +118,7 @@ cdef class Pairing:
                     self.graph.job_at[slot], self.graph.may_idle[slot] = number, <uint8_t>may_precede_idle(job, start)
                     self.next_starting[start] += 1
                     self.next_ending[start + job.duration] += 1
-            self.graph.budget.spend(2 * self.graph.horizon)
+            self.graph.budget.spend(2 * self.graph.horizon * (phase != 1))
         return 0
 
     cdef int find_tails(self, int time) except -1 nogil:
@@ -162,12 +162,14 @@ cdef class Pairing:
         return self.graph.budget.spend(head_count * (NODE_WORK + PAIR_WORK * odd_count) + 10)
 
     cdef inline int urgency_at(self, int job, int start) noexcept nogil:
-        return self.urgency[2 * job + (start >= first_late(&self.ordering.jobs[job]))]
+        cdef const Job* own = &self.ordering.jobs[job]
+        return self.urgency[3 * job + (start >= first_in_time(own)) + (start >= first_late(own))]
 
     cdef inline bint is_plain(self, const Job* job, int64_t since, int64_t until) noexcept nogil:
         """Whether the job may start anywhere in this span, at a cost that is straight there."""
         cdef bint fits = until <= job.latest or job.latest + job.duration >= self.graph.horizon
-        return self.may_be_plain and job.release <= since and fits and not since < first_late(job) <= until
+        cdef bint bends = since < first_late(job) <= until or since < first_in_time(job) <= until
+        return self.may_be_plain and job.release <= since and fits and not bends
 
     cdef inline void add_if_allowed(self, Node* head, int time, const int* tails, int offset) noexcept nogil:
         cdef int pair[2]
@@ -187,3 +189,8 @@ cdef class Pairing:
 cdef inline int64_t first_late(const Job* job) noexcept nogil:
     """From this start on, the job's cost is straight."""
     return job.due + (job.late_fee != 0)
+
+
+cdef inline int64_t first_in_time(const Job* job) noexcept nogil:
+    """The first start that is not before its due window."""
+    return first_late(job) - job.due_span

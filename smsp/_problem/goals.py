@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from smsp._model.numbers import MAX_TOTAL
-from smsp._model.types import BigInts, Flags, Ints
+from smsp._model.types import Flags, Ints
+from smsp._problem.allowances import starts_within
 from smsp._problem.narrowing import narrow_windows
-from smsp._problem.problem import Problem
-from smsp._problem.scaling import spans
+from smsp._problem.problem import MANDATORY, Problem
+from smsp._problem.scaling import worst_job_costs
 from smsp._problem.surcharge import Surcharge
 
 
@@ -34,18 +35,31 @@ class Goals:
     @cached_property
     def relaxed(self) -> Problem:
         """The second problem, in windows that hold every tie: a job costs no more than the others' least leave."""
-        least = _least_costs(self.first)
+        least, skip_cost = _least_costs(self.first), self.first.skip_cost
+        if skip_cost is not None:
+            least = np.where(
+                self.first.is_optional & ((skip_cost < least) | (self.first.release > self.first.latest)),
+                skip_cost,
+                least,
+            )
         return self._within(least + (self.limit - least.sum()))
 
     @cached_property
     def has_flat_costs(self) -> bool:
         """Whether, in the relaxed windows, the jobs' own first costs no longer matter."""
+        if self.first.skip_cost is not None:
+            return False
         first = _in_windows_of(self.relaxed, self.first)
         return first.bottleneck or bool((_most_costs(first) == _least_costs(first)).all())
 
     @property
     def is_relaxed_exactly(self) -> bool:
         return self.has_flat_costs and not self.setup_rate
+
+    def running(self, jobs: Ints, starts: Ints) -> Goals:
+        """For these jobs alone, which are those that the `starts` of a tie run."""
+        first = self.first.running(jobs)
+        return Goals(first, self.second.running(jobs), first.value(starts[jobs], np.arange(len(jobs))))
 
     def restricted(self, starts: Ints) -> Problem:
         """The second problem, in windows in which no job has a higher first cost than it has now."""
@@ -71,8 +85,12 @@ class Goals:
         weighted = replace(
             first.with_job_costs_times(weight),
             setups=second.setups and replace(second.setups, rate=weight * self.setup_rate + second.setups.rate),
-            surcharge=Surcharge.of_flow(second.late_rate) if second.late_rate.any() else second.surcharge,
+            surcharge=Surcharge.of_flow(second.late_rate, second.due) if second.late_rate.any() else second.surcharge,
         )
+        if weighted.skip_cost is not None and second.skip_cost is not None:
+            weighted = replace(
+                weighted, skip_cost=np.where(first.is_optional, weighted.skip_cost + second.skip_cost, MANDATORY)
+            )
         return weighted if weighted.table is None else tabulated(weighted)
 
     def _within(self, allowance: Ints) -> Problem:
@@ -80,7 +98,7 @@ class Goals:
         if first.bottleneck:
             release, latest = first.release, np.where(first.late_rate > 0, first.last_starts(self.limit), first.latest)
         else:
-            release, latest = _starts_within(first, allowance)
+            release, latest = starts_within(first, allowance)
         release, latest = np.maximum(release, first.release), np.minimum(latest, first.latest)
         has_deadlines = first.has_deadlines or bool((latest < first.latest).any())
         return narrow_windows(replace(self.second, release=release, latest=latest, has_deadlines=has_deadlines))
@@ -91,6 +109,7 @@ def tabulated(problem: Problem) -> Problem:
     table, zeros = np.zeros((len(problem), problem.horizon + 1), dtype=np.int64), np.zeros_like(problem.due)
     for job in range(len(problem)):
         table[job, problem.window(job)] = problem.window_costs(job)
+    problem = replace(problem, due_span=None)
     return replace(problem, due=zeros, late_rate=zeros, early_rate=zeros, late_fee=zeros, table=table, surcharge=None)
 
 
@@ -106,24 +125,9 @@ def _in_windows_of(other: Problem, problem: Problem) -> Problem:
     return replace(problem, release=other.release, latest=other.latest, has_deadlines=other.has_deadlines)
 
 
-def _starts_within(problem: Problem, allowance: Ints) -> tuple[Ints, Ints]:
-    """Each job's first and last start that costs no more. Some start does."""
-    if problem.table is not None:
-        fitting = (problem.window(job)[problem.window_costs(job) <= allowance[job]] for job in range(len(problem)))
-        first, last = np.array([starts[[0, -1]] for starts in fitting]).T
-        return first, last
-    never = spans(problem).astype(problem.due.dtype)
-
-    def reach(allowed: Ints, rate: Ints) -> Ints:
-        return np.where(rate > 0, np.minimum(allowed // np.maximum(rate, 1), never), never)
-
-    late = np.where(allowance >= problem.late_fee, reach(allowance - problem.late_fee, problem.late_rate), 0)
-    return problem.last_starts(-reach(allowance, problem.early_rate) - 1) + 1, problem.last_starts(late)
-
-
 def _least_costs(problem: Problem) -> Ints:
     if problem.table is not None:
-        return np.array([problem.window_costs(job).min() for job in range(len(problem))])
+        return np.array([problem.window_costs(job).min(initial=MAX_TOTAL) for job in range(len(problem))])
     jobs, on_time = np.arange(len(problem)), problem.last_starts()
     return np.minimum(*(problem.costs(jobs, np.clip(on_time + k, problem.release, problem.latest)) for k in (0, 1)))
 
@@ -141,10 +145,8 @@ def _most_setups(problem: Problem) -> int:
 
 def _worst_cost(problem: Problem) -> int:
     """More than any schedule's, even if it leaves the windows."""
-    rates: BigInts = np.maximum(problem.late_rate, problem.early_rate) * spans(problem) + problem.late_fee
-    table = 0 if problem.table is None else int(problem.table.max(axis=1).sum())
     setups = 0 if problem.setups is None else problem.setups.rate * _most_setups(problem)
-    return int(rates.sum()) + table + setups + len(problem)
+    return worst_job_costs(problem) + setups + len(problem)
 
 
 def _fitting(weight: int, weighed: int, beside: Problem) -> int:

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 
 # As `shop.Breaks`, and `at[count]` is INT64_MAX. `passed[k]` breaks come before the k-th span of 2**`shift` times.
@@ -24,10 +24,14 @@ cdef struct Job:
     int64_t late_fee
     # The last start that is not late.
     int64_t on_time
+    int64_t due_span
+    int64_t setup_release
     const int64_t* table
     const Calendar* breaks
-    bint whole
     int family
+    uint8_t whole
+    uint8_t leads_lag
+    uint8_t follows_lag
 
 
 @cython.final
@@ -43,11 +47,22 @@ cdef class Jobs:
     cdef const int64_t* flow_rate
     cdef const int64_t* planned
     cdef const int64_t* move_fee
+    # By job, or NULL.
+    cdef const int64_t* skip_cost
+    # As `Lags`, or NULL. Those that job j leads are from `first_lag[j]` up to `first_lag[j + 1]`.
+    cdef const int64_t* first_lag
+    cdef const int64_t* lag_follower
+    cdef const int64_t* lag_time
     cdef list arrays
 
     cdef const int64_t* hold(self, array) except NULL
     cdef int add_breaks(self, problem) except -1
-    cdef int add_setups(self, setups) except -1
+    cdef int add_setups(self, problem) except -1
+    cdef int add_lags(self, lags) except -1
+
+
+cdef inline bint is_optional(Jobs jobs, int job) noexcept nogil:
+    return jobs.skip_cost != NULL and jobs.skip_cost[job] >= 0
 
 
 cdef inline int64_t setup_between(Jobs jobs, int last, int job) noexcept nogil:
@@ -103,7 +118,7 @@ cdef inline int64_t cost_at(const Job* job, int64_t start) noexcept nogil:
     if job.table != NULL:
         return job.table[start]
     cdef int64_t late = lateness_at(job, start)
-    return job.late_rate * late + job.late_fee if late > 0 else job.early_rate * -late
+    return job.late_rate * late + job.late_fee if late > 0 else job.early_rate * max(-late - job.due_span, 0)
 
 
 cdef inline int64_t surcharge_at(Jobs jobs, int number, int64_t start) noexcept nogil:

@@ -1,7 +1,7 @@
 """A Problem as the kernels read it: one C struct a job."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from libc.stdlib cimport calloc, free
 
 import numpy as np
@@ -19,7 +19,7 @@ cdef class Jobs:
         cdef const int64_t[:] duration = problem.duration, release = problem.release, latest = problem.latest
         cdef const int64_t[:] due = problem.due, late_fee = problem.late_fee, on_time = problem.last_starts()
         cdef const int64_t[:] late_rate = problem.late_rate, early_rate = problem.early_rate
-        cdef const int64_t* table
+        cdef const int64_t* column
         cdef int64_t width
         cdef int j
         self.count, self.arrays = <int>len(problem), []
@@ -29,17 +29,25 @@ cdef class Jobs:
         for j in range(self.count):
             self.job[j] = Job(
                 duration[j], release[j], latest[j], due[j], late_rate[j], early_rate[j], late_fee[j], on_time[j],
-                NULL, NULL, False, 0,
+                0, 0, NULL, NULL, 0, False, False, False,
             )
-        if problem.table is not None:
-            table, width = self.hold(problem.table), problem.table.shape[1]
+        if problem.due_span is not None:
+            column = self.hold(problem.due_span)
             for j in range(self.count):
-                self.job[j].table = table + j * width
+                self.job[j].due_span = column[j]
+        if problem.table is not None:
+            column, width = self.hold(problem.table), problem.table.shape[1]
+            for j in range(self.count):
+                self.job[j].table = column + j * width
         self.calendar = Calendar(&NEVER, &NONE_PASSED[0], &NONE_PASSED[0], 0, 1, 0, False)
         if problem.breaks is not None:
             self.add_breaks(problem)
         if problem.setups is not None:
-            self.add_setups(problem.setups)
+            self.add_setups(problem)
+        if problem.lags is not None:
+            self.add_lags(problem.lags)
+        if problem.skip_cost is not None:
+            self.skip_cost = self.hold(problem.skip_cost)
         if problem.surcharge is not None:
             self.flow_rate, self.planned = self.hold(problem.surcharge.rate), self.hold(problem.surcharge.planned)
             self.move_fee = self.hold(problem.surcharge.fee)
@@ -63,13 +71,25 @@ cdef class Jobs:
             len(breaks.at), len(passed) - 1, shift, breaks.prices_starts,
         )
         for j in range(self.count):
-            self.job[j].breaks, self.job[j].whole = &self.calendar, whole[j] != 0
+            self.job[j].breaks, self.job[j].whole = &self.calendar, <uint8_t>whole[j]
         return 0
 
-    cdef int add_setups(self, setups) except -1:
+    cdef int add_setups(self, problem) except -1:
+        setups = problem.setups
         cdef const int64_t* family = self.hold(setups.family)
+        cdef const int64_t* release = self.hold(problem.setup_release)
         cdef int j
         self.setup, self.families, self.setup_rate = self.hold(setups.time), setups.time.shape[1], setups.rate
         for j in range(self.count):
-            self.job[j].family = <int>family[j]
+            self.job[j].family, self.job[j].setup_release = <int>family[j], release[j]
+        return 0
+
+    cdef int add_lags(self, lags) except -1:
+        cdef int job
+        self.first_lag = self.hold(np.searchsorted(lags.leader, np.arange(self.count + 1)))
+        self.lag_follower, self.lag_time = self.hold(lags.follower), self.hold(lags.time)
+        for job in lags.leader.tolist():
+            self.job[job].leads_lag = True
+        for job in lags.follower.tolist():
+            self.job[job].follows_lag = True
         return 0

@@ -1,4 +1,4 @@
-"""Takes from each window the starts that precedences and breaks rule out. No feasible schedule is lost."""
+"""Takes from each window the starts that precedences, lags and breaks rule out. No feasible schedule is lost."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from smsp._model.precedence import reachable, successor_lists
+from smsp._model.precedence import reachable, successor_lists, with_descendants
 from smsp._model.types import Flags, Ints
+from smsp._problem.lags import lag_end, last_lead
 from smsp._problem.problem import Problem
 
 # Up to this many jobs, all of a job's ancestors count together, which takes a bit for each pair of jobs.
@@ -20,10 +21,14 @@ def narrow_windows(problem: Problem) -> Problem:
     """A window that is not left empty begins and ends at starts that are allowed."""
     breaks = problem.breaks
     whole = [False] * len(problem) if breaks is None else breaks.whole.tolist()
+    if problem.setup_release.any():
+        problem = replace(problem, release=np.maximum(problem.release, problem.setup_release + problem.least_setups))
     if problem.precedences is None and not any(whole):
-        return problem
+        return with_empty_windows(problem)
     pairs = np.empty((0, 2), dtype=np.int64) if problem.precedences is None else problem.precedences
-    duration, order, horizon = problem.duration.tolist(), np.argsort(problem.topological_rank), problem.horizon
+    duration: list[int] = problem.duration.tolist()
+    order, horizon = np.argsort(problem.topological_rank), problem.horizon
+    lags = {} if problem.lags is None else problem.lags.by_pair
 
     def fit_from(job: int, start: int) -> int:
         return breaks.fit_from(start, duration[job]) if breaks and whole[job] else start
@@ -32,10 +37,32 @@ def narrow_windows(problem: Problem) -> Problem:
         last = horizon - duration[job]
         return last - breaks.fit_until(last - start, duration[job]) if breaks and whole[job] else start
 
-    release = _pushed(problem.release, problem.duration, pairs, order, fit_from)
-    last = horizon - problem.duration
-    latest = last - _pushed(last - problem.latest, problem.duration, pairs[:, ::-1], order[::-1], fit_mirrored)
-    return replace(problem, release=release, latest=np.maximum(latest, -1))
+    def after(leader: int, follower: int, start: int) -> int:
+        lag = lags.get((leader, follower))
+        return lag_end(breaks, start, duration[leader], lag) if lag else start + duration[leader]
+
+    def after_mirrored(follower: int, leader: int, start: int) -> int:
+        if not (lag := lags.get((leader, follower))):
+            return start + duration[follower]
+        return (
+            horizon - duration[leader] - last_lead(breaks, horizon - duration[follower] - start, duration[leader], lag)
+        )
+
+    release = _pushed(problem.release, problem.duration, pairs, order, fit_from, after)
+    # A successor that may be skipped holds no job to its own window.
+    backwards, last = pairs[~problem.is_optional[pairs[:, 1]], ::-1], horizon - problem.duration
+    latest = last - _pushed(
+        last - problem.latest, problem.duration, backwards, order[::-1], fit_mirrored, after_mirrored
+    )
+    return with_empty_windows(replace(problem, release=release, latest=np.maximum(latest, -1)))
+
+
+def with_empty_windows(problem: Problem) -> Problem:
+    """Optional jobs that cannot run, and their successors, all get the one empty window that fits any table."""
+    if problem.skip_cost is None:
+        return problem
+    is_out = with_descendants(problem.precedences, problem.is_optional & (problem.release > problem.latest))
+    return replace(problem, release=np.where(is_out, 1, problem.release), latest=np.where(is_out, 0, problem.latest))
 
 
 def precedence_table(problem: Problem) -> NDArray[np.uint8] | None:
@@ -80,20 +107,46 @@ def inherited_limits(problem: Problem, limits: Ints) -> Ints:
     if problem.precedences is None:
         return limits
     pairs, order = problem.precedences[:, ::-1], np.argsort(-problem.topological_rank)
-    mirrored = _pushed(-limits - problem.duration, problem.duration, pairs, order, lambda _, start: start)
+    lags = {} if problem.lags is None else replace(problem.lags, time=least_working_lags(problem)).by_pair
+    duration = problem.duration.tolist()
+
+    def after(follower: int, leader: int, start: int) -> int:
+        return int(start + duration[follower] + lags.get((leader, follower), 0))
+
+    mirrored = _pushed(-limits - problem.duration, problem.duration, pairs, order, lambda _, start: start, after)
     return -mirrored - problem.duration
 
 
-def _pushed(release: Ints, duration: Ints, pairs: Ints, order: Ints, fit: Callable[[int, int], int]) -> Ints:
-    """Each job's earliest start, given that its predecessors run first. They come before it in `order`."""
+def least_working_lags(problem: Problem) -> Ints:
+    """By lag: the working time that it lasts at least. That is where it begins with a break."""
+    assert problem.lags is not None
+    if (breaks := problem.breaks) is None:
+        return problem.lags.time
+    times, kinds = np.unique(problem.lags.time, return_inverse=True)
+    begins = breaks.at + breaks.closed[:-1]
+    return np.array([(breaks.working(begins + time) - breaks.at).min(initial=time) for time in times.tolist()])[kinds]
+
+
+def _pushed(
+    release: Ints,
+    duration: Ints,
+    pairs: Ints,
+    order: Ints,
+    fit: Callable[[int, int], int],
+    after: Callable[[int, int, int], int],
+) -> Ints:
+    """Each job's earliest start, given that its predecessors run first. They come before it in `order`.
+
+    `after(predecessor, job, the predecessor's start)` is the job's first start as far as that one goes.
+    """
     count, pushed = len(release), release.copy()
     first, earlier = (column.tolist() for column in successor_lists(pairs[:, ::-1], count))
     ancestors = np.zeros((count, count), dtype=bool) if len(pairs) and count <= _MOST_JOBS_FOR_ANCESTORS else None
-    starts, lengths = release.tolist(), duration.tolist()
+    starts = release.tolist()
     for job in order.tolist():
         start, parents = starts[job], earlier[first[job] : first[job + 1]]
         for parent in parents:
-            start = max(start, starts[parent] + lengths[parent])
+            start = max(start, after(parent, job, starts[parent]))
         if parents and ancestors is not None:
             ancestors[job] = ancestors[parents].any(axis=0)
             ancestors[job, parents] = True

@@ -47,20 +47,20 @@ def cheapest_idle_times(
     problem: Problem, order: Ints, ranges: IdleRanges, gives_up: Callable[[int], bool]
 ) -> Ints | None:
     """The best within the ranges, or None once `gives_up(pieces so far)`."""
-    on_time, idle, pieces = problem.last_starts(), ranges.least.copy(), 0
+    ideal, on_time, idle, pieces = problem.ideal_starts(), problem.last_starts(), ranges.least.copy(), 0
     free, trail, descents = np.flatnonzero(ranges.least < ranges.most), [], None
     for place in free.tolist():
         least, job = ranges.least[place : place + 1], order[place]
         if descents is None or ranges.most[place - 1] <= least[0]:
             descents = _Descents(least, least, least * 0, least * 0)
-        bends = _bends(
-            problem, job, on_time[job], ranges.work[place] + least[0], ranges.work[place] + ranges.most[place]
-        )
+        span = ranges.work[place] + least[0], ranges.work[place] + ranges.most[place]
+        bends = _bends(problem, job, (ideal[job], on_time[job]), *span)
         first = _merged(least[0], ranges.most[place], bends - ranges.work[place], descents.first, descents.last)
         last, starts = np.append(first[1:] - 1, ranges.most[place : place + 1]), first + ranges.work[place]
         cost, slope = _evaluated(descents, first)
         cost += problem.costs(job, starts)
-        slope += np.where(starts > on_time[job], problem.late_rate[job : job + 1], -problem.early_rate[job : job + 1])
+        slope += (starts > on_time[job]) * problem.late_rate[job : job + 1]
+        slope -= (starts <= ideal[job]) * problem.early_rate[job : job + 1]
         slope += 0 if problem.surcharge is None else problem.surcharge.rate[job]
         allowed = problem.may_start(job, starts)
         descents = _running_minimum(first[allowed], last[allowed], cost[allowed], slope[allowed])
@@ -73,13 +73,13 @@ def cheapest_idle_times(
     return idle
 
 
-def _bends(problem: Problem, job: int, on_time: int, first: int, last: int) -> Ints:
+def _bends(problem: Problem, job: int, due: tuple[int, int], first: int, last: int) -> Ints:
     """The starts at which a new straight piece of the job's cost may begin, among them all from `first` to `last`."""
     at, duration = problem.due[:0] if problem.breaks is None else problem.breaks.at, problem.duration[job]
     planned = first if problem.surcharge is None else problem.surcharge.planned[job]
     at = at[np.searchsorted(at, first) : np.searchsorted(at, last + duration, side="right")]
     return np.concatenate(
-        [np.array([first, on_time + 1, planned, planned + 1], at.dtype), at, at - max(duration - 1, 0)]
+        [np.array([first, due[0] + 1, due[1] + 1, planned, planned + 1], at.dtype), at, at - max(duration - 1, 0)]
     )
 
 

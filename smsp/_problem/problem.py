@@ -11,6 +11,7 @@ import numpy as np
 from smsp._model.numbers import distinct, sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import Flags, Ints
+from smsp._problem.lags import Lags, lag_end, lag_ends
 from smsp._problem.shop import Breaks, Setups
 from smsp._problem.surcharge import Surcharge
 from smsp._problem.ties import Slots
@@ -18,6 +19,8 @@ from smsp._problem.traits import SUM_COSTS, Trait
 
 # The start of each job, and the jobs in their order.
 Schedule: TypeAlias = tuple[Ints, Ints]
+# The start of a job that does not run, and the skip cost of one that must.
+SKIPPED = MANDATORY = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,9 @@ class Problem:
     With late = s - due[j], that costs `late_rate * late + late_fee` if late > 0 and `early_rate * -late` otherwise,
     or `table[j, s]` if there is a table. No cost is negative. The objective is their sum. If `bottleneck` is set it
     is the largest `late` among jobs with a positive `late_rate` instead. Breaks add closed time to `late`. Setups
-    and a surcharge add their own costs to a sum.
+    and a surcharge add their own costs to a sum. A job is early only by what passes its `due_span`.
+
+    A job with a `skip_cost` may cost that instead. It is then in no order, and neither are its successors.
 
     A job of no duration still needs the machine: it may touch another job but not fall inside it. Start times alone
     describe a schedule, unless the problem `has_ties`. Then they need the order that they were made from.
@@ -49,6 +54,10 @@ class Problem:
     precedences: Ints | None = None
     setups: Setups | None = None
     surcharge: Surcharge | None = None
+    due_span: Ints | None = None
+    lags: Lags | None = None
+    # Some job has one, and so have all its successors. Its window may be empty.
+    skip_cost: Ints | None = None
 
     @classmethod
     def linear(cls, duration: Ints, release: Ints, weight: Ints) -> Problem:
@@ -71,7 +80,12 @@ class Problem:
     @cached_property
     def earliest_end(self) -> int:
         """No schedule ends before this."""
-        return int((earliest_starts(self.duration, self.release, np.argsort(self.release)) + self.duration).max())
+        duration, release = self.duration[~self.is_optional], self.release[~self.is_optional]
+        return int((earliest_starts(duration, release, np.argsort(release)) + duration).max(initial=0))
+
+    @cached_property
+    def is_optional(self) -> Flags:
+        return np.zeros(len(self), dtype=bool) if self.skip_cost is None else np.asarray(self.skip_cost != MANDATORY)
 
     @cached_property
     def variables(self) -> int:
@@ -91,9 +105,19 @@ class Problem:
             (Trait.SETUPS, self.setups is not None),
             (Trait.TIES, self.has_ties),
             (Trait.SURCHARGE, self.surcharge is not None),
+            (Trait.ATTACHED_SETUPS, self.setup_release.any()),
+            (Trait.LAGS, self.lags is not None),
+            (Trait.OPTIONAL_JOBS, self.skip_cost is not None),
         ):
             traits |= trait if present else Trait.NONE
         return traits
+
+    @cached_property
+    def setup_release(self) -> Ints:
+        """By job: the time before which its setup cannot begin."""
+        return (
+            np.zeros_like(self.release) if self.setups is None or self.setups.release is None else self.setups.release
+        )
 
     @cached_property
     def has_ties(self) -> bool:
@@ -125,7 +149,8 @@ class Problem:
             (Trait.FEES, self.late_fee),
         ):
             traits |= trait if rates.any() else Trait.NONE
-        return traits
+        has_windows = self.due_span is not None and (self.due_span > 0)[bends & (self.early_rate > 0)].any()
+        return traits | (Trait.DUE_WINDOWS if has_windows else Trait.NONE)
 
     @property
     def is_linear(self) -> bool:
@@ -138,7 +163,7 @@ class Problem:
         if self.setups is None or not self.setups.rate or self.bottleneck or self.table is not None or self.surcharge:
             return False
         jobs = np.arange(len(self))
-        return not (self.costs(jobs, self.release).any() or self.costs(jobs, self.latest).any())
+        return self.skip_cost is None and not any(self.costs(jobs, ends).any() for ends in (self.release, self.latest))
 
     @property
     def is_regular(self) -> bool:
@@ -168,7 +193,8 @@ class Problem:
             own = np.asarray(self.table[jobs, starts])
         else:
             late = self.lateness(jobs, starts)
-            own = np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * -late)
+            early = -late if self.due_span is None else np.maximum(-late - self.due_span[jobs], 0)
+            own = np.where(late > 0, self.late_rate[jobs] * late + self.late_fee[jobs], self.early_rate[jobs] * early)
         return own if self.surcharge is None else own + self.surcharge.costs(jobs, starts, self.duration, self.breaks)
 
     def lateness(self, jobs: Ints | int, starts: Ints) -> Ints:
@@ -184,6 +210,15 @@ class Problem:
             return self.due + late
         priced = self._priced_unit(np.arange(len(self)))
         return self.breaks.working(self.due + late + priced + 1) - 1 - priced
+
+    def ideal_starts(self) -> Ints:
+        """Each job's last start that is not past the opening of its due window, whatever its own window."""
+        return self.last_starts(0 if self.due_span is None else -self.due_span)
+
+    def lag_ends(self, starts: Ints) -> Ints:
+        """By lag: the first start of its follower."""
+        assert self.lags is not None
+        return lag_ends(self.breaks, starts[self.lags.leader], self.duration[self.lags.leader], self.lags.time)
 
     def _priced_unit(self, jobs: Ints | int) -> Ints | int:
         if self.breaks is None or self.breaks.prices_starts:
@@ -204,13 +239,19 @@ class Problem:
         return self.costs(job, self.window(job))
 
     def value(self, starts: Ints, order: Ints | None = None) -> int:
-        jobs = np.arange(len(self))
+        jobs = np.flatnonzero(self.runs(starts))
         if self.bottleneck:
-            return int(self.lateness(jobs, starts)[self.late_rate > 0].max())
-        total = int(self.costs(jobs, starts).sum())
+            return int(self.lateness(jobs, starts[jobs])[self.late_rate[jobs] > 0].max()) if len(jobs) else 0
+        total = int(self.costs(jobs, starts[jobs]).sum())
+        if self.skip_cost is not None:
+            total += int(self.skip_cost[~self.runs(starts)].sum())
         if self.setups is not None and self.setups.rate:
             total += self.setups.rate * int(self.setups.along(self.order(starts, order)).sum())
         return total
+
+    def runs(self, starts: Ints) -> Flags:
+        """By job: whether these starts do not skip it."""
+        return np.ones(len(self), dtype=bool) if self.skip_cost is None else (starts != SKIPPED) | ~self.is_optional
 
     def order(self, starts: Ints, given: Ints | None = None) -> Ints:
         """Of jobs that share a start, those of no duration come first, and predecessors first among them.
@@ -218,12 +259,16 @@ class Problem:
         Where that order matters, it is the one `given`.
         """
         if given is not None and self.has_ties:
-            place = np.zeros(len(self), dtype=np.int64)
-            place[given] = np.arange(len(given))
-            return sorted_by(place, self.duration, starts)
-        if self.precedences is None:
-            return sorted_by(self.duration, starts)
-        return sorted_by(self.topological_rank, self.duration, starts)
+            order = sorted_by(self.places(given), self.duration, starts)
+        else:
+            order = sorted_by(*[self.topological_rank] * (self.precedences is not None), self.duration, starts)
+        return order if self.skip_cost is None else order[self.runs(starts)[order]]
+
+    def places(self, order: Ints) -> Ints:
+        """By job. Those that are not in the order have a place behind it."""
+        place = np.full(len(self), len(order), dtype=np.int64)
+        place[order] = np.arange(len(order))
+        return place
 
     @cached_property
     def topological_rank(self) -> Ints:
@@ -232,12 +277,19 @@ class Problem:
 
     @cached_property
     def may_be_last(self) -> Flags:
-        """By job: whether it has no successor."""
-        return ~np.isin(np.arange(len(self)), () if self.precedences is None else self.precedences[:, 0])
+        """By job: whether it has no successor that must run."""
+        pairs = self.precedences
+        return ~np.isin(np.arange(len(self)), () if pairs is None else pairs[~self.is_optional[pairs[:, 1]], 0])
 
     def keeping_precedences(self, order: Ints) -> Ints:
-        """This order, except that a job waits for its predecessors."""
-        return order if self.precedences is None else topological_order(self.precedences, order)
+        """This order, except that a job waits for its predecessors, and is left out if one of them is."""
+        if self.precedences is None:
+            return order
+        if len(order) == len(self):
+            return topological_order(self.precedences, order)
+        is_left_out = self.places(order) == len(order)
+        whole = topological_order(self.precedences, np.append(order, np.flatnonzero(is_left_out)))
+        return whole[: is_left_out[whole].argmax()]
 
     def setups_along(self, order: Ints) -> Ints:
         """The setup before each place of an order."""
@@ -246,37 +298,52 @@ class Problem:
     def broken_precedences(self, order: Ints) -> Ints:
         if self.precedences is None:
             return np.zeros((0, 2), dtype=np.int64)
-        earlier, later = np.argsort(order)[self.precedences.T]
+        earlier, later = self.places(order)[self.precedences.T]
         return np.asarray(self.precedences[earlier > later])
 
     def is_feasible(self, starts: Ints, order: Ints | None = None) -> bool:
         order, ends = self.order(starts, order), starts + self.duration
-        if len(self.broken_precedences(order)):
+        if len(self.broken_precedences(order)) or self.broken_lags(starts).any():
             return False
-        ready = np.append(0, ends[order[:-1]]) + self.setups_along(order)
-        return bool(self.may_start(np.arange(len(self)), starts).all() and (ready <= starts[order]).all())
+        free = np.maximum(np.append(0, ends[order])[:-1], self.setup_release[order])
+        fits = self.may_start(np.arange(len(self)), starts) | ~self.runs(starts)
+        return bool(fits.all() and (free + self.setups_along(order) <= starts[order]).all())
+
+    def broken_lags(self, starts: Ints) -> Flags:
+        """By lag."""
+        if self.lags is None:
+            return np.zeros(0, dtype=bool)
+        return np.asarray(self.runs(starts)[self.lags.follower] & (starts[self.lags.follower] < self.lag_ends(starts)))
 
     def earliest_starts(self, order: Ints) -> Ints:
         """Each job's start if the jobs run in this order and never wait on purpose.
 
-        Neither deadlines nor precedences are checked.
+        Neither deadlines nor precedences are checked. The jobs that are not in it are skipped.
         """
-        if self.breaks is not None and self.breaks.whole.any():
-            return self._earliest_between_breaks(self.breaks, order)
+        if self.lags is not None or (self.breaks is not None and self.breaks.whole.any()):
+            return self._earliest_in_turn(order)
         if self.setups is None:
             return earliest_starts(self.duration, self.release, order)
-        setup = np.empty_like(self.duration)
+        setup = np.zeros_like(self.duration)
         setup[order] = self.setups.along(order)
-        return earliest_starts(self.duration + setup, np.maximum(self.release - setup, 0), order) + setup
+        return (
+            earliest_starts(self.duration + setup, np.maximum(self.release - setup, self.setup_release), order) + setup
+        )
 
-    def _earliest_between_breaks(self, breaks: Breaks, order: Ints) -> Ints:
-        columns = (self.setups_along(order), self.release[order], self.duration[order], breaks.whole[order])
-        now, by_place = 0, []
-        for setup, release, duration, whole in zip(*(column.tolist() for column in columns), strict=True):
-            now = max(now + setup, release)
-            by_place.append(breaks.fit_from(now, duration) if whole else now)
-            now = by_place[-1] + duration
-        starts = np.empty_like(self.duration)
+    def _earliest_in_turn(self, order: Ints) -> Ints:
+        breaks, setups, followers = self.breaks, self.setups_along(order), self.lags.by_leader if self.lags else {}
+        floors = self.release.copy()
+        floors[order] = np.maximum(floors[order], self.setup_release[order] + setups)
+        whole = np.zeros(len(self), dtype=bool) if breaks is None else breaks.whole
+        columns = (order, setups, self.duration[order], whole[order])
+        now, by_place, floor = 0, [], floors.tolist()
+        for job, setup, duration, is_whole in zip(*(column.tolist() for column in columns), strict=True):
+            now = max(now + setup, floor[job])
+            by_place.append(start := breaks.fit_from(now, duration) if breaks and is_whole else now)
+            now = start + duration
+            for follower, lag in followers.get(job, ()):
+                floor[follower] = max(floor[follower], lag_end(breaks, start, duration, lag))
+        starts = np.full_like(self.duration, SKIPPED)
         starts[order] = by_place
         return starts
 
@@ -301,7 +368,8 @@ class Problem:
 
     def with_job_costs_times(self, factor: int) -> Problem:
         rates = {name: getattr(self, name) * factor for name in ("late_rate", "early_rate", "late_fee")}
-        return replace(self, **rates, table=None if self.table is None else self.table * factor)
+        skip_cost = None if self.skip_cost is None else np.where(self.is_optional, self.skip_cost * factor, MANDATORY)
+        return replace(self, **rates, table=None if self.table is None else self.table * factor, skip_cost=skip_cost)
 
     def between(self, begin: int, end: int) -> Problem:
         """The same jobs, all kept inside one span of time."""
@@ -317,7 +385,11 @@ class Problem:
         if self.breaks is not None:
             chosen["breaks"] = replace(self.breaks, whole=self.breaks.whole[jobs])
         if self.setups is not None:
-            chosen["setups"] = replace(self.setups, family=self.setups.family[jobs])
+            chosen["setups"] = self.setups.select(jobs)
+        if self.due_span is not None:
+            chosen["due_span"] = self.due_span[jobs]
+        if self.skip_cost is not None:
+            chosen["skip_cost"] = self.skip_cost[jobs] if self.is_optional[jobs].any() else None
         if self.surcharge is not None:
             chosen["surcharge"] = self.surcharge.select(jobs)
         if self.precedences is not None:
@@ -326,7 +398,19 @@ class Problem:
             pairs = renumbered[self.precedences]
             pairs = pairs[(pairs >= 0).all(axis=1)]
             chosen["precedences"] = pairs if len(pairs) else None
+            if (lags := self.lags) is not None:
+                chosen["lags"] = Lags.of(renumbered[lags.leader], renumbered[lags.follower], lags.time)
         return replace(self, **chosen)
+
+    def running(self, jobs: Ints) -> Problem:
+        """As `select`, and all of them must run."""
+        return replace(self, skip_cost=None).select(jobs)
+
+    def spread(self, jobs: Ints, starts: Ints) -> Ints:
+        """The starts of some jobs as those of all, with the others skipped."""
+        spread = np.full_like(self.duration, SKIPPED)
+        spread[jobs] = starts
+        return spread
 
 
 def wspt_order(weight: Ints, duration: Ints) -> Ints:
@@ -341,6 +425,6 @@ def wspt_order(weight: Ints, duration: Ints) -> Ints:
 
 def earliest_starts(duration: Ints, release: Ints, order: Ints) -> Ints:
     work_before = np.cumsum(duration[order]) - duration[order]
-    starts = np.empty(len(order), dtype=duration.dtype)
+    starts = np.full_like(duration, SKIPPED)
     starts[order] = np.maximum.accumulate(release[order] - work_before) + work_before
     return starts

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from smsp._model.numbers import MAX_TOTAL, Numbers, in_machine_integers, plain_l
 from smsp._model.objective import Objective, custom_costs
 from smsp._model.types import BigInts, Flags, Ints
 from smsp._problem.narrowing import narrow_windows
-from smsp._problem.problem import Problem
+from smsp._problem.problem import MANDATORY, SKIPPED, Problem
 from smsp._problem.shop import Breaks
-from smsp._problem.times import Times, TooManyDigits, common_factor
+from smsp._problem.times import Times, TooManyDigits, common_factor, due_openings
 
 MAX_CUSTOM_COSTS = 20_000_000
 
@@ -42,13 +43,15 @@ class Scale:
 
     def user_starts(self, starts: Ints) -> Numbers:
         real = starts if self.breaks is None else self.breaks.real(starts)
-        return Numbers.whole(in_machine_integers(self.origin + self.step * real), self.ticks)
+        runs = np.asarray(starts != SKIPPED)
+        return Numbers(in_machine_integers((self.origin + self.step * real) * runs), self.ticks, runs)
 
     def problem_starts(self, starts: Numbers, problem: Problem) -> Ints:
         """Undoes `user_starts`. Times between two steps are rounded down, and may then be infeasible."""
         real = (starts.over(starts.denominator) * self.ticks // starts.denominator - self.origin) // self.step
         working = real if self.breaks is None else self.breaks.working(real)
-        return np.asarray(np.clip(working, problem.release, problem.latest), dtype=problem.release.dtype)
+        clipped = np.clip(working, problem.release, problem.latest)
+        return np.asarray(np.where(starts.present, clipped, SKIPPED), dtype=problem.release.dtype)
 
 
 def to_problem(instance: Instance, objective: Objective, *, narrow: bool = True) -> tuple[Problem, Scale]:
@@ -59,15 +62,16 @@ def to_problem(instance: Instance, objective: Objective, *, narrow: bool = True)
     return _scaled(instance, objective, np.int64, narrow)
 
 
-def to_exact_problem(instance: Instance, objective: Objective) -> tuple[Problem, Scale]:
+def to_exact_problem(instance: Instance, objective: Objective, *, narrow: bool = True) -> tuple[Problem, Scale]:
     """As `to_problem`, but where decimals would overflow, in Python integers.
 
     Such a problem `is_wide`. It can time and price an order, but no algorithm takes it until it is rounded.
     """
     try:
-        return to_problem(instance, objective)
+        return to_problem(instance, objective, narrow=narrow)
     except TooManyDigits:
         denominators = instance._ticks * instance._exact.weight_denominator * objective.setup_weight.denominator
+        denominators *= 1 if instance._exact.skip_cost is None else instance._exact.skip_cost.denominator
         if denominators == 1 or objective.function is not None:
             raise
     return _scaled(instance, objective, object, narrow=False)
@@ -109,44 +113,51 @@ def _priced(
         offset = Fraction(scale.origin if objective.name == "makespan" else 0, scale.ticks)
         problem = replace(problem, late_rate=counted.astype(np.int64), bottleneck=True)
         return problem, replace(scale, offset=offset, unit=unit_of_time)
+    # What each job costs the user beyond its cost in the problem.
+    offsets = Numbers.absent(len(problem))
+    skip_costs = instance._exact.skip_cost if objective.counts_skips and problem.skip_cost is not None else None
     if objective.function is not None:
-        problem, scale = _with_table(problem, scale, objective)
+        problem, scale, offsets = _with_table(problem, scale, objective)
     elif objective.name == "setup-time":
         scale = replace(scale, unit=unit_of_time)
     elif objective.planned is None:
-        problem, scale = _with_rates(problem, scale, instance, objective.name, counted)
+        problem, scale, offsets = _with_rates(problem, scale, instance, objective.name, counted)
+    if problem.skip_cost is not None and objective.planned is None:
+        problem, scale = _with_skip_costs(problem, scale, offsets, skip_costs or Numbers.absent(len(problem)))
     return _with_setup_cost(problem, scale, objective.setup_weight * unit_of_time)
 
 
-def _with_rates(problem: Problem, scale: Scale, instance: Instance, name: str, counted: Flags) -> tuple[Problem, Scale]:
+def _with_rates(
+    problem: Problem, scale: Scale, instance: Instance, name: str, counted: Flags
+) -> tuple[Problem, Scale, Numbers]:
     jobs = instance._exact
     shares = jobs.weight_denominator
     weight = jobs.weight.over(shares) * counted
     early = weight * 0
-    if name == "earliness-tardiness" and jobs.earliness_weight is not None:
-        early = jobs.earliness_weight.over(shares) * counted
+    if name == "earliness-tardiness" and jobs.earliness_weight is not None and (opening := due_openings(instance)):
+        early = jobs.earliness_weight.over(shares) * opening.present
     factor = common_factor(weight, early)
     reach = 1 if name == "weighted-tardy-jobs" else spans(problem)
     _require_room(problem, (np.maximum(weight, early) // factor * reach).sum())
     rate, early_rate = ((rates // factor).astype(problem.due.dtype) for rates in (weight, early))
     if name == "weighted-tardy-jobs":
-        return replace(problem, late_fee=rate), replace(scale, unit=Fraction(factor, shares))
+        return replace(problem, late_fee=rate), replace(scale, unit=Fraction(factor, shares)), Numbers.absent(len(rate))
 
     shift: BigInts | int = 0
     if name in ("weighted-start", "weighted-completion"):
         shift = scale.origin + (jobs.processing_time.over(scale.ticks) if name == "weighted-completion" else 0)
     elif name == "weighted-flow":
         shift = scale.origin + jobs.processing_time.over(scale.ticks) - jobs.release_date.over(scale.ticks)
-    denominator = shares * scale.ticks
+    denominator, offsets = shares * scale.ticks, weight * shift
+    scale = replace(scale, offset=Fraction(offsets.sum(), denominator), unit=Fraction(factor * scale.step, denominator))
     return (
         replace(problem, late_rate=rate, early_rate=early_rate),
-        replace(
-            scale, offset=Fraction((weight * shift).sum(), denominator), unit=Fraction(factor * scale.step, denominator)
-        ),
+        scale,
+        Numbers.whole(cast(Ints, offsets), denominator),
     )
 
 
-def _with_table(problem: Problem, scale: Scale, objective: Objective) -> tuple[Problem, Scale]:
+def _with_table(problem: Problem, scale: Scale, objective: Objective) -> tuple[Problem, Scale, Numbers]:
     assert objective.function is not None
     width = max(problem.horizon, 0) + 1
     if len(problem) * width > MAX_CUSTOM_COSTS:
@@ -160,16 +171,37 @@ def _with_table(problem: Problem, scale: Scale, objective: Objective) -> tuple[P
         rows.append(custom_costs(objective.function, [(job, end) for end in plain_list(ends, scale.ticks)]))
     denominator = math.lcm(*(row.denominator for row in rows))
     table = np.zeros((len(problem), width), dtype=np.int64)
-    offset = worst = 0
+    offsets, worst = np.zeros(len(problem), dtype=object), 0
     for job, row in enumerate(rows):
         if len(row):
             costs = row.over(denominator)
-            offset, worst = offset + costs.min(), worst + costs.max() - costs.min()
+            offsets[job], worst = costs.min(), worst + costs.max() - costs.min()
             if worst >= MAX_TOTAL:
                 raise InputError("the custom costs are too large or have too many decimals: their sum would overflow")
             table[job, problem.window(job)] = costs - costs.min()
-    problem = replace(problem, table=table)
-    return problem, replace(scale, offset=Fraction(offset, denominator), unit=Fraction(1, denominator))
+    scale = replace(scale, offset=Fraction(offsets.sum(), denominator), unit=Fraction(1, denominator))
+    return replace(problem, table=table), scale, Numbers.whole(cast(Ints, offsets), denominator)
+
+
+def _with_skip_costs(problem: Problem, scale: Scale, offsets: Numbers, skip_costs: Numbers) -> tuple[Problem, Scale]:
+    """A skipped job is spared its offset. Where that passes its skip cost, it pays some of it again when it runs."""
+    denominator = math.lcm(offsets.denominator, skip_costs.denominator, scale.unit.denominator)
+    costs = (skip_costs.over(denominator) - offsets.over(denominator)) * problem.is_optional
+    unit, rate = int(scale.unit * denominator), problem.late_rate.astype(object)
+    # Only linear costs and tables have offsets. The first can rise by whole units of time.
+    step = np.ones_like(rate) if problem.table is not None else np.maximum(rate, 1)
+    steps = np.maximum(-(costs // (unit * step)), 0)
+    costs, raised = costs + unit * step * steps, step * steps
+    finer = unit // common_factor(np.array([unit], dtype=object), costs)
+    costs = costs * finer // unit
+    _require_room(problem, finer * (worst_job_costs(problem) + raised.sum() + 1) + costs.sum())
+    if problem.table is None:
+        problem = replace(problem, due=problem.due - steps.astype(problem.due.dtype))
+    else:
+        problem = replace(problem, table=problem.table + steps.astype(np.int64)[:, None])
+    skip_cost = np.where(problem.is_optional, costs, MANDATORY).astype(problem.due.dtype)
+    scale = replace(scale, offset=scale.offset - scale.unit * raised.sum(), unit=scale.unit / finer)
+    return replace(problem.with_job_costs_times(finer), skip_cost=skip_cost), scale
 
 
 def _with_setup_cost(problem: Problem, scale: Scale, per_step: Fraction) -> tuple[Problem, Scale]:
@@ -177,11 +209,18 @@ def _with_setup_cost(problem: Problem, scale: Scale, per_step: Fraction) -> tupl
     if problem.setups is None or not per_step:
         return problem, scale
     rate, finer = (per_step / scale.unit).as_integer_ratio()
-    worst = (np.maximum(problem.late_rate, problem.early_rate) * spans(problem) + problem.late_fee).sum()
-    worst += 0 if problem.table is None else int(problem.table.max(axis=1).sum())
-    _require_room(problem, finer * (worst + 1) + rate * len(problem) * int(problem.setups.time.max()))
+    _require_room(
+        problem, finer * (worst_job_costs(problem) + 1) + rate * len(problem) * int(problem.setups.time.max())
+    )
     problem = replace(problem.with_job_costs_times(finer), setups=replace(problem.setups, rate=rate))
     return problem, replace(scale, unit=scale.unit / finer)
+
+
+def worst_job_costs(problem: Problem) -> int:
+    """More than they cost in any schedule, even if it leaves the windows."""
+    worst = int((np.maximum(problem.late_rate, problem.early_rate) * spans(problem) + problem.late_fee).sum())
+    worst += 0 if problem.table is None else int(problem.table.max(axis=1).sum())
+    return worst + (0 if problem.skip_cost is None else sum(np.maximum(problem.skip_cost, 0).tolist()))
 
 
 def spans(problem: Problem) -> BigInts:

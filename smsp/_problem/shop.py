@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,15 @@ class Breaks:
         """Whether a break falls inside each of these spans of working time."""
         return np.searchsorted(self.at, starts + durations) > np.searchsorted(self.at, starts, side="right")
 
+    def real_at(self, time: int) -> int:
+        """As `real`, for one time."""
+        return time + self._closed[bisect_right(self._at, time)]
+
+    def working_at(self, time: int) -> int:
+        """As `working`, for one time."""
+        begun = bisect_right(self._begins, time)
+        return max(time - self._closed[begun], self._at[begun - 1]) if begun else time
+
     def fit_from(self, start: int, duration: int) -> int:
         """The first start from this one on at which so much work meets no break."""
         at = self._at
@@ -63,23 +72,38 @@ class Breaks:
         times: list[int] = self.at.tolist()
         return times
 
+    @cached_property
+    def _closed(self) -> list[int]:
+        times: list[int] = self.closed.tolist()
+        return times
+
+    @cached_property
+    def _begins(self) -> list[int]:
+        times: list[int] = (self.at + self.closed[:-1]).tolist()
+        return times
+
 
 @dataclass(frozen=True, eq=False)
 class Setups:
     """Between a job of family f and the next, of family g, lie at least `time[f, g]` units, each costing `rate`.
 
     `time` has a last row more than it has columns, for the first job. Its setup can begin at time 0. The diagonal
-    need not be 0.
+    need not be 0. A forbidden change takes longer than the problem's horizon, so the windows rule it out.
     """
 
     family: Ints
     time: Ints
     rate: int = 0
+    # By job, where setups are attached: the time before which its setup cannot begin.
+    release: Ints | None = None
+
+    def select(self, jobs: Ints) -> Setups:
+        return replace(self, family=self.family[jobs], release=None if self.release is None else self.release[jobs])
 
     def along(self, order: Ints) -> Ints:
         """The setup before each place of an order."""
         families = self.family[order]
-        return np.asarray(self.time[np.append(-1, families[:-1]), families])
+        return np.asarray(self.time[np.append(-1, families)[:-1], families])
 
     def among(self, families: Ints) -> Ints:
         """A copy of `time` for these families, with its last row for the first job."""

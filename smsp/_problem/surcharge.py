@@ -20,8 +20,9 @@ class Surcharge(NamedTuple):
     fee: Ints
 
     @classmethod
-    def of_flow(cls, rate: Ints) -> Surcharge:
-        return cls(rate, np.full_like(rate, NOT_PLANNED), np.zeros_like(rate))
+    def of_flow(cls, rate: Ints, since: Ints) -> Surcharge:
+        """The flow counts from these times, of which none is above 0."""
+        return cls(rate, np.full_like(rate, NOT_PLANNED), -rate * since)
 
     def costs(self, jobs: Ints | int, starts: Ints, duration: Ints, breaks: Breaks | None) -> Ints:
         last_unit = duration[jobs] - (duration[jobs] > 0)

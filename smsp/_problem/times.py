@@ -14,7 +14,8 @@ from smsp._model.numbers import MAX_TOTAL, Numbers
 from smsp._model.objective import Objective
 from smsp._model.types import BigInts, Ints
 from smsp._problem.clock import Clock
-from smsp._problem.problem import Problem
+from smsp._problem.lags import Lags
+from smsp._problem.problem import MANDATORY, Problem
 from smsp._problem.shop import Breaks, Setups
 from smsp._problem.surcharge import NOT_PLANNED, Surcharge
 
@@ -34,6 +35,8 @@ class Times:
         release = jobs.release_date.over(ticks)
         if (free := instance._machine.available_from) is not None:
             release = np.maximum(release, np.array(int(free * ticks), dtype=object))
+        if jobs.lag_end is not None:
+            release = np.where(jobs.lag_end.present, np.maximum(release, jobs.lag_end.over(ticks)), release)
         if jobs.fixed_start is not None:
             pin = jobs.fixed_start.over(ticks)
             release = np.where(instance._under_way | (jobs.fixed_start.present & (pin > release)), pin, release)
@@ -42,25 +45,36 @@ class Times:
         # By job: whether it has a cost.
         self.counted = np.ones(len(instance), dtype=bool) if due_date is None else due_date.present
 
-        settled = release.max()
-        if self._may_wait and due_date is not None and due_date.present.any():
+        settled, opening = release.max(), due_openings(instance) if self._may_wait else None
+        if opening is not None and opening.present.any():
             # A job that starts this late is not early, wherever the breaks fall.
-            ideal = due_date.over(ticks) - (0 if instance._machine.has_breaks else self.duration)
-            settled = max(settled, ideal[due_date.present].max())
+            ideal = opening.over(ticks) - (0 if instance._machine.has_breaks else self.duration)
+            settled = max(settled, ideal[opening.present].max())
         planned = then.planned if then else None
         # The horizon of a custom cost is part of its meaning.
         if planned is not None and objective.function is None:
             settled = max(settled, planned.over(planned.denominator).max() * ticks // planned.denominator)
         self._last_end = None if objective.horizon is None else math.floor(objective.horizon * ticks)
         self.family, self.setup = _setup_table(instance)
-        work = self.duration.sum() + sum(self.setup.max(axis=0)[self.family].tolist())
+        work = self.duration.sum() + sum(self.setup.max(axis=0)[self.family].tolist()) + _longest_wait(instance)
         lead, until = int(self.setup[-1].max(initial=0)), settled if self._last_end is None else self._last_end
         self.clock = Clock.of(instance, release, lead, work, settled, until)
         self.release = np.maximum(self.clock.working(release), 0)
         self.horizon, self.latest = self._latest_starts()
         self.due = self._due_starts(objective.name, due_date)
+        self.due_span = None if opening is None or jobs.due_from is None else self._open_due_windows(opening)
+        self._setup_release = None
+        if instance.setup_after_release:
+            self._setup_release = np.maximum(self.clock.working(jobs.release_date.over(ticks)), 0)
         self._second_due = self._due_starts(then.name, None) if then else self.due
         self._planned = None if planned is None else self._planned_starts(planned)
+
+    def _open_due_windows(self, opening: Numbers) -> BigInts:
+        """Their spans. One that closes after the horizon, or never, closes there."""
+        opens = self._due_starts("earliness-tardiness", opening)
+        last = np.maximum(opens, np.array(self.clock.elapsed(self.clock.horizon), dtype=object))
+        self.due = np.where(self.counted, np.minimum(self.due, last), opens)
+        return np.asarray(self.due - opens)
 
     def _planned_starts(self, planned: Numbers) -> BigInts:
         """`NOT_PLANNED` for one that lies off the clock, in a break or outside the window."""
@@ -99,9 +113,13 @@ class Times:
 
     def problem(self, dtype: type) -> tuple[Problem, int]:
         """The problem with no costs yet, and how many ticks make its unit of time."""
-        clock, count = self.clock, len(self.duration)
+        clock, count, is_optional = self.clock, len(self.duration), self._instance._is_optional
         span = clock.elapsed(max(self.horizon, clock.horizon))
-        farthest = max(np.abs(self.due).max(), np.abs(self._second_due).max())
+        forbidden = self._instance._forbidden
+        # Twice the horizon stays beyond it however it is rounded.
+        never = 0 if forbidden is None else 2 * (max(self.horizon, clock.horizon) + 1)
+        farthest = max(np.abs(self.due).max(), np.abs(self._second_due).max(), count * never)
+        farthest = farthest if self.due_span is None else max(farthest, self.due_span.max())
         if dtype is not object and max(abs(clock.origin) + span, farthest) >= MAX_TOTAL:
             raise TooManyDigits(
                 "the times are too large: the schedule would overflow 18 digits; use a coarser unit or fewer decimals"
@@ -118,15 +136,25 @@ class Times:
         has_deadlines = self.horizon < clock.horizon or (self.latest < self.horizon - self.duration).any()
         latest = np.maximum(self.latest, np.array(-step, dtype=object))
         zeros: Ints = np.zeros(count, dtype=dtype)
+        setup, pairs, lags = in_steps(self.setup.astype(dtype)), self._instance._precedences, self._lags()
+        if forbidden is not None:
+            setup[forbidden] = never // step + 2
+        setup_release = None if self._setup_release is None else in_steps(self._setup_release)
         problem = Problem(
             *(in_steps(self.duration), in_steps(self.release), in_steps(latest), in_steps(self.due)),
             *(zeros, zeros, zeros),
-            has_deadlines=bool(has_deadlines),
+            has_deadlines=bool(has_deadlines) or forbidden is not None,
             breaks=breaks,
-            precedences=self._instance._precedences,
-            setups=Setups(self.family, in_steps(self.setup.astype(dtype))) if self.setup.any() else None,
+            precedences=pairs,
+            setups=Setups(self.family, setup, 0, setup_release) if setup.any() else None,
+            due_span=None if self.due_span is None else in_steps(self.due_span),
+            lags=None if pairs is None or lags is None else Lags.of(pairs[:, 0], pairs[:, 1], in_steps(lags)),
+            skip_cost=np.where(is_optional, zeros, MANDATORY) if is_optional.any() else None,
         )
         return problem, step
+
+    def _lags(self) -> BigInts | None:
+        return None if self._instance._lags is None else self._instance._lags.over(self._instance._ticks)
 
     def for_second_goal(self, problem: Problem, step: int) -> Problem:
         """The same, with the due dates and the planned starts of `then`."""
@@ -136,7 +164,11 @@ class Times:
             fees = self._then.planned.present.astype(np.int64).astype(dtype)
             surcharge = Surcharge(fees * 0, np.asarray(self._planned // step, dtype=dtype), fees)
         breaks = problem.breaks and replace(problem.breaks, prices_starts=False)
-        return replace(problem, due=np.asarray(self._second_due // step, dtype), breaks=breaks, surcharge=surcharge)
+        due = np.asarray(self._second_due // step, dtype)
+        problem = replace(problem, due=due, due_span=None, breaks=breaks, surcharge=surcharge)
+        if surcharge is None or problem.skip_cost is None:
+            return problem
+        return replace(problem, skip_cost=np.where(problem.is_optional, surcharge.fee, MANDATORY))
 
     def _breaks_in_reach(self) -> Breaks | None:
         breaks = self.clock.breaks
@@ -149,6 +181,7 @@ class Times:
         if self._objective.function is not None or (self._may_wait and breaks is not None):
             return 1
         grid = [self.duration, self.release, self.setup.ravel()]
+        grid += [times for times in (self.due_span, self._setup_release, self._lags()) if times is not None]
         # A limit that only says yes or no can be rounded down to the grid, as long as no job waits for it.
         if self._objective.name != "weighted-tardy-jobs":
             grid.append(self.due)
@@ -157,6 +190,25 @@ class Times:
         if self._then is not None:
             grid.append(self._second_due if self._planned is None else np.maximum(self._planned, 0))
         return common_factor(*grid, *(() if breaks is None else (breaks.at, breaks.closed)))
+
+
+def due_openings(instance: Instance) -> Numbers | None:
+    """Up to when each job is early."""
+    opens, closes, ticks = instance._exact.due_from, instance._exact.due_date, instance._ticks
+    if opens is None or closes is None:
+        return closes
+    times = np.where(opens.present, opens.over(ticks), closes.over(ticks))
+    return Numbers.fitted(times, ticks, opens.present | closes.present)
+
+
+def _longest_wait(instance: Instance) -> int:
+    """For which lags can keep the machine idle. Each such wait follows a different job, and precedes one."""
+    if instance._precedences is None or instance._lags is None:
+        return 0
+    longest = np.zeros((2, len(instance)), dtype=object)
+    for by_job, jobs in zip(longest, instance._precedences.T, strict=True):
+        np.maximum.at(by_job, jobs, instance._lags.over(instance._ticks))
+    return int(longest.sum(axis=1).min())
 
 
 def _setup_table(instance: Instance) -> tuple[Ints, BigInts | Ints]:

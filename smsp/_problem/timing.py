@@ -10,13 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from smsp._model.types import Ints
+from smsp._problem.lag_timing import time_with_lags
 from smsp._problem.piecewise import IdleRanges, cheapest_idle_times
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP, WINDOWS, Rule, Trait
+from smsp._problem.traits import HOLDS, SHOP, WINDOWS, Rule, Trait
+from smsp._problem.unlagged import without_lags
 from smsp._runtime.budget import Budget
 
-NO_WAITING = Rule(WINDOWS | SHOP | Trait.TIES | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Trait.BOTTLENECK)
-_CONVEX_TIMING = Rule(WINDOWS | Trait.TARDINESS | Trait.EARLINESS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES)
+_ORDERED = WINDOWS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES | HOLDS | Trait.TARDINESS
+NO_WAITING = Rule(_ORDERED | SHOP | Trait.FEES | Trait.TABLE | Trait.BOTTLENECK | Trait.OPTIONAL_JOBS)
+_CONVEX_TIMING = Rule(_ORDERED | Trait.EARLINESS | Trait.DUE_WINDOWS)
+# With lags: the starts that one cut chooses among. Where costs are convex, a few for each job will do.
+_MOST_CHOICES, _HEURISTIC_CHOICES, _CONVEX_CHOICES_PER_SIDE = 20_000, 2_000, 4
 # About a tenth of a second.
 _HEURISTIC_PIECES = 1_000_000
 # So little work is worth finishing after a limit has struck. A piece takes as long as several cells of a table.
@@ -28,8 +33,14 @@ _NEVER = 2**62
 def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, most_pieces: float = math.inf) -> Ints:
     """Start times by job. If the order cannot meet the deadlines, the earliest ones.
 
-    They are exactly the cheapest, unless a limit of the `budget` or `most_pieces` strikes. They are feasible even then.
+    They are exactly the cheapest, unless a limit of the `budget` or `most_pieces` strikes, or lags meet costs that are
+    not convex in wide windows. They are feasible even then.
     """
+    if problem.skip_cost is not None:
+        places = np.arange(len(order))
+        return problem.spread(
+            order, best_starts(problem.running(order), places, budget, most_pieces) if len(order) else order
+        )
     counted = 0
 
     def gives_up(pieces: int) -> bool:
@@ -44,6 +55,20 @@ def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, mos
     if NO_WAITING.applies(problem) or (earliest > problem.latest).any():
         return earliest
     gives_up(_PIECES_PER_HEAP_STEP * len(order))
+    if problem.lags is not None:
+        if len(problem.broken_precedences(order)):
+            return earliest
+        is_convex = _CONVEX_TIMING.applies(problem)
+        choices = (_MOST_CHOICES if most_pieces == math.inf else _HEURISTIC_CHOICES) // (2 * len(order))
+        choices = max(0 if is_convex else choices, _CONVEX_CHOICES_PER_SIDE)
+        starts = time_with_lags(
+            problem, order, earliest, choices, lambda work: gives_up(counted + work // _WORK_PER_PIECE)
+        )
+        # The cuts may have stepped over a start that is far cheaper than those beside it.
+        for parts in () if is_convex else (1, 0):
+            found = best_starts(without_lags(problem, starts, parts), order, budget, most_pieces)
+            starts = min(starts, found, key=lambda each: problem.value(each, order))
+        return starts
     if _CONVEX_TIMING.applies(problem):
         return _time_convex(problem, order, earliest)
     if problem.table is not None:
@@ -84,12 +109,15 @@ def _time_convex(problem: Problem, order: Ints, earliest: Ints) -> Ints:
     function of the idle time allowed, is convex and falls to a flat end. The heap holds its bends, last first.
     """
     work_before, due = _work_before(problem, order), problem.last_starts()
-    least, most, ideal = ((column[order] - work_before).tolist() for column in (earliest, problem.latest, due))
+    columns = (earliest, problem.latest, problem.ideal_starts(), due)
+    least, most, opens, closes = ((column[order] - work_before).tolist() for column in columns)
     early_rates, late_rates = problem.early_rate[order].tolist(), problem.late_rate[order].tolist()
     bends: list[tuple[int, int]] = []
     idle = []
-    for low, high, target, early, late in zip(least, most, ideal, early_rates, late_rates, strict=True):
-        heapq.heappush(bends, (-target, early + late))
+    for low, high, first, last, early, late in zip(least, most, opens, closes, early_rates, late_rates, strict=True):
+        if first < last:
+            heapq.heappush(bends, (-first, early))
+        heapq.heappush(bends, (-last, late if first < last else early + late))
         while bends and late >= bends[0][1]:
             late -= heapq.heappop(bends)[1]
         if late:

@@ -42,6 +42,14 @@ class Trait(Flag):
     TIES = auto()
     # A second goal's cost on top of the jobs' own. Never with TABLE, which can hold it, or with BOTTLENECK.
     SURCHARGE = auto()
+    # A cost that stops falling some time before it begins to grow. Comes only with EARLINESS.
+    DUE_WINDOWS = auto()
+    # Setups that cannot begin before their job's release. Comes only with SETUPS.
+    ATTACHED_SETUPS = auto()
+    # Time that must pass between a job and its successor. Comes only with PRECEDENCES.
+    LAGS = auto()
+    # Jobs that may be skipped at a cost.
+    OPTIONAL_JOBS = auto()
 
 
 # Shorthands for declarations. Each is closed: a new trait joins none of them.
@@ -51,6 +59,11 @@ SUM_COSTS = DUE_DATE_COSTS | Trait.TABLE
 CALENDAR = Trait.BREAKS | Trait.WHOLE_JOBS
 SHOP = CALENDAR | Trait.PRECEDENCES | Trait.SETUPS
 SHOP_SUMS = WINDOWS | SUM_COSTS | SHOP | Trait.TIES
+# What can hold a job back beyond its window and the job before it.
+HOLDS = Trait.ATTACHED_SETUPS | Trait.LAGS
+# Sums in which every job runs, and those in which some need not.
+COMPLETE_SUMS = SHOP_SUMS | Trait.DUE_WINDOWS | HOLDS
+SELECTIVE_SUMS = COMPLETE_SUMS | Trait.OPTIONAL_JOBS
 # Only for what hands a problem on to others, which have declarations of their own.
 ANY_TRAITS = ~Trait.NONE
 

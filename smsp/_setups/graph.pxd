@@ -26,9 +26,10 @@ cdef struct Link:
 
 
 # One row over LANES times. Its links are `entry[first:end]`; those from `near` on must be taken one time at a time.
-# A lane that is out of the graph costs INFINITY.
+# A lane that is out of the graph costs INFINITY. Unless `release` is 0, it rules out the tails before that time.
 cdef struct Cell:
     int row
+    int release
     int64_t first
     int64_t near
     int64_t end
@@ -63,11 +64,12 @@ cdef class SetupGraph(JobGraph):
     cdef int64_t origins
     cdef Grid grid
     cdef int source, row_count
-    cdef int64_t earliest_end
+    cdef int64_t earliest_end, longest_setup
     cdef const int[::1] rank
     cdef const uint8_t[::1] may_be_last
     cdef Block link_block, entry_block, cell_block, span_block, value_block, pending_block
 
+    cdef int copy_lag_roles(self, const int64_t[::1] job_of) except -1
     cdef int lay_out(self, const uint8_t[:, ::1] has_start, const uint8_t[:, ::1] has_link) except -1
     cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil
     cdef bint ends_paths(self, int row, int64_t time) noexcept nogil

@@ -39,7 +39,9 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
         cell = &grid.cell[index]
         for lane in range(LANES):
             best[lane] = INFINITY
-        for entry in range(cell.first, cell.near):
+        if cell.release:
+            lower_released(best, grid, cell, time)
+        for entry in range(cell.first, 0 if cell.release else cell.near):
             link = &grid.link[grid.entry[entry]]
             lower(best, grid.forward + link.offset + time, link.setup_cost, LANES)
         head, price = grid.forward + cell.row * grid.width + time, grid.price[cell.row]
@@ -59,7 +61,8 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
             shortest = head[0]
             for entry in range(cell.near, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                shortest = min(shortest, tail[link.offset] + link.setup_cost)
+                if not cell.release or is_released(cell, link, time + lane):
+                    shortest = min(shortest, tail[link.offset] + link.setup_cost)
             head[0] = shortest + (cell.cost[lane] + grid.price[cell.row])
 
 
@@ -81,13 +84,42 @@ cdef wide_void backward_span(const Grid* grid, int span) noexcept nogil:
             rest = backward[cell.row * grid.width] + (cell.cost[lane] + grid.price[cell.row])
             for entry in range(cell.near, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                backward[link.offset] = min(backward[link.offset], rest + link.setup_cost)
+                if not cell.release or is_released(cell, link, time + lane):
+                    backward[link.offset] = min(backward[link.offset], rest + link.setup_cost)
     for index in range(grid.span[span].end - 1, grid.span[span].first - 1, -1):
         cell = &grid.cell[index]
         lengths_onward(through, grid, cell, time)
-        for entry in range(cell.first, cell.near):
+        if cell.release:
+            lower_released_tails(through, grid, cell, time)
+        for entry in range(cell.first, 0 if cell.release else cell.near):
             link = &grid.link[grid.entry[entry]]
             lower(grid.backward + link.offset + time, through, link.setup_cost, LANES)
+
+
+cdef inline bint is_released(const Cell* cell, const Link* link, int64_t time) noexcept nogil:
+    return time - link.lag >= cell.release
+
+
+cdef inline void lower_released(double* best, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
+    cdef const Link* link
+    cdef int64_t entry, lane
+    for entry in range(cell.first, cell.near):
+        link = &grid.link[grid.entry[entry]]
+        for lane in range(max(<int64_t>cell.release + link.lag - time, 0), LANES):
+            best[lane] = min(best[lane], grid.forward[link.offset + time + lane] + link.setup_cost)
+
+
+cdef inline void lower_released_tails(
+    const double* through, const Grid* grid, const Cell* cell, int64_t time
+) noexcept nogil:
+    cdef const Link* link
+    cdef double* tail
+    cdef int64_t entry, lane
+    for entry in range(cell.first, cell.near):
+        link = &grid.link[grid.entry[entry]]
+        tail = grid.backward + link.offset + time
+        for lane in range(max(<int64_t>cell.release + link.lag - time, 0), LANES):
+            tail[lane] = min(tail[lane], through[lane] + link.setup_cost)
 
 
 cdef extern from *:
@@ -131,8 +163,10 @@ cdef class SetupGraph(JobGraph):
         self.source, self.row_count = network.source, <int>len(network.rows)
         by_row = problem.select(network.job) if len(network.job) > len(problem) else problem
         super().__init__(problem, budget, Jobs(by_row), self.row_count)
+        self.copy_lag_roles(network.job)
         self.rank, self.may_be_last = ranks(problem)[network.job], network.may_be_last.view(np.uint8)
         self.job_of, self.earliest_end = network.job.astype(np.intc), problem.earliest_end
+        self.longest_setup = problem.setups.time.max(initial=0, where=problem.setups.time <= problem.horizon)
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
         self.grid.price, self.grid.span_count = &self.price[0], min(horizon, problem.horizon) // LANES + 1
@@ -146,6 +180,15 @@ cdef class SetupGraph(JobGraph):
         self.grid.span = <Span*>self.span_block.reserve(self.grid.span_count * sizeof(Span))
         self.grid.pending = <Cell**>self.pending_block.reserve((self.row_count + 1) * sizeof(Cell*))
         self.lay_out(remains and remains.has_start, remains and remains.has_link)
+
+    cdef int copy_lag_roles(self, const int64_t[::1] job_of) except -1:
+        """A selection gives each lag to only one of a job's rows."""
+        cdef Jobs jobs = Jobs(self.problem) if self.problem.lags is not None else None
+        cdef int row
+        for row in range(0 if jobs is None else self.jobs.count):
+            self.jobs.job[row].leads_lag = jobs.job[job_of[row]].leads_lag
+            self.jobs.job[row].follows_lag = jobs.job[job_of[row]].follows_lag
+        return 0
 
     @staticmethod
     def bytes_needed(problem):
@@ -166,7 +209,7 @@ cdef class SetupGraph(JobGraph):
         cdef const int64_t[::1] origin = network.origin[by_head] % self.origins
         cdef Grid* grid = &self.grid
         cdef Cell* cell
-        cdef int64_t time, index, cells = 0, entries = 0
+        cdef int64_t time, index, release, cells = 0, entries = 0
         cdef int span, place, row, lane, lanes, since, until
         grid.link = <Link*>self.link_block.reserve(len(tail) * sizeof(Link))
         for index in range(len(tail)):
@@ -189,7 +232,8 @@ cdef class SetupGraph(JobGraph):
                         ):
                             cell.cost[lane] = node_cost(self.jobs, row, time + lane)
                         lanes |= (cell.cost[lane] < INFINITY) << lane
-                    cell.row, cell.first, cell.near = row, entries, entries
+                    cell.row, cell.release, cell.first, cell.near = row, 0, entries, entries
+                    release = self.jobs.job[row].setup_release if row < self.jobs.count else 0
                     for index in range(links_of[row, 0], links_of[row, 2] if lanes else 0):
                         if has_link is not None and not has_link[span, grid.link[index].origin]:
                             continue
@@ -200,6 +244,7 @@ cdef class SetupGraph(JobGraph):
                                 grid.entry[entries] = <int>index
                                 entries += 1
                                 cell.near += index < links_of[row, 1]
+                                cell.release = <int>release if time - grid.link[index].lag < release else cell.release
                                 break
                     cell.end = entries
                     cells += cell.first < cell.end
@@ -210,14 +255,17 @@ cdef class SetupGraph(JobGraph):
     cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil:
         """Whether dominance leaves the link at this time of its head. Both ends must be in their windows."""
         cdef const Job* job = self.jobs.job
+        cdef int64_t release = job[head].setup_release if head < self.jobs.count else 0
+        if time - link.lag < release:
+            return False
         if link.test == AFTER_IDLE:
-            return may_follow_idle(&job[head], time - job[head].duration)
+            return time - link.lag == release or may_follow_idle(&job[head], time - job[head].duration)
         if link.test == BEFORE_IDLE:
             return may_precede_idle(&job[link.tail], time - 1 - job[link.tail].duration)
         if link.test == SAME_FAMILY:
             return not swap_wins(
                 &job[link.tail], &job[head], time - link.lag - job[link.tail].duration, link.lag - job[head].duration,
-                self.rank[link.tail] > self.rank[head],
+                self.longest_setup, self.rank[link.tail] > self.rank[head],
             )
         return True
 
@@ -338,7 +386,7 @@ cdef class SetupGraph(JobGraph):
                 cell += 1
             for entry in range(cell.first, cell.end):
                 link = &grid.link[grid.entry[entry]]
-                if grid.forward[link.offset + time] + link.setup_cost < least:
+                if grid.forward[link.offset + time] + link.setup_cost < least and is_released(cell, link, time):
                     best, least = link, grid.forward[link.offset + time] + link.setup_cost
             row, time = best.tail, time - best.lag
         return shortest

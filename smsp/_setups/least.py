@@ -11,15 +11,17 @@ from smsp._bounds.quick import bound_quickly
 from smsp._capacity.pricing import Prices
 from smsp._engine.algorithm import algorithm
 from smsp._engine.run import Run
+from smsp._heuristics.repair import repaired
 from smsp._model.numbers import distinct
 from smsp._model.types import Ints
-from smsp._problem.problem import Problem
+from smsp._problem.narrowing import with_empty_windows
+from smsp._problem.problem import MANDATORY, Problem
 from smsp._problem.shop import Setups, shortest_ways
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Trait
 from smsp._runtime.budget import Budget
 
 
-@algorithm(SHOP_SUMS, needs=Trait.SETUPS)
+@algorithm(SELECTIVE_SUMS, needs=Trait.SETUPS)
 def bound_by_least_setups(run: Run) -> None:
     bound_quickly(_relaxed(run))
 
@@ -33,21 +35,22 @@ def _relaxed(run: Run) -> Run:
     problem = run.problem
     assert problem.setups is not None
     assert run.starts is not None
-    run.raise_bound_in_parts(setups=problem.setups.rate * least_total_setup(problem))
+    if problem.skip_cost is None:
+        run.raise_bound_in_parts(setups=problem.setups.rate * least_total_setup(problem))
     relaxed = run.derive(
         with_least_setups(problem),
-        on_schedule=run.adopt_order,
+        on_schedule=lambda found: run.offer_order(repaired(problem, found.order)),
         on_bound=lambda lower: run.raise_bound_in_parts(jobs=lower),
     )
-    relaxed.offer(run.starts + problem.duration - relaxed.problem.duration)
+    relaxed.offer(run.starts + (problem.duration - relaxed.problem.duration) * problem.runs(run.starts))
     return relaxed
 
 
 def with_least_setups(problem: Problem) -> Problem:
     """The problem with no setups or precedences, in which each job begins with its least setup."""
-    relaxed = _lengthened(problem, problem.least_setups * (problem.table is None))
+    relaxed = with_empty_windows(_lengthened(problem, problem.least_setups * (problem.table is None)))
     breaks = problem.breaks and replace(problem.breaks, whole=np.zeros_like(problem.breaks.whole))
-    return replace(relaxed, breaks=breaks, precedences=None, setups=None)
+    return replace(relaxed, breaks=breaks, precedences=None, setups=None, lags=None)
 
 
 def with_inner_setups(problem: Problem) -> tuple[Problem, int]:
@@ -71,7 +74,17 @@ def without_other_jobs(problem: Problem, jobs: Ints, budget: Budget) -> Problem:
     if problem.setups is None:
         return problem.select(jobs)
     time = shortest_ways(problem.setups.time, distinct(problem.setups.family), budget)
-    return replace(problem, setups=replace(problem.setups, time=time)).select(jobs)
+    return replace(problem, setups=replace(problem.setups, time=time, release=None)).select(jobs)
+
+
+def with_detours(problem: Problem) -> Problem:
+    """A job that is left out might have shortened the way between two others, so each setup takes the shortest."""
+    assert problem.setups is not None
+    time = problem.setups.time
+    for family in np.unique(problem.setups.family).tolist():
+        shortest = problem.duration[problem.setups.family == family].min()
+        time = np.minimum(time, time[:, [family]] + shortest + time[family])
+    return replace(problem, setups=replace(problem.setups, time=time, release=None))
 
 
 def _lengthened(problem: Problem, lead: Ints) -> Problem:
@@ -102,13 +115,14 @@ def question_of(problem: Problem, target: int | None = None) -> Problem:
 
     A `target` for the largest lateness turns every due date into a deadline.
     """
-    assert problem.setups is not None
     latest, zeros = problem.latest if target is None else latest_within(problem, target), np.zeros_like(problem.latest)
+    setups = problem.setups and replace(problem.setups, rate=1)
+    skip_cost = None if problem.skip_cost is None else np.where(problem.is_optional, 0, MANDATORY)
     return Problem(
         problem.duration, problem.release, latest, zeros, zeros, zeros, zeros, has_deadlines=True,
-        breaks=problem.breaks, precedences=problem.precedences, setups=replace(problem.setups, rate=1),
+        breaks=problem.breaks, precedences=problem.precedences, setups=setups, lags=problem.lags, skip_cost=skip_cost,
     )  # fmt: skip
 
 
 def room_for_setups(question: Problem) -> int:
-    return question.horizon - int(question.duration.sum())
+    return question.horizon - int(question.duration[~question.is_optional].sum())

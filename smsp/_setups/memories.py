@@ -15,11 +15,11 @@ import numpy as np
 
 from smsp._engine.params import MemoryParams, Work
 from smsp._model.types import Flags, Ints
-from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Rule, Trait
 from smsp._runtime.budget import Budget
 from smsp._setups.network import Network, Test
 
-MEMORIES = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES | Trait.SETUPS, needs=Trait.SETUPS)
+MEMORIES = Rule(SELECTIVE_SUMS & ~Trait.TIES, needs=Trait.SETUPS)
 # While a network is made of one with so many rows.
 BYTES_PER_ROW_AND_JOB = 100
 

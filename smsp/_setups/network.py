@@ -118,10 +118,11 @@ def network_of(problem: Problem) -> Network:
     first, last = np.zeros_like(rows), np.full(len(rows), problem.horizon)
     first[:count], last[:count] = problem.release[job] + duration, problem.latest[job] + duration
     last[source] = 0
-    if NO_WAITING.applies(problem) and Trait.WHOLE_JOBS not in problem.traits:
+    if NO_WAITING.applies(problem) and not problem.traits & (Trait.WHOLE_JOBS | Trait.LAGS):
         last[idle] = problem.release.max() if problem.release.any() else -1
     exists, barred = first <= last, _barred_links(problem, job, source)
-    links = links[:, exists[tail] & exists[head] & ~barred[tail, head] & ((lag > 0) | (stage[tail] < stage[head]))]
+    is_possible = exists[tail] & exists[head] & ~barred[tail, head] & (lag <= problem.horizon)
+    links = links[:, is_possible & ((lag > 0) | (stage[tail] < stage[head]))]
     tail, head, lag, setup, test = links
     return Network(
         job, rows, first, last, source, problem.may_be_last[job], tail, head, lag, setup, test, np.arange(len(tail))
@@ -136,10 +137,13 @@ def _rows_of_jobs(problem: Problem) -> tuple[Ints, Ints]:
 
 
 def _uses_hubs(problem: Problem) -> Flags:
-    """Jobs of no duration never do, as links with no lag could then run in a circle."""
+    """Jobs of no duration never do, as links with no lag could then run in a circle.
+
+    Nor do those whose setups wait for a release, as a path through a hub no longer knows when its setup began.
+    """
     assert problem.setups is not None
-    family, takes_time = problem.setups.family, problem.duration > 0
-    return takes_time & (np.bincount(family, takes_time)[family] >= GraphParams.least_jobs_for_hubs)
+    family, takes_time = problem.setups.family, (problem.duration > 0) & (problem.setup_release == 0)
+    return np.asarray(takes_time & (np.bincount(family, takes_time)[family] >= GraphParams.least_jobs_for_hubs))
 
 
 def _may_swap(problem: Problem) -> Flags:

@@ -20,13 +20,14 @@ from smsp._lagrangian.loop import Dual
 from smsp._model.numbers import distinct
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
+from smsp._problem.lags import lag_end, last_lead
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import COMPLETE_SUMS, Rule, Trait
 from smsp._setups.graph import SetupGraph
 from smsp._strategy.graph_labels import NeighbourGuides
 
 # Start times alone must make a schedule, which with `Trait.TIES` they do not.
-BRANCHING = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES | Trait.SETUPS)
+BRANCHING = Rule(COMPLETE_SUMS & ~Trait.TIES)
 JUMPS = Trait.BREAKS | Trait.FEES
 
 
@@ -126,8 +127,11 @@ def _narrowed_by_precedences(problem: Problem, first: Ints, last: Ints) -> tuple
         return first, last
     earliest, latest, duration = first.tolist(), last.tolist(), problem.duration.tolist()
     pairs = problem.precedences[np.argsort(problem.topological_rank[problem.precedences[:, 0]])].tolist()
+    lags, breaks = {} if problem.lags is None else problem.lags.by_pair, problem.breaks
     for earlier, later in pairs:
-        earliest[later] = max(earliest[later], earliest[earlier] + duration[earlier])
+        ready = lag_end(breaks, earliest[earlier], duration[earlier], lags.get((earlier, later), 0))
+        earliest[later] = max(earliest[later], ready)
     for earlier, later in reversed(pairs):
-        latest[earlier] = min(latest[earlier], latest[later] - duration[earlier])
+        lead = last_lead(breaks, latest[later], duration[earlier], lags.get((earlier, later), 0))
+        latest[earlier] = min(latest[earlier], lead)
     return np.array(earliest), np.array(latest)

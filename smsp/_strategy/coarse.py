@@ -16,14 +16,16 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.improver import Improver
 from smsp._model.types import Flags
+from smsp._problem.lags import Lags
+from smsp._problem.narrowing import least_working_lags
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Trait
 from smsp._runtime.budget import Budget
 from smsp._strategy.exact import close_over_time, graph_work
 
 
-@algorithm(SHOP_SUMS, proves=True)
+@algorithm(SELECTIVE_SUMS, proves=True)
 def close_on_finer_clocks(run: Run, tick: int | None = None) -> Steps:
     """The last clock is the problem's own. Costs keep their unit, so each starts from the last one's multipliers."""
     problem = run.problem
@@ -65,6 +67,7 @@ def coarsened(problem: Problem, tick: int, budget: Budget) -> Problem:
     """Needs costs without a table, which never fall away from the due date. Whole jobs may then span a break."""
     assert problem.table is None
     duration, release, latest = problem.duration // tick, problem.release // tick, problem.latest // tick
+    release = np.where(problem.release > problem.latest, latest + 1, release)
     table, due = np.zeros((len(problem), int((latest + duration).max()) + 1), dtype=np.int64), problem.last_starts()
     for job in range(len(problem)):
         ticks = np.arange(release[job], latest[job] + 1)
@@ -75,11 +78,14 @@ def coarsened(problem: Problem, tick: int, budget: Budget) -> Problem:
         budget.count(Work.python_step + Work.rounded_start * len(ticks))
         budget.check()
     if (setups := problem.setups) is not None:
-        setups = _as_one_family(Setups(setups.family, setups.time // tick, setups.rate * tick), duration == 0)
+        setups = Setups(setups.family, setups.time // tick, setups.rate * tick, problem.setup_release // tick)
+        setups = _as_one_family(setups, duration == 0)
+    lags = problem.lags and Lags.of(problem.lags.leader, problem.lags.follower, least_working_lags(problem) // tick)
     # With a table, the due dates and rates only guide the heuristics.
     return Problem(
         duration, release, latest, due // tick, problem.late_rate * tick, problem.early_rate * tick, problem.late_fee,
-        table, has_deadlines=True, precedences=problem.precedences, setups=setups,
+        table, has_deadlines=True, precedences=problem.precedences, setups=setups, lags=lags,
+        skip_cost=problem.skip_cost,
     )  # fmt: skip
 
 
@@ -90,4 +96,4 @@ def _as_one_family(setups: Setups, jobs: Flags) -> Setups:
     merged, count = setups.family[jobs], setups.time.shape[1]
     time = np.column_stack([setups.time, setups.time[:, merged].min(axis=1)])
     time = np.insert(time, count, time[merged].min(axis=0), axis=0)
-    return Setups(np.where(jobs, count, setups.family), time, setups.rate)
+    return Setups(np.where(jobs, count, setups.family), time, setups.rate, setups.release)

@@ -19,9 +19,9 @@ from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP_SUMS
+from smsp._problem.traits import SELECTIVE_SUMS
 from smsp._setups.network import count_links
-from smsp._strategy.branching import WindowBranching
+from smsp._strategy.branching import BRANCHING, WindowBranching
 from smsp._strategy.graph_labels import NeighbourGuides
 from smsp._strategy.relaxing import link_survivors, relax
 from smsp._strategy.with_setups import close_with_setups
@@ -36,7 +36,7 @@ def graph_work(problem: Problem, tick: int = 1) -> float:
     return Work.any_graph + work / tick
 
 
-@algorithm(SHOP_SUMS, proves=True)
+@algorithm(SELECTIVE_SUMS, proves=True)
 def close_over_time(run: Run) -> Steps:
     """With no schedule, `run` needs an `upper` that is not far above the costs."""
     problem = run.problem
@@ -46,17 +46,29 @@ def close_over_time(run: Run) -> Steps:
     try:
         if problem.setups is not None:
             yield from close_with_setups(dual)
-            return
-        nodes = yield from relax(dual, TimeGraph(narrowed(problem), run.budget))
-        run.enter("dp")
-        if isinstance(nodes, NeighbourGraph) and not run.closed:
-            with suppress(MemoryError):
-                yield from _label_and_split(dual, nodes)
-            yield from WindowBranching(dual, nodes).steps()
-        elif not run.closed:
-            yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
+        else:
+            yield from _close_without_setups(dual)
     finally:
         run.multipliers = dual.multipliers
+    # Only labels can settle lags among jobs of no duration.
+    if problem.lags is not None:
+        yield from LabelSearch(run).passes()
+
+
+def _close_without_setups(dual: Dual) -> Steps:
+    run = dual.run
+    nodes = yield from relax(dual, TimeGraph(narrowed(run.problem), run.budget))
+    run.enter("dp")
+    if run.closed:
+        return
+    if not isinstance(nodes, NeighbourGraph):
+        yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
+    elif BRANCHING.applies(run.problem):
+        with suppress(MemoryError):
+            yield from _label_and_split(dual, nodes)
+        yield from WindowBranching(dual, nodes).steps()
+    else:
+        yield from _label_and_split(dual, nodes)
 
 
 def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:

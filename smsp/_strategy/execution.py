@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from smsp._engine.outcome import Claim, verified_result
 from smsp._engine.run import NO_SCHEDULE, Run
+from smsp._heuristics.repair import repaired
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.objective import Objective
@@ -15,12 +16,13 @@ from smsp._model.options import Options
 from smsp._model.result import Result
 from smsp._model.timetable import running_order
 from smsp._model.types import Ints
+from smsp._problem.allowances import worth_running
 from smsp._problem.problem import Problem, Schedule
 from smsp._problem.rounding import round_problem, with_margins
 from smsp._problem.scaling import Scale, to_exact_problem, to_problem
 from smsp._problem.timing import best_starts
 from smsp._runtime.budget import Budget, Stop
-from smsp._strategy.conflicts import name_conflict
+from smsp._strategy.conflicts import changes_at_fault, name_conflict
 from smsp._strategy.first import first_bounds
 from smsp._strategy.routes import search_briefly
 from smsp._strategy.second_goal import Second, follow_up
@@ -42,6 +44,7 @@ def execute(
     exact, exact_scale = problem, scale = to_exact_problem(instance, objective)
     if rounded := round_problem(exact, exact_scale) if exact.is_wide else None:
         problem, scale = rounded.problem, rounded.scale
+    problem = worth_running(problem)
     whole_time = budget.time_limit
     share = second.share_of_time(instance, objective, whole_time) if second else 0
 
@@ -54,7 +57,7 @@ def execute(
     if given is not None:
         order = running_order(instance, given)
         kept.append((exact_scale.problem_starts(given, exact), order))
-        run.offer_order(order)
+        run.offer_order(order if problem.skip_cost is None else repaired(problem, order))
         if rounded is None:
             run.offer(*kept[0])
     try:
@@ -66,9 +69,10 @@ def execute(
     budget.time_limit = whole_time
     if run.lower == NO_SCHEDULE:
         refuse_short_roster(instance, budget)
-        if problem.precedences is not None:
-            problem = rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0]
+        problem = rounded.unnarrowed if rounded else to_problem(instance, objective, narrow=False)[0]
         name_conflict(run, problem)
+        if (forbidden := instance._forbidden) is not None:
+            run.changes_at_fault = changes_at_fault(run, problem, forbidden)
     claim = Claim.of(run) if rounded is None else _exact_claim(run, exact, exact_scale, kept)
     if run.closed:
         reason = "proof" if claim.is_proven else "precision"

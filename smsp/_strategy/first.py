@@ -6,7 +6,7 @@ from smsp._bottleneck.lateness import bound_lateness, offer_by_schrage
 from smsp._bounds.quick import bound_quickly
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._heuristics.batching import offer_batched
-from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched
+from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched, offer_selected
 from smsp._runtime.limits import should_hurry
 from smsp._setups.least import bound_by_least_setups, question_of
 from smsp._strategy.methods import find_schedule
@@ -19,6 +19,7 @@ def first_bounds(run: Run) -> None:
     run.enter("search" if problem.bottleneck else "heuristic")
     offer_by_schrage(run)
     offer_batched(run)
+    offer_selected(run)
     if not is_classic:
         offer_dispatched(run)
         bound_quickly(run)

@@ -16,13 +16,13 @@ from smsp._lagrangian.survivors import allowed_starts, record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import CALENDAR, SHOP_SUMS, SUM_COSTS, WINDOWS, Rule, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Rule, Trait
 from smsp._setups.graph import SetupGraph
 from smsp._strategy.lagrangian_phase import StartGraph, bound_and_fix, cut_and_fix
 from smsp._strategy.mip_fixing import fix_by_neighbours
 
-_TIME_GRAPH = Rule(WINDOWS | SUM_COSTS | CALENDAR | Trait.PRECEDENCES)
-_SETUP_GRAPH = Rule(SHOP_SUMS, needs=Trait.SETUPS)
+_TIME_GRAPH = Rule(SELECTIVE_SUMS & ~(Trait.SETUPS | Trait.TIES | Trait.ATTACHED_SETUPS))
+_SETUP_GRAPH = Rule(SELECTIVE_SUMS, needs=Trait.SETUPS)
 
 
 def graph_bytes(problem: Problem) -> float:

@@ -43,7 +43,7 @@ class NeighbourGuides(ExitStack):
         dual.fix(graph)
         self.enter_context(dual.run.budget.holding(BYTES_PER_HEAD * graph.size + BYTES_PER_PENALTY * periods * jobs))
         self.callback(setattr, self, "_guide", None)
-        self._guide, self._periods = neighbour_guide(graph, dual.multipliers, periods), periods
+        self._guide, self._periods = neighbour_guide(dual, graph, periods), periods
         return self._guide
 
 

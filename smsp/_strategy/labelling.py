@@ -9,14 +9,14 @@ from smsp._engine.steps import Steps, finish
 from smsp._labels.guide import Guide
 from smsp._labels.lagrangian import PriceGuide
 from smsp._labels.search import LabelSearch
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import SELECTIVE_SUMS, Trait
 from smsp._setups.least import prices_for
 
 # Of a guide from prices, for each job, while it is made.
 _BYTES_PER_CELL = 64
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK | Trait.SURCHARGE, proves=True)
+@algorithm(SELECTIVE_SUMS | Trait.BOTTLENECK | Trait.SURCHARGE, proves=True)
 def label_by_preemption(run: Run) -> Steps:
     """It needs no schedule."""
     yield Work.labelled_triple * len(run.problem) ** 3
@@ -24,7 +24,7 @@ def label_by_preemption(run: Run) -> Steps:
     yield from LabelSearch(run).passes()
 
 
-@algorithm(SHOP_SUMS, proves=True)
+@algorithm(SELECTIVE_SUMS, proves=True)
 def label_by_prices(run: Run) -> Steps:
     """`run` must have a schedule."""
     problem = run.problem

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smsp._bottleneck.deadlines import meet_deadlines
-from smsp._bottleneck.lateness import close_by_carlier, close_by_targets
+from smsp._bottleneck.lateness import bound_by_carlier, close_by_carlier, close_by_targets
 from smsp._columns.generation import bound_by_batches
 from smsp._engine.algorithm import Algorithm, algorithm
 from smsp._engine.chooser import Competitor, share_work
@@ -24,8 +24,8 @@ from smsp._linear.rounds import improve_linear
 from smsp._problem.goals import tabulated
 from smsp._problem.problem import Problem
 from smsp._problem.scaling import MAX_CUSTOM_COSTS
-from smsp._problem.traits import ANY_TRAITS, SHOP_SUMS, Trait
-from smsp._strategy import packing, questions, setup_time
+from smsp._problem.traits import ANY_TRAITS, COMPLETE_SUMS, SELECTIVE_SUMS, Trait
+from smsp._strategy import packing, questions, required, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
@@ -115,12 +115,21 @@ def solve_in_parts(run: Run) -> Steps:
 # Each of these poses a sum of costs, and comes back to `solve_by_choice` for it.
 
 
-@algorithm(meet_deadlines.supports, needs=Trait.WHOLE_JOBS | Trait.DEADLINES)
+def _is_packing(problem: Problem) -> bool:
+    return bool(problem.traits & (Trait.WHOLE_JOBS | Trait.LAGS))
+
+
+@algorithm(SELECTIVE_SUMS, needs=Trait.OPTIONAL_JOBS | Trait.DEADLINES)
+def schedule_required_jobs(run: Run) -> Steps:
+    return required.schedule_required(run, find_schedule.steps)
+
+
+@algorithm(meet_deadlines.supports, needs=Trait.DEADLINES, only=_is_packing)
 def pack_deadlines(run: Run) -> Steps:
     return packing.pack_within_deadlines(run, solve_by_choice.steps)
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+@algorithm(COMPLETE_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
 def anneal_within_deadlines(run: Run) -> Steps:
     def search(tardy: Run) -> Steps:
         offer_batched(tardy)
@@ -129,17 +138,19 @@ def anneal_within_deadlines(run: Run) -> Steps:
     return packing.pack_within_deadlines(run, search)
 
 
-@algorithm(questions.LATENESS_WITH_SETUPS, needs=Trait.SETUPS | Trait.BOTTLENECK)
+@algorithm(
+    questions.LATENESS_WITH_SETUPS, needs=Trait.BOTTLENECK, only=lambda problem: bool(problem.setups or problem.lags)
+)
 def anneal_within_targets(run: Run) -> Steps:
     return packing.pack_below_incumbent(run, search_locally.steps)
 
 
-@algorithm(close_by_carlier.supports, needs=Trait.WHOLE_JOBS | Trait.BOTTLENECK, proves=True)
+@algorithm(bound_by_carlier.supports, needs=Trait.BOTTLENECK, only=_is_packing, proves=True)
 def pack_targets(run: Run) -> Steps:
     return close_by_targets(run, partial(packing.pack_within_target, solve=solve_by_choice.steps))
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+@algorithm(SELECTIVE_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
 def ask_deadlines(run: Run) -> Steps:
     return questions.ask(run, None, solve_by_choice.steps)
 
@@ -149,7 +160,7 @@ def ask_targets(run: Run) -> Steps:
     return close_by_targets(run, partial(questions.ask, solve=solve_by_choice.steps))
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=setup_time.setup_time_counts)
+@algorithm(COMPLETE_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS, only=setup_time.setup_time_counts)
 def tour_families(run: Run) -> Steps:
     return setup_time.tour_families(run, _solve_tour)
 
@@ -158,12 +169,12 @@ def _is_tour_of_batches(problem: Problem) -> bool:
     return problem.costs_only_setups and not has_own_setups(problem)
 
 
-@algorithm(SHOP_SUMS, needs=Trait.SETUPS | Trait.PRECEDENCES, only=_is_tour_of_batches)
+@algorithm(COMPLETE_SUMS, needs=Trait.SETUPS | Trait.PRECEDENCES, only=_is_tour_of_batches)
 def tour_unordered_families(run: Run) -> Steps:
     return setup_time.tour_unordered_families(run, _solve_tour)
 
 
-@algorithm(SHOP_SUMS, needs=Trait.SETUPS, only=_is_tour_of_batches)
+@algorithm(COMPLETE_SUMS, needs=Trait.SETUPS, only=_is_tour_of_batches)
 def search_whole_batches(run: Run) -> Steps:
     return setup_time.search_whole_batches(run)
 
@@ -172,12 +183,12 @@ def _has_mixed_cost(problem: Problem) -> bool:
     return setup_time.setup_time_counts(problem) and not problem.costs_only_setups
 
 
-@algorithm(SHOP_SUMS, needs=Trait.SETUPS | Trait.DEADLINES, only=_has_mixed_cost)
+@algorithm(COMPLETE_SUMS, needs=Trait.SETUPS | Trait.DEADLINES, only=_has_mixed_cost)
 def tour_within_windows(run: Run) -> Steps:
     return setup_time.tour_within_windows(run, solve_by_choice.steps)
 
 
-@algorithm(SHOP_SUMS | Trait.SURCHARGE, needs=Trait.SURCHARGE, proves=True)
+@algorithm(SELECTIVE_SUMS | Trait.SURCHARGE, needs=Trait.SURCHARGE, proves=True)
 def solve_as_table(run: Run) -> Steps:
     """Every method for a sum takes a table. `run` must have a schedule."""
     assert run.starts is not None
@@ -227,6 +238,7 @@ METHODS = (
     _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
     Method(pack_targets, "the least total tardiness beyond a target", share=4),
     Method(close_by_carlier, "Carlier's branch and bound", share=4, kind="branch-and-bound"),
+    Method(bound_by_carlier, "Carlier's branch and bound", kind="branch-and-bound", has_priority=lambda _: False),
     Method(tour_families, _TOUR_OF_FAMILIES, needs_schedule=False, has_priority=lambda _: False),
     Method(label_by_weights, _PATHS, suits=_can_fix_changes),
     _PATH_LABELS._replace(has_priority=_is_a_sum, suits=_can_fix_changes),
@@ -263,6 +275,7 @@ FOR_A_BARE_TOUR = (
     _LOCAL_SEARCH,
 )
 FOR_A_FIRST_SCHEDULE = (
+    Method(schedule_required_jobs, "the jobs that must run, alone", share=2, needs_schedule=False),
     Method(pack_deadlines, "the least total tardiness beyond the deadlines", share=2, needs_schedule=False),
     Method(meet_deadlines, "Carlier's branch and bound", share=2, kind="branch-and-bound", needs_schedule=False),
     _heuristic(questions.search_within_deadlines, "local search within the deadlines", needs_schedule=False),

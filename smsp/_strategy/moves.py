@@ -111,7 +111,7 @@ def _behind(problem: Problem, last: int, start: int, jobs: Ints) -> Problem:
     rest, free = problem.select(jobs), start + problem.duration[last]
     if (setups := problem.setups) is not None:
         first, family = setups.time[setups.family[last]], setups.family[jobs]
-        rest = replace(rest, setups=replace(setups, family=family, time=np.vstack([setups.time[:-1], first])))
+        rest = replace(rest, setups=replace(setups.select(jobs), time=np.vstack([setups.time[:-1], first])))
         free = free + first[family]
     return replace(rest, release=np.maximum(rest.release, free))
 

@@ -1,4 +1,4 @@
-"""With whole jobs or batches, deadlines and lateness amount to packing, which the methods for sums do well.
+"""With whole jobs, lags or batches, deadlines and lateness amount to packing, which the methods for sums do well.
 
 Jobs fit their deadlines just if their total tardiness against them can be 0.
 """
@@ -15,6 +15,7 @@ from smsp._engine.params import SearchParams
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps, StepsTo, until, within
 from smsp._heuristics.construct import dispatch_order
+from smsp._heuristics.repair import repaired
 from smsp._model.numbers import MAX_TOTAL
 from smsp._problem.problem import Problem, Schedule
 from smsp._problem.scaling import spans
@@ -24,11 +25,12 @@ def pack_within_deadlines(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     problem, zeros = run.problem, np.zeros_like(run.problem.due)
     yield None
     urgency = np.lexsort((-problem.duration, problem.latest + problem.duration))
-    order = dispatch_order(problem, urgency, problem.release)
+    order = repaired(problem, dispatch_order(problem, urgency, problem.release))
     starts, setups = problem.earliest_starts(order), problem.setups and replace(problem.setups, rate=0)
     latest = max(problem.horizon, (starts + problem.duration).max()) - problem.duration
     due = problem.due + problem.lateness(np.arange(len(problem)), problem.latest)
     soft = replace(problem, latest=latest, due=due, late_rate=zeros + 1, early_rate=zeros, late_fee=zeros, table=None)
+    soft = replace(soft, due_span=None)
     yield from _minimise_tardiness(run, replace(soft, setups=setups), (starts, order), NO_SCHEDULE, solve)
 
 

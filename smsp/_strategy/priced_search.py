@@ -12,11 +12,11 @@ from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.warm import PREEMPTIVE_PRICES
-from smsp._problem.traits import SHOP_SUMS, Trait
+from smsp._problem.traits import HOLDS, SELECTIVE_SUMS, Trait
 from smsp._setups.least import prices_for
 
 
-@algorithm(SHOP_SUMS)
+@algorithm(SELECTIVE_SUMS)
 def bound_by_prices(run: Run) -> Steps:
     """`run` must have a schedule. Orders that ignore setups or precedences are not worth redrawing."""
     if search_by_prices.applies(run.problem):
@@ -26,7 +26,7 @@ def bound_by_prices(run: Run) -> Steps:
     yield from prices_for(run).refine()
 
 
-@algorithm(SHOP_SUMS & ~Trait.SETUPS & ~Trait.TIES & ~Trait.PRECEDENCES)
+@algorithm(SELECTIVE_SUMS & ~(Trait.SETUPS | Trait.TIES | Trait.PRECEDENCES | HOLDS))
 def search_by_prices(run: Run) -> Steps:
     """`run` must have a schedule."""
     # Those are as good as any.

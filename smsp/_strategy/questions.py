@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import count
 
+import numpy as np
+
 from smsp._bottleneck.conflict import find_overload
 from smsp._bottleneck.windows import Windows
 from smsp._engine.algorithm import algorithm
@@ -14,10 +16,10 @@ from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import by_deadline, reduce_overruns
 from smsp._model.types import Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import SHOP, SHOP_SUMS, WINDOWS, Trait
+from smsp._problem.traits import HOLDS, SELECTIVE_SUMS, SHOP, WINDOWS, Trait
 from smsp._setups.least import least_total_setup, question_of, room_for_setups, with_least_setups
 
-LATENESS_WITH_SETUPS = WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES
+LATENESS_WITH_SETUPS = WINDOWS | Trait.BOTTLENECK | SHOP | Trait.TIES | HOLDS
 
 
 def ask(run: Run, target: int | None, solve: Callable[[Run], Steps]) -> Steps:
@@ -36,15 +38,18 @@ def ask(run: Run, target: int | None, solve: Callable[[Run], Steps]) -> Steps:
 
 
 def overload_in(run: Run, question: Problem) -> Ints | None:
-    """Jobs that do not fit even with their least setups."""
-    return find_overload(Windows.of(with_least_setups(question)), run.budget)
+    """Jobs that must run, and do not fit even with their least setups."""
+    jobs = np.flatnonzero(~question.is_optional)
+    overload = find_overload(Windows.of(with_least_setups(question)).select(jobs), run.budget) if len(jobs) else None
+    return None if overload is None else jobs[overload]
 
 
-@algorithm(SHOP_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
+@algorithm(SELECTIVE_SUMS | Trait.BOTTLENECK, needs=Trait.SETUPS | Trait.DEADLINES)
 def search_within_deadlines(run: Run) -> Steps:
     """Local search from an order that misses deadlines, until `run` has a schedule."""
     yield None
     question, order = question_of(run.problem), by_deadline(run.problem)
+    order = order[~question.is_optional[order]]
     for attempt in count():
         if run.starts is not None:
             return

@@ -94,6 +94,8 @@ def _search(
 
 def _is_implied(instance: Instance, first: Objective, second: Objective) -> bool:
     """Whether the two differ by a constant."""
+    if instance._is_optional.any():
+        return False
     if second.name == "weighted-flow" and first.name in LINEAR_OBJECTIVES and not first.setup_weight:
         return first.name != "weighted-start" or not instance._machine.has_breaks
     return first.name == second.name and first.setup_weight == second.setup_weight

@@ -14,10 +14,12 @@ from smsp._heuristics.batching import by_deadline, offer_batched
 from smsp._heuristics.improver import search_locally
 from smsp._problem.narrowing import has_own_releases
 from smsp._problem.problem import Problem
-from smsp._problem.traits import Trait
+from smsp._problem.traits import WINDOWS, Rule, Trait
 from smsp._setups.least import question_of, room_for_setups
 from smsp._strategy.questions import bound_by_work
 from smsp._tours.condensing import Condensed, condensed
+
+_NEVER_IDLE = Rule(WINDOWS | Trait.BOTTLENECK | Trait.BREAKS | Trait.PRECEDENCES | Trait.SETUPS | Trait.TIES)
 
 
 def is_bare_tour(problem: Problem) -> bool:
@@ -27,7 +29,7 @@ def is_bare_tour(problem: Problem) -> bool:
     if not problem.bottleneck:
         return problem.costs_only_setups
     ends_together = problem.late_rate.all() and not np.ptp(problem.due + problem.duration)
-    return bool(ends_together and Trait.WHOLE_JOBS not in problem.traits and not has_own_releases(problem))
+    return bool(ends_together and _NEVER_IDLE.applies(problem) and not has_own_releases(problem))
 
 
 def setup_time_counts(problem: Problem) -> bool:

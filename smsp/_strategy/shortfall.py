@@ -7,6 +7,8 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from smsp._engine.params import ChooserParams
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import finish, within
@@ -33,6 +35,8 @@ def refuse_short_roster(instance: Instance, budget: Budget) -> None:
     endless = copy(instance)
     endless._machine, endless._exact = replace(instance._machine, may_overrun=True), replace(instance._exact, tail=None)
     problem, scale = to_exact_problem(endless, Objective("makespan"))
+    if problem.skip_cost is not None:
+        problem = problem.running(np.flatnonzero(~problem.is_optional))
     if problem.is_wide:
         problem, _, scale = round_problem(problem, scale)
     run = Run(problem, budget, scale)
@@ -47,6 +51,7 @@ def refuse_short_roster(instance: Instance, budget: Budget) -> None:
     )
     raise InputError(
         f"the work does not fit in {ending}: it needs {amount} {instance.unit or 'units'} more of working time"
+        "; jobs with a skip_cost may be left out"
     )
 
 

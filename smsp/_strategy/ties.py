@@ -33,12 +33,16 @@ def save_setups(ties: Ties) -> Steps:
     """For a short while. The methods that prove would use all of it on any but a few jobs."""
     if len(ties.order) <= TieParams.briefly_proven_jobs:
         return break_ties(ties, proves=True)
+    if ties.goals.first.skip_cost is not None:
+        return save_setups(ties.among_running())
     return _search_no_job_dearer(ties, _search_locally)
 
 
 def _competitors(ties: Ties, proves: bool) -> list[Competitor]:
     goals, searches = ties.goals, list[Competitor]()
-    if goals.second.surcharge is not None:
+    if goals.first.skip_cost is not None:
+        searches.append(Competitor(_keep_selection(ties), kind="heuristic"))
+    elif goals.second.surcharge is not None:
         searches += [Competitor(steps, kind="heuristic") for steps in moves.searches(ties)]
     elif not goals.has_flat_costs:
         searches.append(Competitor(_search_no_job_dearer(ties, _solve), kind="heuristic"))
@@ -51,7 +55,15 @@ def _competitors(ties: Ties, proves: bool) -> list[Competitor]:
         exact = close_by_targets(ties.run, partial(_ask_first_goal, ties))
     else:
         exact = _bound_by(ties, lambda: ties.weighted)
+    if goals.first.skip_cost is not None:
+        return [Competitor(exact), *searches]
     return [Competitor(exact), Competitor(relaxed, TieParams.relaxed_share, has_priority=False), *searches]
+
+
+def _keep_selection(ties: Ties) -> Steps:
+    yield Work.numpy_job * len(ties.order)
+    if len(ties.order):
+        yield from break_ties(ties.among_running(), proves=False)
 
 
 def _solve(run: Run) -> Steps:

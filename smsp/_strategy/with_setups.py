@@ -16,6 +16,7 @@ from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.survivors import record_survivors
 from smsp._model.types import Ints
+from smsp._problem.traits import Trait
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
 from smsp._setups.memories import BYTES_PER_ROW_AND_JOB, MEMORIES, more_neighbours, with_memories
@@ -26,7 +27,7 @@ from smsp._sublimation.rounds import sublimate
 
 
 def close_with_setups(dual: Dual) -> Steps:
-    """Where costs jump, a mix of paths can make a part of a job late. Only a branch ends that quickly."""
+    """Where costs jump, a mix of paths can make a part of a job late. Only a branch ends that, or a lag, quickly."""
     run, beams = dual.run, Beams(dual)
     relaxation = _Relaxation(dual, beams)
     try:
@@ -41,7 +42,7 @@ def close_with_setups(dual: Dual) -> Steps:
         return
     run.enter("dp")
     steps = _split(dual, relaxation.rows, beams)
-    if run.problem.traits & JUMPS and BRANCHING.applies(run.problem):
+    if run.problem.traits & (JUMPS | Trait.LAGS) and BRANCHING.applies(run.problem):
         tree = WindowBranching(dual, relaxation.rows)
         share = min(run.open_share / GraphParams.gap_for_branching, 1) ** 2
         # Each counts as begun, so that neither waits for the other.

@@ -60,13 +60,15 @@ cdef inline int64_t least_gain(
 ) noexcept nogil:
     """Of trading places with a job that starts from `first` to `last`: least at an end, or where its cost bends."""
     cdef int64_t[3] places = [first, last, min(max(other.due, first), last)]
-    cdef int64_t place, least = INT64_MAX
+    cdef int64_t place = other.due - other.due_span, least = INT64_MAX
     if first > last:
         return least
     if not other.release <= start <= other.latest or first < leader.release or last > leader.latest:
         return -1
     if follower != NULL and (first + leader.duration < follower.release or last + leader.duration > follower.latest):
         return -1
+    if other.due_span and first < place < last:
+        least = cost_at(other, place) - block_cost(leader, follower, place)
     for place in places:
         least = min(least, cost_at(other, place) - block_cost(leader, follower, place))
     return least + block_cost(leader, follower, start) - cost_at(other, start)

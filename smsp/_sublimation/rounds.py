@@ -12,7 +12,7 @@ from smsp._engine.params import SublimationParams as Params
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._engine.steps import Steps
 from smsp._lagrangian.ascent import ascend_pairs
-from smsp._lagrangian.loop import Dual, offer_path
+from smsp._lagrangian.loop import Dual, miscounts, offer_path, path_starts
 from smsp._lagrangian.precedence_steps import PRECEDENCE_PRICES, drop_precedence_prices
 from smsp._model.types import Floats, Ints
 from smsp._sublimation.graph import Graph
@@ -24,11 +24,14 @@ _OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 40, 46, 5
 
 
 def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None = None) -> Steps:
-    """Goes on until the run is closed. Before each split, `search` may look for a better schedule in the graph."""
+    """Goes on until the run is closed, or the shortest paths break only lags, which no split can mend.
+
+    Before each split, `search` may look for a better schedule in the graph.
+    """
     run, problem = dual.run, dual.run.problem
     violations, spare = np.zeros(len(problem)), Params.spare_nodes
     dual.fix(graph)
-    priced_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem)
+    priced_rounds, lagging_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem), Params.priced_rounds
     patience, bound = _usual_patience(run), dual.bound
     while not run.closed:
         if LOCAL_MOVES.applies(problem):
@@ -44,16 +47,19 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
         yield None
         if run.upper < upper:
             dual.fix(graph)
-        if not run.closed and (graph.counts == 1).all():
-            if not problem.is_feasible(graph.starts, graph.order()):
-                violations += _misordered(graph)
+        if not run.closed and not miscounts(problem, graph).any():
+            if (misordered := _misordered(graph)).any():
+                violations += misordered
+            elif problem.broken_lags(path_starts(graph)).any():
+                if not (lagging_rounds := lagging_rounds - 1):
+                    return
             elif not priced_rounds:
                 violations += _settle_exactly(dual, graph)
             elif not (priced_rounds := priced_rounds - 1):
                 drop_precedence_prices(dual, graph)
         if not run.closed:
             extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
-            graph = track(graph, _jobs_to_track(graph, violations), dual.limit(), extra_nodes)
+            graph = track(graph, _jobs_to_track(graph, violations), dual.limit(), extra_nodes, dual.skip_penalties())
             dual.fix(graph)
         spare *= Params.spare_growth
 
@@ -74,18 +80,29 @@ def _run_length(graph: Graph) -> int:
 
 
 def _settle_exactly(dual: Dual, graph: Graph) -> Ints:
-    """For a shortest path that is a schedule, at costs so large that the rounding margin hides the proof."""
-    bound = graph.exact_bound(np.round(dual.multipliers).clip(-NO_SCHEDULE, NO_SCHEDULE).astype(np.int64))
-    if (graph.counts == 1).all():
-        offer_path(dual.run, graph)
-    dual.run.raise_bound(bound)
-    return np.abs(graph.counts - 1)
+    """For a shortest path that is a schedule, at costs so large that the rounding margin hides the proof.
+
+    With optional jobs, a path costs what its schedule does only if their multipliers are at the floors.
+    """
+    problem, multipliers = dual.run.problem, np.round(dual.multipliers).clip(-NO_SCHEDULE, NO_SCHEDULE).astype(np.int64)
+    if problem.skip_cost is not None:
+        multipliers = np.where(problem.is_optional, -problem.skip_cost, multipliers)
+        graph.shortest_path(multipliers.astype(float))
+    if not miscounts(problem, graph).any():
+        bound = graph.exact_bound(multipliers)
+        if not miscounts(problem, graph).any():
+            offer_path(dual.run, graph)
+        dual.run.raise_bound(bound)
+    violations = miscounts(problem, graph)
+    if problem.skip_cost is not None:
+        dual.fix(graph)
+    return violations
 
 
 def _misordered(graph: Graph) -> Ints:
-    """How many precedences each job breaks on a shortest path that runs every job once."""
+    """How many precedences each job breaks on a shortest path that has no `miscounts`."""
     problem = graph.problem
-    broken = problem.broken_precedences(problem.order(graph.starts, graph.order()))
+    broken = problem.broken_precedences(problem.order(path_starts(graph), graph.order()))
     return np.bincount(broken.ravel(), minlength=len(problem))
 
 

@@ -45,13 +45,14 @@ cdef struct Arc:
     int copy
 
 
-def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes):
+def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, skip_penalties=None):
     """The refined graph within `limit`, with about `extra_nodes` more nodes, spread evenly over time.
 
-    `graph` must have just been fixed.
+    `graph` must have just been fixed. With optional jobs it needs their `Dual.skip_penalties`.
     """
     cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes / (graph.end[graph.node_count - 1] + 1))
     cdef int node
+    splitter.list_optional(jobs, skip_penalties)
     with nogil:
         splitter.find_futures()
         for node in range(1, graph.node_count):
@@ -68,6 +69,11 @@ cdef class Splitter:
     cdef int most_per_node
     cdef double limit
     cdef JobSet tracked
+    # `required[k]` are the tracked jobs from the k-th on, by their `skip_penalties`. Those are None if all must run.
+    cdef const double[::1] skip_penalties
+    cdef JobSet* required
+    # The optional jobs with no successor, of which it no longer matters whether they ran once they cannot.
+    cdef JobSet forgettable
     # By job: the set of it alone if it is tracked, or else the empty set; and its predecessors and successors.
     cdef JobSet* own
     cdef Demands* by_precedence
@@ -75,7 +81,7 @@ cdef class Splitter:
     cdef Exchanges exchanges
     cdef const int64_t[:, ::1] by_duration
     cdef const int64_t[::1] first_by_duration
-    cdef Block own_block, precedence_block, future_block, tail_block, first_block
+    cdef Block own_block, required_block, precedence_block, future_block, tail_block, first_block
     cdef Block past_block, copy_block, arc_block, cell_block
     # By old node, last first, so that the block can shrink as the new graph grows.
     cdef Seen* future
@@ -127,6 +133,22 @@ cdef class Splitter:
             for job in range(0 if self.old.precedes is None else self.old.idle):
                 put(&self.by_precedence[job].done, bit, self.old.precedes[jobs[bit], job] > 0)
                 put(&self.by_precedence[job].not_done, bit, self.old.precedes[job, jobs[bit]] > 0)
+        return 0
+
+    cdef int list_optional(self, const int64_t[::1] jobs, skip_penalties) except -1:
+        problem, self.skip_penalties = self.old.problem, None
+        if problem.skip_cost is None:
+            return 0
+        cdef const int64_t[::1] bits = np.argsort(skip_penalties[jobs], kind="stable")
+        cdef int place
+        self.skip_penalties, self.required_block = np.sort(skip_penalties[jobs]), Block(self.old.budget)
+        self.required = <JobSet*>self.required_block.reserve((len(jobs) + 1) * sizeof(JobSet))
+        self.required[len(jobs)] = nobody()
+        for place in range(<int>len(jobs) - 1, -1, -1):
+            self.required[place] = either(self.required[place + 1], self.own[jobs[bits[place]]])
+        has_successor = np.isin(jobs, () if problem.precedences is None else problem.precedences[:, 0])
+        for place in np.flatnonzero(problem.is_optional[jobs] & ~has_successor).tolist():
+            put(&self.forgettable, place, True)
         return 0
 
     cdef int list_exchanges(self, jobs) except -1:
@@ -186,6 +208,7 @@ cdef class Splitter:
         cdef size_t cell, cell_mask = self.cells_for(most) - 1
         cdef int job = self.old.node[node].job, leader = self.old.idle
         cdef JobSet own = self.own[job]
+        cdef JobSet forgotten = without(self.forgettable, self.future[self.old.node_count - 1 - node].by_some)
         cdef Seen past
         cdef Demands on_node = self.demands_on(node), demands = on_node
         for arc in range(first_arc, end_arc):
@@ -203,6 +226,8 @@ cdef class Splitter:
                 past = seen(either(past.by_all, demands.done), without(past.by_some, demands.not_done))
                 if not is_empty(without(past.by_all, past.by_some)):
                     continue
+                if self.skip_penalties is not None:
+                    past = adding(past, forgotten)
                 cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask
                 while self.cell[cell] and not same(copies[self.cell[cell] - 1].past, past):
                     cell = (cell + 1) & cell_mask
@@ -223,15 +248,28 @@ cdef class Splitter:
         return self.exchanges.tracked != NULL and job != self.old.idle
 
     cdef inline Demands demands_on(self, int node) noexcept nogil:
-        """A schedule through the node has run each job that no future runs, and none that every future runs."""
+        """A schedule through the node has run each job that it must and no future runs, and none that every one does."""
         cdef int job = self.old.node[node].job
         cdef Seen future = self.future[self.old.node_count - 1 - node]
         cdef Demands demands = self.by_precedence[job]
-        demands.done = either(demands.done, without(self.tracked, future.by_some))
-        demands.not_done = either(demands.not_done, future.by_all)
+        demands.done = either(demands.done, without(self.required_through(node), future.by_some))
+        demands.not_done = either(without(demands.not_done, without(self.forgettable, future.by_some)), future.by_all)
         if self.may_exchange(job):
             add_exchanges(&demands, &self.exchanges, job, -1, self.old.end[node])
         return demands
+
+    cdef inline JobSet required_through(self, int node) noexcept nogil:
+        """Skipping any of these would take a schedule through the node beyond the limit."""
+        if self.skip_penalties is None:
+            return self.tracked
+        cdef double room = self.limit - (self.old.forward[node] + self.old.backward[node])
+        cdef int64_t low = 0, high = self.skip_penalties.shape[0]
+        while low < high:
+            if self.skip_penalties[(low + high) // 2] <= room:
+                low = (low + high) // 2 + 1
+            else:
+                high = (low + high) // 2
+        return self.required[low]
 
     cdef size_t cells_for(self, size_t entries) except 0 nogil:
         """A power of two that leaves the table at most half full."""

@@ -38,7 +38,7 @@ def along_neighbours(case, run):
     dual = Dual(run, case.any_multipliers())
     dual.fix(times := TimeGraph(narrowed(case.problem), run.budget))
     dual.fix(graph := neighbours_among(dual, times))
-    return neighbour_guide(graph, dual.multipliers, case.rng.randint(1, 12))
+    return neighbour_guide(dual, graph, case.rng.randint(1, 12))
 
 
 def along_prices(case, run):
@@ -122,7 +122,7 @@ def test_labels_agree_with_sublimation_on_more_jobs_than_can_be_enumerated(objec
         problem = problem_of(random_instance(rng, objective, rng.randint(12, 18), zero_durations=False), objective)
         dual, graph = relaxed(problem)
         if not dual.run.closed:
-            finish(LabelSearch(dual.run).search(neighbour_guide(graph, dual.multipliers, 20), PLENTY))
+            finish(LabelSearch(dual.run).search(neighbour_guide(dual, graph, 20), PLENTY))
         other = Dual(Run(problem), np.zeros(len(problem)))
         other.run.upper = dual.run.upper + 1
         other.fix(times := TimeGraph(problem, Budget()))

@@ -50,9 +50,7 @@ def test_labels_reach_the_optimum_under_any_prices():
     for traits in filter(NEIGHBOURS.admits, PRICED):
         for case in cases_with(traits) * 3:
             dual, graph = charged(case)
-            finish(
-                LabelSearch(dual.run).search(neighbour_guide(graph, dual.multipliers, case.rng.randint(1, 12)), 10**6)
-            )
+            finish(LabelSearch(dual.run).search(neighbour_guide(dual, graph, case.rng.randint(1, 12)), 10**6))
             assert dual.run.lower == dual.run.upper == case.best, traits
 
 
