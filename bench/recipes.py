@@ -79,6 +79,45 @@ class Draw:
         self.columns["predecessors"] = before
         return self
 
+    def optional(self, share: float = 1, dearest: float = 20) -> Draw:
+        """Skipping costs as much as a wait of up to so many mean durations."""
+        costs = self.weight * self.between(1, dearest * self.duration.mean())
+        self.columns["skip_costs"] = np.where(self.rng.random(self.jobs) < share, costs, np.nan)
+        return self
+
+    def paid(self) -> Draw:
+        """An order that is skipped loses its revenue, which is about in proportion to its work."""
+        self.columns["skip_costs"] = self.duration * self.between(5, 15)
+        return self
+
+    def windows(self, widest: float) -> Draw:
+        """Of up to so many mean durations before the due date."""
+        self.columns["due_from"] = self.columns["due_dates"] - self.between(0, widest * self.duration.mean())
+        return self
+
+    def chains(self, longest: int) -> Draw:
+        """Of jobs that are released one after another."""
+        order, before = np.argsort(self.release, kind="stable"), [[] for _ in range(self.jobs)]
+        chain = np.repeat(np.arange(self.jobs), self.between(1, longest))
+        for place in np.flatnonzero(chain[1 : self.jobs] == chain[: self.jobs - 1]):
+            before[order[place + 1]] = [f"J{order[place] + 1}"]
+        self.columns["predecessors"] = before
+        return self
+
+    def lagging(self, longest: float) -> Draw:
+        """By up to so many mean durations."""
+        self.columns["lag"] = self.between(0, longest * self.duration.mean())
+        return self
+
+    def forbidding(self, share: float) -> Draw:
+        setups = self.columns["setups"]
+        self.columns["setups"] = {pair: np.inf if self.rng.random() < share else time for pair, time in setups.items()}
+        return self
+
+    def attached(self) -> Draw:
+        self.columns["setup_after_release"] = True
+        return self
+
     def families(self, count: int) -> Draw:
         names, most = [f"F{family}" for family in range(count)], int(self.duration.mean())
         self.columns["families"] = [names[family] for family in self.between(0, count - 1)]
@@ -136,4 +175,27 @@ SHAPES = {
     "shifts-precedences": Shape(lambda d: d.shifts(may_pause=True).ordered()),
     "setups": Shape(lambda d: d.released(0.6).due().families(4)),
     "shifts-setups": Shape(lambda d: d.shifts(may_pause=True).families(4)),
+}
+MODEL_SHAPES = {
+    "optional-tardiness": Shape(lambda d: d.released(0.5).due().optional()),
+    "optional-some": Shape(lambda d: d.released(0.5).due().optional(0.5)),
+    "optional-static": Shape(lambda d: d.due(0.2, 0.6).optional()),
+    "optional-flow": Shape(lambda d: d.released().optional(), "weighted-flow"),
+    "optional-deadlines": Shape(lambda d: d.released(0.5).due(column="deadlines").paid().weighing(0)),
+    "optional-earliness": Shape(lambda d: d.released(0.5).due().early().optional()),
+    "optional-precedences": Shape(lambda d: d.released(0.5).due().chains(3).optional()),
+    "optional-setups": Shape(lambda d: d.released(0.6).due().families(4).optional()),
+    "due-windows": Shape(lambda d: d.released(0.5).due().early().windows(4)),
+    "due-windows-static": Shape(lambda d: d.due(0.3, 1).early().windows(4)),
+    "due-windows-wide": Shape(lambda d: d.due(0.3, 1.1).early().windows(20)),
+    "lags": Shape(lambda d: d.released(0.5).due().chains(3).lagging(4)),
+    "lags-trees": Shape(lambda d: d.released(0.5).due().ordered().lagging(4)),
+    "lags-static": Shape(lambda d: d.due(0.2, 0.9).chains(4).lagging(6)),
+    "lags-start": Shape(lambda d: d.released().chains(3).lagging(4)),
+    "lags-earliness": Shape(lambda d: d.released(0.5).due().early().chains(3).lagging(4)),
+    "lags-shifts": Shape(lambda d: d.shifts(may_pause=True).chains(3).lagging(8)),
+    "lags-setups": Shape(lambda d: d.released(0.6).due().families(4).chains(3).lagging(4)),
+    "lags-makespan": Shape(lambda d: d.released().chains(5).lagging(10), "makespan"),
+    "attached": Shape(lambda d: d.released(0.9).due().families(4).attached()),
+    "forbidden": Shape(lambda d: d.released(0.6).due().families(6).forbidding(0.25)),
 }

@@ -1,4 +1,4 @@
-"""Small problems with exactly the traits asked for. A new trait needs an entry in COSTS, CONSTRAINTS, SHOPS or EXTRAS."""
+"""Small problems with exactly the traits asked for. A new one goes in COSTS, CONSTRAINTS, SHOPS or EXTRAS."""
 
 import itertools
 import operator
@@ -69,7 +69,7 @@ def _extra_combinations():
     """Each shop and cost with one set of the extras that it can have, in turn. SMSP_REPEAT takes all."""
     for turn, (shop, cost) in enumerate(itertools.product([Trait.NONE] * 4 + SHOPS, COSTS)):
         possible = [extra for extra, needs in EXTRAS.items() if needs in shop | cost]
-        possible = [extra for extra in possible if not (extra, cost) == (Trait.OPTIONAL_JOBS, Trait.BOTTLENECK)]
+        possible = [extra for extra in possible if (extra, cost) != (Trait.OPTIONAL_JOBS, Trait.BOTTLENECK)]
         possible = [extra for extra in possible if not (extra == Trait.DUE_WINDOWS and Trait.TABLE in cost)]
         sets = [chosen for count in range(1, len(possible) + 1) for chosen in itertools.combinations(possible, count)]
         rounds = turn // len(COSTS)
@@ -186,7 +186,9 @@ def large_cases_with(traits):
     """Each combination takes one magnitude in turn, and SMSP_REPEAT all. Stepping through time needs a coarse clock."""
     is_stepped = Trait.TABLE in traits or (Trait.EARLINESS in traits and traits & (Trait.SURCHARGE | Trait.LAGS))
     magnitudes = [each for each in MAGNITUDES.values() if each.clock == 1 or not is_stepped]
-    turn = [each for each in WITH_SURCHARGES if each & ~WINDOWS & ~SHOP == traits & ~WINDOWS & ~SHOP].index(traits)
+    varied = WINDOWS | SHOP | (ANY_EXTRA | Trait.TIES if traits & ANY_EXTRA else Trait.NONE)
+    alike = [each for each in WITH_SURCHARGES if each & ~varied == traits & ~varied]
+    turn = alike.index(traits)
     chosen = magnitudes if REPEAT > 1 else [magnitudes[turn % len(magnitudes)]]
     cases = [case for each in chosen for case in cases_with(traits, 1, each) + tour_cases_with(traits, each)]
     # Weights that stay small on a fine clock, with no releases, are too rare among those.

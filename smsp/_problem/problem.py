@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from smsp._model.numbers import distinct, sorted_by
+from smsp._model.numbers import sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
 from smsp._model.types import Flags, Ints
 from smsp._problem.lags import Lags, lag_end, lag_ends
@@ -124,16 +124,19 @@ class Problem:
         """See `Trait.TIES`."""
         if self.setups is None:
             return False
-        families = distinct(self.setups.family[self.duration == 0])
+        families, sizes = np.unique(self.setups.family[self.duration == 0], return_counts=True)
         is_free = self.setups.time[np.ix_(families, families)] == 0
-        return bool(is_free.sum() > is_free.trace())
+        # Of one family's, only the first has a setup that must wait for its release.
+        within_one = self.setup_release[self.duration == 0].any() and is_free.diagonal()[sizes > 1].any()
+        return bool(is_free.sum() > is_free.trace() or within_one)
 
     @cached_property
     def slots(self) -> Slots:
         family, is_free = np.zeros(len(self), dtype=np.int64), np.ones((1, 1), dtype=bool)
         if self.setups is not None and self.has_ties:
             family, is_free = self.setups.family, self.setups.time == 0
-        return Slots.of(self.duration == 0, self.topological_rank, family, is_free)
+        is_attached = bool(self.setup_release[self.duration == 0].any())
+        return Slots.of(self.duration == 0, self.topological_rank, family, is_free, is_attached)
 
     def _cost_traits(self) -> Trait:
         if self.bottleneck:

@@ -21,16 +21,17 @@ class Slots(NamedTuple):
     per_time: int
 
     @classmethod
-    def of(cls, is_instant: Flags, rank: Ints, family: Ints, is_free: Flags) -> Slots:
+    def of(cls, is_instant: Flags, rank: Ints, family: Ints, is_free: Flags, is_attached: bool = False) -> Slots:
         """`is_free` tells, by pair of families, where there is no setup. `rank` must keep the precedences.
 
-        Where families can follow each other in a circle, their k jobs share k slots. Others need only one each.
+        Where families can follow each other in a circle, their k jobs share k slots. So do those of one family if
+        their setups are attached. Others need only one each.
         """
         jobs = np.flatnonzero(is_instant)
         families, kind = np.unique(family[jobs], return_inverse=True)
         component = _strong_components(is_free[np.ix_(families, families)])
         group = component[kind]
-        sizes, is_shared = np.bincount(group), (np.bincount(component) > 1)[group]
+        sizes, is_shared = np.bincount(group), ((np.bincount(component) > 1) | is_attached)[group]
         first, depth = np.full(len(rank), len(jobs)), np.ones(len(rank), dtype=np.int64)
         first[jobs] = np.where(is_shared, (sizes.cumsum() - sizes)[group], np.lexsort((rank[jobs], group)).argsort())
         depth[jobs] = np.where(is_shared, sizes[group], 1)

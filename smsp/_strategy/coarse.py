@@ -96,4 +96,9 @@ def _as_one_family(setups: Setups, jobs: Flags) -> Setups:
     merged, count = setups.family[jobs], setups.time.shape[1]
     time = np.column_stack([setups.time, setups.time[:, merged].min(axis=1)])
     time = np.insert(time, count, time[merged].min(axis=0), axis=0)
-    return Setups(np.where(jobs, count, setups.family), time, setups.rate, setups.release)
+    return Setups(
+        np.where(jobs, count, setups.family),
+        time,
+        setups.rate,
+        None if setups.release is None else setups.release * ~jobs,
+    )

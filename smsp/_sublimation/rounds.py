@@ -30,10 +30,14 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
     """
     run, problem = dual.run, dual.run.problem
     violations, spare = np.zeros(len(problem)), Params.spare_nodes
+
+    def is_open() -> bool:
+        return not run.closed and graph.size > 0
+
     dual.fix(graph)
     priced_rounds, lagging_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem), Params.priced_rounds
     patience, bound = _usual_patience(run), dual.bound
-    while not run.closed:
+    while is_open():
         if LOCAL_MOVES.applies(problem):
             drop_dominated_runs(graph, _run_length(graph), dual.limit())
             dual.fix(graph)
@@ -42,12 +46,12 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
         violations = violations / 2 + (yield from ascent)
         patience, bound = _next_patience(dual, patience, bound), dual.bound
         upper = run.upper
-        if search is not None and not run.closed:
+        if search is not None and is_open():
             yield from search(graph)
         yield None
         if run.upper < upper:
             dual.fix(graph)
-        if not run.closed and not miscounts(problem, graph).any():
+        if is_open() and not miscounts(problem, graph).any():
             if (misordered := _misordered(graph)).any():
                 violations += misordered
             elif problem.broken_lags(path_starts(graph)).any():
@@ -57,7 +61,7 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
                 violations += _settle_exactly(dual, graph)
             elif not (priced_rounds := priced_rounds - 1):
                 drop_precedence_prices(dual, graph)
-        if not run.closed:
+        if is_open():
             extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
             graph = track(graph, _jobs_to_track(graph, violations), dual.limit(), extra_nodes, dual.skip_penalties())
             dual.fix(graph)

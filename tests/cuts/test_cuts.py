@@ -1,5 +1,6 @@
 """Sousa and Wolsey's inequalities, their kernels and relax-and-cut, against enumeration."""
 
+import functools
 import itertools
 import random
 
@@ -17,6 +18,7 @@ from smsp._cuts.probing import probing_rounds
 from smsp._cuts.relax_and_cut import relax_and_cut
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.survivors import allowed_starts
+from smsp._problem.lags import lag_end
 from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget, Stop
 
@@ -105,18 +107,33 @@ def assert_keeps_an_optimum(case, iterations):
 
 
 def least_cost(problem, allowed):
-    """Over every order, by the cheapest way to end at each time."""
-    best = np.inf
-    for order in map(np.array, itertools.permutations(range(len(problem)))):
-        if (problem.keeping_precedences(order) == order).all():
-            setups = problem.setups_along(order)
-            ends, costs = np.zeros(1), np.zeros(1) + (problem.setups.rate * setups.sum() if problem.setups else 0)
-            for job, setup in zip(order, setups, strict=True):
-                starts = allowed[job]
-                before = np.where(ends[:, None] + setup <= starts, costs[:, None], np.inf).min(axis=0, initial=np.inf)
-                ends, costs = starts + problem.duration[job], before + problem.costs(job, starts)
-            best = min(best, costs.min(initial=np.inf))
-    return best
+    """Over every order and every allowed start."""
+    pairs, lags = problem.precedences, problem.lags.by_pair if problem.lags else {}
+    before = [set() if pairs is None else set(pairs[pairs[:, 1] == job, 0].tolist()) for job in range(len(problem))]
+    options = [
+        list(zip(starts.tolist(), problem.costs(job, starts).tolist(), strict=True))
+        for job, starts in enumerate(allowed)
+    ]
+
+    @functools.cache
+    def rest(left, free, last, lag_ends):
+        best = sum(problem.skip_cost[job] if problem.is_optional[job] else np.inf for job in left)
+        for job in (job for job in left if before[job].isdisjoint(left)):
+            setup, duration = int(problem.setups_along(np.array([*last, job]))[-1]), int(problem.duration[job])
+            ready = max(
+                [max(free, problem.setup_release[job]) + setup, *(end for other, end in lag_ends if other == job)]
+            )
+            for start, cost in (option for option in options[job] if option[0] >= ready):
+                begun = {
+                    (other, lag_end(problem.breaks, start, duration, lag))
+                    for (leader, other), lag in lags.items()
+                    if leader == job
+                }
+                onward = rest(left - {job}, start + duration, (job,), lag_ends | begun)
+                best = min(best, cost + (problem.setups.rate * setup if problem.setups else 0) + onward)
+        return best
+
+    return rest(frozenset(range(len(problem))), 0, (), frozenset())
 
 
 def test_bounds_and_fixing_hold_with_every_trait():

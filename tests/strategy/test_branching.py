@@ -46,7 +46,7 @@ def test_branching_alone_reaches_the_optimum(objective, deadlines):
 @pytest.mark.usefixtures("bare_branches")
 def test_branching_keeps_precedences():
     for traits in filter(NEIGHBOURS.admits, COMBINATIONS):
-        if Trait.PRECEDENCES in traits:
+        if Trait.PRECEDENCES in traits and BRANCHING.admits(traits):
             assert_closes(cases_with(traits)[0])
 
 
