@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from smsp._model.instance import Instance
@@ -33,18 +35,26 @@ class Setup(NamedTuple):
     length: Number
 
 
-class Changes(NamedTuple):
-    """How a schedule differs from the plan that it began from, by job name. `old_starts` are those of the `moved`.
-
-    A job is `dropped` if the plan has it still to do and the instance lacks it. One that `became_late` was on time.
-    """
-
+class _ChangesTuple(NamedTuple):
     moved: tuple[str, ...]
     new: tuple[str, ...]
     done: tuple[str, ...]
     dropped: tuple[str, ...]
     became_late: tuple[str, ...]
     old_starts: dict[str, Number | datetime]
+
+
+class Changes(_ChangesTuple):
+    """How a schedule differs from the plan that it began from, by job name. `old_starts` are those of the `moved`.
+
+    A job is `dropped` if the plan has it still to do and the instance lacks it. One that `became_late` was on time.
+    The jobs newly `skipped` or `accepted` are attributes beside the tuple, so that it still unpacks into six.
+    """
+
+    skipped: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
+    # When the jobs that are done ended, if there are lags that a later plan may have to count from then.
+    done_ends: Mapping[str, Number | datetime] = MappingProxyType({})
 
 
 class Progress(NamedTuple):
@@ -98,6 +108,11 @@ class Result:
     _setup_weight: Fraction = field(default=Fraction(0), repr=False, kw_only=True)
     _survivors: SurvivorMap | None = field(default=None, repr=False)
 
+    @property
+    def _has_schedule(self) -> bool:
+        """It may be empty, with every job skipped."""
+        return bool(self.schedule or self.skipped)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         record: dict[str, Any] = {
@@ -123,8 +138,10 @@ class Result:
                 for job, start, end, length in self.setups
             ]
         if self.changes is not None:
-            record["changes"] = {kind: list(names) for kind, names in self.changes._asdict().items()}
-            record["changes"]["old_starts"] = {job: _json_time(time) for job, time in self.changes.old_starts.items()}
+            record["changes"] = {
+                kind: {job: _json_time(time) for job, time in jobs.items()} if isinstance(jobs, dict) else list(jobs)
+                for kind, jobs in (self.changes._asdict() | vars(self.changes)).items()
+            }
         if self.conflict:
             record["conflict"] = list(self.conflict)
         if self.conflict_families:
