@@ -27,4 +27,12 @@ UNITS = ("seconds", "minutes", "hours", "days", "weeks")
 DECIMALS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy")
 VERSION_1_FIELDS = ("job", "processing_time", "release_date", "weight", "due_date", "deadline", "earliness_weight")
-FIELDS = (*VERSION_1_FIELDS, "tail", "may_pause", "predecessors", "fixed_start", "family", "setup_time")
+VERSION_2_FIELDS = (*VERSION_1_FIELDS, "tail", "may_pause", "predecessors", "fixed_start", "family", "setup_time")
+FIELDS_SINCE_VERSION_4 = ("skip_cost", "due_from", "lag", "lag_end")
+FIELDS = (*VERSION_2_FIELDS, *FIELDS_SINCE_VERSION_4)
+MOMENT_FIELDS = ("release_date", "due_date", "deadline", "fixed_start", "due_from", "lag_end")
+
+
+def keyword_of(field: str) -> str:
+    """The argument of `Instance` for a column of numbers."""
+    return {"due_from": "due_from", "lag": "lag", "lag_end": "_lag_ends"}.get(field, f"{field}s")

@@ -132,8 +132,13 @@ MACHINE = {
     ),
     "no_pause": _switch("no job may stop for a break, unless its may_pause says so"),
     "setup_time": _value("X", str, "before the first job and each change of family, or with no families every job"),
-    "setups": _value("FILE", str, "setup times as a matrix with 'from' in its rows, or a list of from, to, setup_time"),
+    "setups": _value(
+        "FILE",
+        str,
+        "setup times as a matrix with 'from' in its rows, or a list of from, to, setup_time; X forbids a change",
+    ),
     "set_up_for": _value("NAME", str, "the family or job that the machine is set up for at the start"),
+    "setup_after_release": _switch("a job's setup cannot begin before its release"),
 }
 READING = TABLE | MACHINE
 

@@ -82,7 +82,7 @@ _COMMANDS = {
 _EPILOG = """\
 The job table needs a processing_time column. It may also have job, release_date,
 weight, due_date, deadline, earliness_weight, tail, may_pause, predecessors, fixed_start,
-family and setup_time. smsp COMMAND --help lists the options.
+family, setup_time, skip_cost, due_from and lag. smsp COMMAND --help lists the options.
 
 exit status:
   0 a schedule was found     2 bad input or usage    4 no schedule within the limits

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import TypeAlias
 
 from smsp._errors import InputError
@@ -17,7 +18,8 @@ class Plan:
     """Entry i names `names[i]`, which is job `jobs[i]` of the instance or none. A bare order has no times.
 
     The entries are in the order of their positions, if they have any, and so run in it where their times tie.
-    Jobs that are `done` have no entries. They had ended when it was made, or while it `was_followed`.
+    Jobs that are `done` have no entries. They had ended when it was made, or while it `was_followed`, and
+    `done_ends` says when, where that is known. Nor have the jobs of the instance that it says are `skipped`.
     """
 
     place: str
@@ -33,6 +35,8 @@ class Plan:
     warnings: Sequence[str] = ()
     done: tuple[str, ...] = ()
     was_followed: bool = False
+    done_ends: Mapping[str, Fraction] = field(default_factory=dict)
+    skipped: tuple[str, ...] = ()
 
     @property
     def has_times(self) -> bool:

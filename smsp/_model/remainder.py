@@ -7,13 +7,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from smsp._choices import keyword_of
 from smsp._model.changeovers import Pair
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.plan import Plan
 from smsp._model.timetable import after_work, work_between
-
-_KEYWORDS = {"due_from": "due_from", "lag": "lag", "lag_end": "_lag_ends"}
 
 
 class MachineState(NamedTuple):
@@ -32,6 +31,9 @@ class MachineState(NamedTuple):
         length = Fraction(changeovers.given.get((self.set_up_for, label), 0))
         if changeovers.own is not None and label != self.set_up_for:
             length = Fraction(int(changeovers.own[job]), changeovers.denominator)
+        if (release := _setup_release(instance, job)) is not None:
+            begin = begin if begin is None else max(begin, release)
+            not_before = release if not_before is None else max(not_before, release)
         if begin is None:
             done = length - work_between(instance, self.free_from, start)
             done = done if not_before is None else min(done, work_between(instance, not_before, self.free_from))
@@ -42,17 +44,27 @@ class MachineState(NamedTuple):
         return MachineState(after_work(instance, self.free_from, max(length - done, Fraction(0))), label, True)
 
 
+def _setup_release(instance: Instance, job: int) -> Fraction | None:
+    """Before which its setup cannot begin. A release that stands in for a missing one says nothing of the past."""
+    release = instance._exact.release_date.at(job)
+    is_missing = release == instance._machine.available_from and "release_date" not in instance._provenance.fields
+    return release if instance.setup_after_release and not is_missing else None
+
+
 def remainder(
     instance: Instance,
     jobs: list[int],
     pins: Mapping[int, Fraction],
+    lag_ends: Mapping[int, Fraction],
     state: MachineState,
     plan: Plan,
     notes: Sequence[str],
     warnings: Sequence[str],
 ) -> Instance:
-    """Of these `jobs`, on the same clock. A predecessor that is not among them is done."""
+    """Of these `jobs`, on the same clock. A predecessor that is not among them is done, and leaves only `lag_ends`."""
     columns = {**vars(instance._exact), "fixed_start": _with_pins(instance, pins)}
+    columns["lag_end"] = Numbers.of([lag_ends.get(job) for job in range(len(instance))]) if lag_ends else None
+    columns |= _with_missed_pins(instance, columns["fixed_start"], plan, state.free_from)
     if (costs := instance._exact.skip_cost) is not None:
         columns["skip_cost"] = Numbers.of([None if job in pins else costs.at(job) for job in range(len(costs))])
     machine, provenance, names = instance._machine, instance._provenance, {instance.names[job] for job in jobs}
@@ -64,11 +76,7 @@ def remainder(
     listed = instance.predecessors
     predecessors = listed and [[name for name in each if name in names] for each in listed]
     return Instance(
-        **{
-            _KEYWORDS.get(field, f"{field}s"): column.only(jobs)
-            for field, column in columns.items()
-            if column is not None
-        },
+        **{keyword_of(field): column.only(jobs) for field, column in columns.items() if column is not None},
         **_setup_keywords(instance, jobs, state),
         predecessors=of_jobs(predecessors),
         lags=_lags_among(instance, set(jobs)),
@@ -104,6 +112,21 @@ def _with_pins(instance: Instance, pins: Mapping[int, Fraction]) -> Numbers | No
     if not pins:
         return given
     return Numbers.of([pins.get(job, None if given is None else given.at(job)) for job in range(len(instance))])
+
+
+def _with_missed_pins(instance: Instance, pins: Numbers | None, plan: Plan, now: Fraction) -> dict[str, Numbers]:
+    """A skipped job whose fixed start has passed is not under way. It gets that time as a deadline, so stays out."""
+    if pins is None:
+        return {}
+    skipped, jobs = set(plan.skipped), range(len(instance))
+    missed = {job for job in jobs if instance.names[job] in skipped and (pin := pins.at(job)) is not None and pin < now}
+    if not missed:
+        return {}
+    deadlines = instance._exact.deadline or Numbers.absent(len(instance))
+    return {
+        "fixed_start": Numbers.of([None if job in missed else pins.at(job) for job in jobs]),
+        "deadline": Numbers.of([(pins if job in missed else deadlines).at(job) for job in jobs]),
+    }
 
 
 def _setup_keywords(instance: Instance, jobs: list[int], state: MachineState) -> dict[str, Any]:

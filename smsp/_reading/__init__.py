@@ -6,7 +6,7 @@ the vocabulary of `cells/`, and `instance.py` puts them together. `schedules/` r
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -25,7 +25,9 @@ from smsp._reading.files.records import data_table
 from smsp._reading.files.side_files import rows_of, several, with_side_files
 from smsp._reading.files.source import Source, open_source
 from smsp._reading.instance import Reading, to_instance
+from smsp._reading.jobs.predecessors import Awaited
 from smsp._reading.options import Layout, ReadKeywords, ReadOptions, check_replanning
+from smsp._reading.schedules.lags import about_lost_lags
 from smsp._reading.settings import beneath, read_options, read_settings
 from smsp._reading.tables.layout import to_table
 
@@ -84,7 +86,9 @@ def prepared(source: Any, command: str, keywords: Mapping[str, Any]) -> tuple[In
     return instance, beneath(keywords, instance._provenance.settings or {}, SEARCH_OF[command])
 
 
-def _with_plan(instance: Instance, start: Any, now: object, freeze: object, awaited: Iterable[str] = ()) -> Instance:
+def _with_plan(
+    instance: Instance, start: Any, now: object, freeze: object, awaited: Sequence[Awaited] = ()
+) -> Instance:
     """The instance that remembers the plan in `start`. With `now`, it is what that plan has left to do.
 
     `awaited` are the predecessors that are not in the table.
@@ -102,11 +106,13 @@ def _with_plan(instance: Instance, start: Any, now: object, freeze: object, awai
 
 
 def _followed(reading: Reading, options: ReadOptions) -> Instance:
-    instance = _with_plan(reading.instance, options.start, options.now, options.freeze, reading.unknown)
+    instance = _with_plan(reading.instance, options.start, options.now, options.freeze, reading.awaited)
     done = NameIndex(plan.done if (plan := instance._provenance.plan) else ())
-    for name, error in reading.unknown.items():
-        if not done.has(name):
-            raise InputError(f"{error}, and the plan does not have it done by --now")
+    for each in reading.awaited:
+        if each.error and not (done.has(each.name) or done.has(each.written)):
+            raise InputError(f"{each.error}, and the plan does not have it done by --now")
+    followed = done if options.now is not None else NameIndex(())
+    instance._warnings += tuple(about_lost_lags(reading.instance, reading.awaited, followed))
     return instance
 
 

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from smsp._choices import keyword_of
 from smsp._errors import InputError, JobError
 from smsp._model.instance import Instance
 from smsp._model.numbers import plain
 from smsp._model.provenance import Provenance
 from smsp._reading.benchmarks.lines import Line, suggest_layouts
 from smsp._reading.cells.names import job_names, numbered
-from smsp._reading.cells.numerals import NumberReader, to_numbers
+from smsp._reading.cells.numerals import NumberReader, Values, to_numbers
 from smsp._reading.cells.table import Column, Table, as_text, is_blank
-from smsp._reading.cells.values import holds_values, is_figure
+from smsp._reading.cells.values import holds_values, is_figure, without_placeholders
 from smsp._reading.jobs.doubts import Doubts, describe
 from smsp._reading.jobs.fields import assign_fields, choose, no_durations
+from smsp._reading.jobs.lags import about_lags
+from smsp._reading.jobs.links import LagReader
 from smsp._reading.jobs.plausibility import Plausibility
-from smsp._reading.jobs.predecessors import predecessors
+from smsp._reading.jobs.predecessors import Awaited, predecessors
 from smsp._reading.jobs.weights import read_weights
 from smsp._reading.machine.settings import machine_keywords
 from smsp._reading.options import TEXT_FIELDS, ReadOptions
@@ -31,10 +34,10 @@ _SHOWN_ROWS = 100
 
 
 class Reading(NamedTuple):
-    """`unknown` has the error for each predecessor that is not in the table, should no plan show it to be done."""
+    """`awaited` are the predecessors that are not among the jobs, and that a plan may show to be done."""
 
     instance: Instance
-    unknown: Mapping[str, InputError]
+    awaited: Sequence[Awaited]
 
 
 def to_instance(table: Table, name: str, options: ReadOptions) -> Reading:
@@ -48,27 +51,33 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Reading:
     numeric = [column for field, column in columns.items() if field not in TEXT_FIELDS]
     numbers = NumberReader(table, numeric, options.decimal)
     times = TimeReader(table, columns, numbers, options)
-    weights = {
+    costs: dict[str, Values] = {
         field: read_weights(table, columns[field], numbers, options.word_weights if field == "weight" else {})
         for field in ("weight", "earliness_weight")
         if field in columns
     }
+    if "skip_cost" in columns:
+        skip_costs = without_placeholders(columns["skip_cost"])
+        costs["skip_cost"] = numbers.at_once(skip_costs) or table.convert(skip_costs, numbers.money)
     names = job_names(table, columns["job"], options.number_duplicates) if "job" in columns else None
     keywords: dict[str, Any] = machine_keywords(table, columns, names, times.clock, options, where)
     where.refuse_unapplied(table)
     if times.clock.working_day:
         times.clock.working_day.tell(table)
-    unknown: dict[str, InputError] = {}
+    awaited: list[Awaited] = []
+    doubts_if_breaks: list[str] = []
     if "predecessors" in columns:
-        keywords["predecessors"], unknown = predecessors(table, columns, names, whole)
-        for error in unknown.values() if options.now is None else ():
+        lags = LagReader(table, columns["predecessors"], numbers, times.clock)
+        keywords["predecessors"], keywords["lags"], awaited = predecessors(table, columns, names, whole, lags)
+        doubts_if_breaks = lags.about_working_time()
+        for error in (each.error for each in awaited if each.error and options.now is None):
             raise InputError(f"{error}; if it is done, give the plan that says so with --start and --now")
     if times.clock.step is not None:
         _tell_rounding(table, times.clock.step, times.clock.unit, times.clock.has_rounded)
     try:
-        exact = {field: to_numbers(values, field) for field, values in (times.values | weights).items()}
+        exact = {field: to_numbers(values, field) for field, values in (times.values | costs).items()}
         instance = Instance(
-            **{f"{field}s": values for field, values in exact.items()},  # type: ignore[arg-type]
+            **{keyword_of(field): values for field, values in exact.items()},  # type: ignore[arg-type]
             **keywords,
             available_from=times.available_from,
             names=names,
@@ -87,9 +96,11 @@ def to_instance(table: Table, name: str, options: ReadOptions) -> Reading:
         if error.field in columns:
             raise table.error(columns[error.field], error.job, complaint) from None
         raise InputError(f"{table.place}, {table.entry(error.job)}: {complaint}") from None
+    table.warnings += about_lags(instance, table, columns, awaited, options)
+    table.warnings += doubts_if_breaks if instance._machine.has_breaks else ()
     implausible = Plausibility(instance, table, columns, times.clock, options).warnings()
     instance._warnings = (*options.warnings, *table.warnings, *implausible)
-    return Reading(instance, unknown)
+    return Reading(instance, awaited)
 
 
 def _softening(columns: Mapping[str, Column], options: ReadOptions) -> str | None:

@@ -58,6 +58,7 @@ class ReadKeywords(TypedDict, total=False):
     setup_time: float | timedelta | str | None
     setups: Any
     set_up_for: str | None
+    setup_after_release: bool | None
     start: Any
     now: float | date | str | None
     freeze: float | timedelta | str | None
@@ -110,6 +111,7 @@ class ReadOptions:
     setup_time: Any = None
     setups: Any = None
     set_up_for: Any = None
+    setup_after_release: Any = None
     start: Any = None
     now: Any = None
     freeze: Any = None

@@ -1,7 +1,7 @@
 """A doubtful reading gets a warning or a refusal, and each option that it offers works."""
 
 import pytest
-from table_cases import csv, offered
+from table_cases import offered
 
 import smsp
 
@@ -149,13 +149,6 @@ def test_a_column_that_looks_like_a_time(header, field):
 def test_a_column_like_a_family_matters_only_with_setups(header):
     (warning,) = warnings_with(header, "abab", setup_time=1)
     assert ("If it is the family" in warning, warnings_with(header, "abab")) == (True, ())
-
-
-@pytest.mark.parametrize("header", ["Lag", "min_lag", "Liegezeit", "Cooling time"])
-def test_a_lag(header):
-    (warning,) = smsp.read(csv(f"job,p,after,{header}|A,1,,|B,2,A,6")).warnings
-    assert "lags cannot be planned" in warning
-    assert not smsp.read(csv(f"job,p,after,{header}|A,1,,0|B,2,A,0")).warnings
 
 
 @pytest.mark.parametrize(

@@ -210,11 +210,12 @@ def _hint_starts(name: str) -> dict[str, tuple[str, ...]]:
 def likeliest_field(text: str) -> str | None:
     """The field that a header names or misspells."""
     phrases, keys = _phrases("jobs"), parse_header(text).keys
-    if found := _look_up(keys, phrases):
-        return found.field
-    alike = [phrase for phrase in phrases if phrase[:1] == keys[0][:1]] if len(keys[0]) > 4 else []
-    close = [match for key in keys for match in difflib.get_close_matches(key, alike, n=1, cutoff=0.85)]
-    return phrases[close[0]].field if close else None
+    if (found := _look_up(keys, phrases)) is None:
+        alike = [phrase for phrase in phrases if phrase[:1] == keys[0][:1]] if len(keys[0]) > 4 else []
+        close = [match for key in keys for match in difflib.get_close_matches(key, alike, n=1, cutoff=0.85)]
+        found = phrases[close[0]] if close else None
+    # To an oven, a curing time is the duration.
+    return None if found is None or (found.field == "lag" and found.rank > SURE) else found.field
 
 
 def is_mass(header: Header) -> bool:

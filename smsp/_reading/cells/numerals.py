@@ -123,6 +123,9 @@ class NumberReader:
         if isinstance(cell, str) and cell.rstrip().endswith("%"):
             numerator, denominator = self.number(cell.rstrip()[:-1])
             return numerator, 100 * denominator
+        return self.money(cell)
+
+    def money(self, cell: object) -> Ratio:
         return self.number(_CURRENCY.sub("", cell.strip()) if isinstance(cell, str) else cell)
 
     def _from_text(self, text: str) -> Ratio | None:

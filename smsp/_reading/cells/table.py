@@ -67,6 +67,8 @@ class Table:
     exact_headers: tuple[str, ...] = ()
     # Whether smsp surely wrote it, so that its jobs were accepted once already.
     is_saved: bool = False
+    # The fields that the version which saved it did not have. A column with such a header was an extra one.
+    later_fields: tuple[str, ...] = ()
     unit: str | None = None
     # That of a benchmark set, if the columns do not show it.
     objective: str | None = None

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from smsp._reading.cells.dates import is_date
 from smsp._reading.cells.headers import fold
-from smsp._reading.cells.table import as_text, is_blank
+from smsp._reading.cells.table import Column, as_text, is_blank
 from smsp._reading.cells.words import words
 
 FIGURE = re.compile(r"\s*[-+]?[.,]?\d")
@@ -45,6 +46,17 @@ def is_placeholder(cell: object) -> bool:
 def means_none(cell: object) -> bool:
     """As `is_placeholder`, for a column in which "no" and false can mean nothing else."""
     return cell is False or is_placeholder(cell) or (isinstance(cell, str) and fold(cell).strip() in words("no"))
+
+
+def without_placeholders(column: Column) -> Column:
+    cells = [
+        None if not (type(cell) is str and cell[:1].isdigit()) and means_none(cell) else cell for cell in column.cells
+    ]
+    return replace(column, cells=cells)
+
+
+def is_nonzero(cell: object) -> bool:
+    return bool(re.search("[1-9]", as_text(cell)))
 
 
 def sample(cells: Iterable[Any]) -> list[Any]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from smsp._choices import FIELDS, VERSION_1_FIELDS
+from smsp._choices import FIELDS, VERSION_1_FIELDS, VERSION_2_FIELDS
 from smsp._errors import InputError
 from smsp._model.instance import MAX_JOBS
 from smsp._model.types import is_sequence
@@ -33,7 +33,9 @@ SAVED_SETTINGS = {
     "downtime": "downtime",
     "setup_matrix": "setups",
     "set_up_for": "set_up_for",
+    "setup_after_release": "setup_after_release",
 }
+_FIELDS_BY_VERSION = {1: VERSION_1_FIELDS, 2: VERSION_2_FIELDS, 3: VERSION_2_FIELDS, 4: FIELDS}
 _PLAIN_TYPES = {str, int, float, Decimal, datetime, dict, list, type(None)}
 
 
@@ -130,7 +132,7 @@ def _from_records(records: list[Mapping[Any, Any]], place: str) -> Table:
 def _from_mapping(data: Mapping[Any, Any], place: str, vocabulary: Vocabulary, key: str) -> Table:
     saved = isinstance(data.get("format"), str) and data["format"] in _SAVED_FORMATS
     if saved:
-        _check_version(data.get("format_version"), place)
+        check_version(data.get("format_version"), place)
     nested = {name: value for name, value in data.items() if _is_nested(value)}
     fields = {match.field for name in data if (match := vocabulary.match(as_text(name)))}
     is_columns = any(
@@ -152,7 +154,7 @@ def _from_mapping(data: Mapping[Any, Any], place: str, vocabulary: Vocabulary, k
             table.notes.append(f"Ignored, since they are not lists: {listing(left_out)}.")
     if saved:
         table.is_saved = True
-        table.exact_headers = VERSION_1_FIELDS if data["format_version"] == 1 else FIELDS
+        table.exact_headers = _FIELDS_BY_VERSION[data["format_version"]]
         table.settings = {option: data[key] for key, option in SAVED_SETTINGS.items() if data.get(key) is not None}
         if any(isinstance(table.settings.get(option), str) for option in ("downtime", "roster", "setups")):
             raise InputError(f"{place}: downtime, roster and setup_matrix must be lists of records")
@@ -184,7 +186,7 @@ def _from_nested_mappings(data: Mapping[Any, Mapping[Any, Any]], place: str, by_
     return table
 
 
-def _check_version(version: object, place: str) -> None:
+def check_version(version: object, place: str) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"{place}: format_version must be a whole number from 1 up, not {show(version)}")
     if version > FORMAT_VERSION:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import re
 from collections.abc import Iterator
@@ -9,12 +10,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from smsp._choices import FIELDS_SINCE_VERSION_4
 from smsp._errors import InputError, SmspError, import_optional
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.table import Grid, Table, as_text, is_blank_row, listing, show
+from smsp._reading.cells.values import yes_or_no
 from smsp._reading.files.archive import Archive
 from smsp._reading.files.binary_workbook import error_cells
-from smsp._reading.files.records import SAVED_SETTINGS
+from smsp._reading.files.records import SAVED_SETTINGS, check_version
 from smsp._reading.options import check_cell_count
 from smsp._reading.tables.layout import to_table
 
@@ -42,7 +45,7 @@ def read_grids(data: bytes, place: str, sheet: str | int | None) -> dict[str, Gr
         where = f"{place}, sheet {show(name)}" if len(names) > 1 else place
         with _library_errors(place):
             failed = archive.inspect_sheet(name, where) if archive else error_cells(data, book.sheet_names.index(name))
-            grid = _grid(book.get_sheet_by_name(name), failed, where)
+            grid = _grid(_sheet(book, name), failed, where)
         if len(names) > 1:
             grid.notes.append(f"Read the sheet {show(name)}.")
         if not all(map(is_blank_row, grid.rows)):
@@ -56,8 +59,14 @@ def sheet_tables(grids: dict[str, Grid], vocabulary: Vocabulary) -> dict[str, Ta
     """The sheets that have a header, else the first."""
     grids = dict(grids)
     settings = _settings(grids) if grids.keys() - {_SETTINGS_SHEET, *_OPTION_SHEETS} else {}
+    # The items of a saved plan's summary would pass for the headers of a table with one column a job.
+    if "Schedule" in grids and "Summary" in grids and list(grids["Summary"].rows[0]) == ["item", "value"]:
+        del grids["Summary"]
+    is_saved = bool(settings)
+    # Workbooks state their version from 4 on.
+    later_fields = FIELDS_SINCE_VERSION_4 if is_saved and settings.pop("format_version", 3) < 4 else ()
     tables = {
-        name: replace(to_table(grid, vocabulary), settings=settings, is_saved=bool(settings))
+        name: replace(to_table(grid, vocabulary), settings=settings, is_saved=is_saved, later_fields=later_fields)
         for name, grid in grids.items()
     }
     with_header = {name: table for name, table in tables.items() if table.has_header}
@@ -74,6 +83,11 @@ def _settings(grids: dict[str, Grid]) -> dict[str, Any]:
                 settings.setdefault(row[0], []).append(row[1])
             elif len(row) > 1 and row[0] in ("from", "origin", "time_zone", "set_up_for"):
                 settings[SAVED_SETTINGS[row[0]]] = row[1]
+            elif len(row) > 1 and row[0] == "setup_after_release" and yes_or_no(row[1]) is not None:
+                settings[row[0]] = yes_or_no(row[1])
+            elif len(row) > 1 and row[0] == "format_version":
+                settings[row[0]] = int(text) if re.fullmatch("[0-9]{1,9}", text := as_text(row[1])) else text
+                check_version(settings[row[0]], grid.place)
             elif not is_blank_row(row):
                 raise InputError(f"{grid.place}, row {at}: {show(row[0])} is not a setting with a value")
     if "repeats" in settings:
@@ -102,6 +116,12 @@ def _named_sheet(names: list[str], sheet: str | int, place: str) -> str:
     if found := (by_number | by_spelling).get(str(sheet).strip().casefold()):
         return found
     raise InputError(f"{place} has no sheet {show(sheet)}; --sheet can be {listing(map(show, names))}")
+
+
+def _sheet(book: Any, name: str) -> Any:
+    """Merged ranges only list cells and change none. Newer versions of the library want to be told to skip them."""
+    can_skip = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    return book.get_sheet_by_name(name, **({"load_merged_cells": False} if can_skip else {}))
 
 
 def _grid(sheet: Any, failed_cells: dict[tuple[int, int], str], place: str) -> Grid:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 
-from smsp._choices import FIELDS
+from smsp._choices import FIELDS, FIELDS_SINCE_VERSION_4
 from smsp._reading.cells.dates import is_date, time_of_day
 from smsp._reading.cells.headers import SURE, VAGUE, Vocabulary, has_word, hints, is_mass, likeliest_field, parse_header
 from smsp._reading.cells.table import Column, Table, as_text, listing, show
-from smsp._reading.cells.values import holds_values, is_percentage, sample, yes_or_no
+from smsp._reading.cells.values import holds_values, is_nonzero, is_percentage, sample, yes_or_no
 from smsp._reading.cells.words import words
 from smsp._reading.jobs.fields import COLUMNS_WITH_ADVICE, all_differ, choose, ignored_columns
 from smsp._reading.jobs.pins import is_pin_flag
@@ -56,7 +55,10 @@ class Doubts:
             return
         ignored = ignored_columns(self._table, self._assigned)[:COLUMNS_WITH_ADVICE]
         ignored = [column for column in ignored if column.header.strip() and sample(column.cells)]
-        doubts = (self._about_machines, self._about_status, self._about_lag, self._about_quantity, self._about_field)
+        doubts = (
+            *(self._about_machines, self._about_status, self._about_lag, self._about_skip_cost),
+            *(self._about_quantity, self._about_field),
+        )
         for column in ignored:
             self._table.warnings += islice(filter(None, (about(column) for about in doubts)), 1)
         self._table.warnings += self._about_guesses(ignored)
@@ -80,14 +82,33 @@ class Doubts:
 
     def _about_lag(self, column: Column) -> str | None:
         header, has_order = parse_header(column.header), "predecessors" in self._assigned
-        is_lag = has_word(header, "lag") or (has_order and has_word(header, "wait"))
-        if not is_lag or _is_measure(column) or not holds_values(column.cells):
+        match = Vocabulary.of_jobs({}).match(column.header)
+        is_wait = has_word(header, "wait") or (match is not None and match.field == "lag")
+        # In a saved schedule, it is the time from a job's release to its start.
+        is_ours = column.header == "wait" and [each.header for each in self._table.columns[:2]] == ["order", "job"]
+        is_lag = has_word(header, "lag") or match == ("lag", SURE) or (has_order and is_wait and not is_ours)
+        if not is_lag or "lag" in self._options.chosen_headers or _is_measure(column):
             return None
-        if not any(re.search("[1-9]", text) for text in set(column.texts)):
+        if not holds_values(column.cells) or not any(map(is_nonzero, set(column.texts))):
+            return None
+        title = self._table.title(column)
+        if not has_order:
+            return f"{title} is ignored, since a lag needs predecessors; name their column, or give --column lag=."
+        return (
+            f"{title} is ignored. If it is the lag (the wait after a job's predecessors, on the row of the job that "
+            f"waits), give {choose('lag', column.header)}; if not, --column lag= says so."
+        )
+
+    def _about_skip_cost(self, column: Column) -> str | None:
+        header = parse_header(column.header)
+        is_named = likeliest_field(column.header) == "skip_cost" or has_word(header, "revenue")
+        if not (is_named or (has_word(header, "skipping") and has_word(header, "cost"))):
+            return None
+        if "skip_cost" in self._settled or header.is_percent or not holds_values(column.cells):
             return None
         return (
-            f"{self._table.title(column)} is ignored: lags cannot be planned, so a job may start as soon as "
-            "the one before it ends. If it is no lag, rename or delete it."
+            f"{self._table.title(column)} is ignored. If it is the skip_cost (what is lost if a job is left out), "
+            f"give {choose('skip_cost', column.header)}; if not, --column skip_cost= says so."
         )
 
     def _about_quantity(self, column: Column) -> str | None:
@@ -135,6 +156,8 @@ class Doubts:
         match = Vocabulary.of_jobs({}).match(column.header)
         if not match or match.rank != SURE or match.field in (*self._settled, "weight"):
             return None
+        if match.field in FIELDS_SINCE_VERSION_4 and holds_values(column.cells):
+            return None
         if _is_measure(column) or all(
             cell is False or as_text(cell).lower() == "false" for cell in sample(column.cells)
         ):
@@ -153,8 +176,10 @@ class Doubts:
             return not all_differ(column)
         if field == "predecessors":
             return True
+        if field == "due_from" and "due_date" not in self._assigned:
+            return False
         is_time = field != "earliness_weight"
-        is_numeric = field in (*_NUMERIC_FIELDS, "fixed_start") and holds_values(column.cells)
+        is_numeric = field in (*_NUMERIC_FIELDS, "fixed_start", "due_from") and holds_values(column.cells)
         return is_numeric and not (is_time and (_is_measure(column) or _is_label(column)))
 
     def _about_guesses(self, ignored: list[Column]) -> list[str]:
@@ -190,6 +215,7 @@ def _suspects(column: Column) -> list[str]:
     """The fields that an ignored column may be, by its header or else by its dates or its unit of time."""
     header, kinds = parse_header(column.header), hints(column.header)
     named = [field for field in (*kinds, likeliest_field(column.header) or "") if field in FIELDS]
+    named += ["due_from"] * (has_word(header, "window") and "due_date" not in kinds)
     if any(field in _NUMERIC_FIELDS for field in named):
         return named
     if all(map(is_date, sample(column.cells))):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from smsp._choices import FIELDS
+from smsp._choices import FIELDS, FIELDS_SINCE_VERSION_4
 from smsp._errors import InputError
 from smsp._reading.cells.headers import (
     PER_PIECE,
@@ -19,7 +19,16 @@ from smsp._reading.cells.headers import (
     rate_unit,
 )
 from smsp._reading.cells.table import Column, Table, as_option, as_text, listing, show
-from smsp._reading.cells.values import holds_values, is_figure, is_percentage, is_value, means_none, sample, yes_or_no
+from smsp._reading.cells.values import (
+    holds_values,
+    is_figure,
+    is_nonzero,
+    is_percentage,
+    is_value,
+    means_none,
+    sample,
+    yes_or_no,
+)
 from smsp._reading.cells.words import words
 from smsp._reading.jobs.pins import is_pin_flag, pinned_starts
 from smsp._reading.options import ReadOptions
@@ -43,7 +52,13 @@ def assign_fields(table: Table, options: ReadOptions) -> dict[str, Column]:
         match = _match(table, column, vocabulary, options)
         if match and match.field not in chosen and _agrees(table, column, match, options):
             candidates.setdefault(match.field, []).append((match.rank, column))
+    dependent = {field: candidates.pop(field) for field in ("due_from", "lag") if field in candidates}
     assigned |= {field: _only_column(table, field, ranked) for field, ranked in candidates.items() if field != "job"}
+    for field, ranked in dependent.items():
+        fitting = [entry for entry in ranked if _fits_beside(table, field, *entry, assigned, options)]
+        # Of a drying time and a cooling time, neither is the whole lag.
+        if len(fitting) == 1 or any(rank == SURE for rank, _ in fitting):
+            assigned[field] = _only_column(table, field, fitting)
     if "processing_time" not in assigned:
         assigned["processing_time"] = _unreadable_durations(table, vocabulary)
     elif "processing_time" not in chosen:
@@ -73,6 +88,8 @@ def _match(table: Table, column: Column, vocabulary: Vocabulary, options: ReadOp
     if table.exact_headers:
         return Match(column.header, SURE) if column.header in table.exact_headers else None
     match = vocabulary.match(column.header)
+    if match and match.field in table.later_fields:
+        return None
     is_weighed = options.word_weights and "weight" in hints(column.header)
     return match or (Match("weight", VAGUE) if is_weighed else None)
 
@@ -82,6 +99,8 @@ def _agrees(table: Table, column: Column, match: Match, options: ReadOptions) ->
     cells = sample(column.cells)
     if match.field in ("job", "family") or (match.field == "weight" and options.word_weights):
         return not column.is_empty
+    if not cells and match.field in FIELDS_SINCE_VERSION_4:
+        return _is_spelt_out(table, column, match.field)
     if not cells:
         return match.field in _MAY_BE_EMPTY or (match == ("predecessors", SURE) and not column.is_empty)
     if match.field == "predecessors":
@@ -97,11 +116,38 @@ def _agrees(table: Table, column: Column, match: Match, options: ReadOptions) ->
     return any(map(is_value, column.cells)) if match.rank == SURE else holds_values(cells)
 
 
+def _is_spelt_out(table: Table, column: Column, field: str) -> bool:
+    """As smsp saves it, and as programs give it."""
+    return bool(table.exact_headers) or (table.verbatim and column.header == field)
+
+
+def _fits_beside(
+    table: Table, field: str, rank: int, column: Column, assigned: Mapping[str, Column], options: ReadOptions
+) -> bool:
+    """Whether a lag has predecessors to follow, and the opening of a window a due date to close it."""
+    if _is_spelt_out(table, column, field):
+        return True
+    if field == "due_from":
+        has_due_dates = "due_date" in assigned or options.due_fraction is not None
+        return has_due_dates and (rank == SURE or "earliness_weight" in assigned)
+    if "predecessors" not in assigned:
+        return False
+    # A drying time on a job that follows no other is a wait after that job.
+    rows = zip(column.cells, assigned["predecessors"].cells, strict=True)
+    waiting = [earlier for cell, earlier in rows if is_nonzero(cell)]
+    return rank == SURE or (bool(waiting) and not any(map(_names_no_job, waiting)))
+
+
+def _names_no_job(cell: object) -> bool:
+    return as_text(cell).strip() in ("", "0", "[]", "()") or (isinstance(cell, str) and means_none(cell))
+
+
 def _refers_to_rows(table: Table, column: Column) -> bool:
     """Whether each cell begins with a label that the first column has."""
     labels = {as_text(cell).strip().casefold() for cell in table.columns[0].cells}
     firsts = (re.split(r"[;,]|(?<=\d)FS\b", as_text(cell))[0].strip().casefold() for cell in sample(column.cells))
-    return column is not table.columns[0] and labels.issuperset(firsts)
+    unlagged = (first if first in labels else first.rpartition("+")[0].strip() or first for first in firsts)
+    return column is not table.columns[0] and labels.issuperset(unlagged)
 
 
 def _only_column(table: Table, field: str, ranked: list[tuple[int, Column]]) -> Column:

@@ -126,6 +126,7 @@ class Plausibility:
             return None
         own = instance.setup_times
         times = np.array(list((instance.setups or {}).values()), dtype=float) if own is None else own.astype(float)
+        times = times[np.isfinite(times)]
         if not (times > 0).any():
             return None
         usual, durations = float(np.median(times[times > 0])), self._fields["processing_time"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
@@ -15,18 +15,33 @@ from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex, default_names, texts
 from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
 from smsp._reading.cells.values import loosely, means_none
-from smsp._reading.cells.words import section
 from smsp._reading.jobs.fields import all_differ
+from smsp._reading.jobs.links import LagReader, Link, is_one_amount, split_link
 from smsp._reading.jobs.statuses import finished_entries
 
-_PLAIN_LINK = "finish-to-start"
 _SEPARATORS = tuple(map(re.compile, (";", "[;,]", r"[;,\s\[\]'\"]+")))
+_SEPARATOR_OF_UNKNOWN = re.compile(r";|(?<!\+\d)(?<!\+\d\d),|,(?!\d)")
 
 
-class _Link(NamedTuple):
+class Awaited(NamedTuple):
+    """A predecessor of `job` that is not among the jobs, with the lag that follows it if that pair has its own.
+
+    `written` is its text with that lag. `error` is to be raised unless it is done, and is None if --where left it out.
+    """
+
     name: str
-    kind: str = _PLAIN_LINK
-    lag: str = ""
+    written: str
+    job: int
+    lag: Fraction | None
+    error: InputError | None
+
+
+class Precedences(NamedTuple):
+    """Each job's predecessors among the jobs, and the lags that pairs have of their own."""
+
+    names: list[list[str]]
+    lags: dict[tuple[str, str], Fraction]
+    awaited: list[Awaited]
 
 
 class _Labels:
@@ -49,46 +64,56 @@ class _Labels:
         # Semicolons come first, so that names may hold commas. pandas writes a list as ['A', 'B'].
         for separator in _SEPARATORS:
             parts = _split(text, separator)
-            if all(self.has(part) or self.has(self.link(part).name) for part in parts):
+            if all(self.has(part) or self._is_link(part) for part in parts):
                 return parts
-        return [] if means_none(cell) else _split(text, _SEPARATORS[1])
+        if means_none(cell):
+            return []
+        # Some are not jobs. A comma in the lag of one, as in "A+1,5h", still parts nothing.
+        return _split(text, _SEPARATOR_OF_UNKNOWN)
 
-    def link(self, text: str) -> _Link:
-        """Takes "4FS+2d" apart, unless it is a label or begins with none."""
-        found = None if self.has(text) else _link_pattern().fullmatch(text)
-        if not found or not (found[1].isdecimal() or self.has(found[1])):
-            return _Link(text)
-        lag = found[3] if found[3] and re.search("[1-9]", found[3]) else ""
-        return _Link(found[1], _link_kinds().get((found[2] or "").lower(), _PLAIN_LINK), lag)
+    def link(self, text: str) -> Link:
+        return split_link(text, self.has)
+
+    def _is_link(self, text: str) -> bool:
+        name, _, lag = self.link(text)
+        return self.has(name) and (not lag or is_one_amount(lag))
+
+    def is_in_doubt(self, cell: object) -> bool:
+        """True of "4+1,5", where 5 may be a job or a decimal."""
+        if not isinstance(cell, str) or ";" in cell or not re.search(r"\+ *\d+,\d+ *$", cell) or self.has(cell):
+            return False
+        return self._is_link(cell.strip()) and all(map(self._is_link, _split(cell, _SEPARATORS[1])))
 
 
 def predecessors(
-    table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table
-) -> tuple[list[list[str]], dict[str, InputError]]:
-    """Each job's predecessors, and for each name that is no job's, the error to raise unless it is done.
-
-    `given` holds the jobs' names, if any. `whole` is the table before --where.
-    """
+    table: Table, columns: Mapping[str, Column], given: list[str] | None, whole: Table, lag_reader: LagReader
+) -> Precedences:
+    """`given` holds the jobs' names, if any. `whole` is the table before --where."""
     column, names = columns["predecessors"], given or default_names(table)
     labels, mentions = _best_reading(column, _possible_labels(table, columns, given, whole))
     by_name = Counter(texts(table, columns["job"]) if given and labels.note is None else [])
-    found: list[list[str]] = [[] for _ in names]
+    found = Precedences([[] for _ in names], {}, [])
     dropped: list[tuple[int, str]] = []
-    unknown: dict[str, InputError] = {}
     for index, row in enumerate(mentions):
+        if row and labels.is_in_doubt(cell := column.cells[index]):
+            raise table.error(column, index, f"the comma in {show(cell)} may part two jobs; write ; or a decimal point")
         for text in row:
-            name = text
+            name, lag = text, None
             if (job := labels.jobs.find(text)) is None:
-                name = _plain_link(table, column, index, text, labels)
-                job = labels.jobs.find(name)
+                link = labels.link(text)
+                name, lag, job = link.name, lag_reader.read(index, text, link), labels.jobs.find(link.name)
             if by_name.get(name, 0) > 1:
                 raise table.error(column, index, f"the predecessor {show(name)} is the name of several jobs")
             if job is not None:
-                found[index].append(names[job])
+                found.names[index].append(names[job])
+                if lag is not None:
+                    found.lags[names[job], names[index]] = max(lag, found.lags.get((names[job], names[index]), lag))
             elif (entry := labels.rows.find(name)) is not None:
                 dropped.append((entry, f"{show(name)} before {show(names[index])}"))
-            elif (len(row) > 1 or loosely(text) != "0") and name not in unknown:
-                unknown[name] = table.error(column, index, f"the predecessor {show(name)} is not a job")
+                found.awaited.append(Awaited(_name_in(whole, columns, entry) or name, text, index, lag, None))
+            elif len(row) > 1 or loosely(text) != "0":
+                error = table.error(column, index, f"the predecessor {show(name)} is not a job")
+                found.awaited.append(Awaited(name, text, index, lag, error))
     table.notes += filter(None, [labels.note])
     finished = finished_entries(whole) if dropped else set()
     if unfinished := [link for entry, link in dropped if entry not in finished]:
@@ -97,18 +122,13 @@ def predecessors(
         table.warnings.append(
             "The predecessors count only the jobs, not the rows skipped between them; an ID column settles it."
         )
-    return found, unknown
+    return found
 
 
-def _plain_link(table: Table, column: Column, index: int, text: str, labels: _Labels) -> str:
-    """The label in a link, which must be from finish to start and have no lag."""
-    name, kind, lag = labels.link(text)
-    if kind != _PLAIN_LINK:
-        raise table.error(column, index, f"{show(text)} is a {kind} link; only finish-to-start can be planned")
-    if lag:
-        what = "lead" if lag.startswith("-") else "lag"
-        raise table.error(column, index, f"{show(text)} is a link with a {what}, which cannot be planned")
-    return name
+def _name_in(whole: Table, columns: Mapping[str, Column], entry: int) -> str | None:
+    """What a plan calls a row, which the predecessors may refer to by its number."""
+    named = (column for column in whole.columns if "job" in columns and column.position == columns["job"].position)
+    return next((as_text(column.cells[entry]).strip() for column in named), None)
 
 
 def _best_reading(column: Column, possible: Iterable[_Labels]) -> tuple[_Labels, list[list[str]]]:
@@ -148,18 +168,6 @@ def _names_the_rows(column: Column) -> bool:
     match = Vocabulary.of_jobs({}).match(column.header)
     is_key = column.header.strip().lower() in ("", "#", "row") or (match is not None and match.field == "job")
     return is_key and all_differ(column)
-
-
-@cache
-def _link_kinds() -> dict[str, str]:
-    return {code: kind for kind, codes in section("links").items() for code in codes}
-
-
-@cache
-def _link_pattern() -> re.Pattern[str]:
-    """A label, a kind and a lag. With no kind, a minus is part of the label."""
-    kinds = "|".join(_link_kinds())
-    return re.compile(rf"(?i)(.{{1,200}}?)[\s:(]*({kinds})?\)?\s*((?(2)[-+]|\+)\s*\d[\d.,]*\s*[^\d\s]*)?")
 
 
 def _split(text: str, separator: re.Pattern[str]) -> list[str]:

@@ -35,8 +35,10 @@ def machine_keywords(
     keywords["families"] = families and [family or None for family in families]
     has_setups = options.setups is not None or options.setup_time is not None or "setup_time" in columns
     if not has_setups:
-        options.refuse(f"{table.place}, which has no setups", "set_up_for")
+        options.refuse(f"{table.place}, which has no setups", "set_up_for", "setup_after_release")
         return keywords
+    if options.setup_after_release is not None:
+        keywords["setup_after_release"] = options.setup_after_release
     if families is not None:
         if "" in families:
             raise table.error(

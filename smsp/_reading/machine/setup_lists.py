@@ -10,8 +10,17 @@ from smsp._errors import InputError
 from smsp._reading.cells.headers import Vocabulary, fold, has_word, parse_header, side_hints
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import Grid, Row, as_text, is_blank, is_blank_row
-from smsp._reading.cells.values import holds_values, is_figure, is_value
-from smsp._reading.machine.setup_tables import NO_WORDS, SetupTable, is_bare_square, is_start, unit_in, without_asides
+from smsp._reading.cells.values import holds_values, is_figure
+from smsp._reading.machine.setup_tables import (
+    NO_WORDS,
+    SetupTable,
+    holds_times,
+    is_bare_square,
+    is_start,
+    is_time,
+    unit_in,
+    without_asides,
+)
 from smsp._reading.tables.combined import with_unit_column
 from smsp._reading.tables.header_row import SEARCHED_ROWS, HeaderRow
 from smsp._reading.tables.layout import table_under
@@ -43,7 +52,7 @@ def list_header(rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
 
 def bare_list(rows: Sequence[Row], known: NameIndex) -> ListHeader | None:
     filled = [row for row in rows[:SEARCHED_ROWS] if not is_blank_row(row)]
-    is_triples = bool(filled) and all(len(row) == 3 and is_value(row[2]) for row in filled)
+    is_triples = bool(filled) and all(len(row) == 3 and is_time(row[2]) for row in filled)
     if is_triples and not is_bare_square(rows, len(known)) and known.count(row[1] for row in rows if row[1:]):
         return ListHeader(None, (0, 1, 2)) if known.has(filled[0][0]) or is_start(filled[0][0]) else None
     return None
@@ -93,7 +102,7 @@ def _as_header(position: int, texts: dict[int, str], rows: Sequence[Row], known:
     elif known.has(texts[target]) or not (counts[target] or (counts[source] and not holds_values(below[target]))):
         return None
     others = [at for at in texts if at not in (source, target)]
-    ranks = {at: (_rank_as_time(texts[at]), not holds_values(below[at])) for at in others}
+    ranks = {at: (_rank_as_time(texts[at]), not holds_times(below[at], known)) for at in others}
     time = min(others, key=ranks.__getitem__)
     rival = next((at for at in others if at != time and ranks[at] == ranks[time] >= (_UNKNOWN, False)), None)
     return None if is_guess and rival is not None else ListHeader(position, (source, target, time), is_guess, rival)

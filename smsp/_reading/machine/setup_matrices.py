@@ -16,6 +16,7 @@ from smsp._reading.machine.setup_tables import (
     NO_WORDS,
     START,
     SetupTable,
+    holds_times,
     is_bare_square,
     is_start,
     unit_in,
@@ -83,7 +84,8 @@ def _under_header(grid: Grid, position: int, known: NameIndex, where: RowFilter)
         for column in unnamed
         if column not in totals
         and (
-            not holds_values(column.cells) or (loosely(column.header) not in sources and _is_about_rows(column, where))
+            not holds_times(column.cells, known)
+            or (loosely(column.header) not in sources and _is_about_rows(column, where))
         )
     ]
     times = [column for column in table.columns if column not in (labels, *totals, *spare)]
@@ -122,7 +124,7 @@ def _without_codes(table: Table, known: NameIndex) -> Table:
         return table
     label = next((text for c in table.columns if c not in named and not is_value(text := c.texts[0].strip())), "")
     codes = [column.texts[0].strip() for column in named]
-    headers = {loosely(column.header) for column in table.columns if holds_values(column.cells[1:])} - {""}
+    headers = {loosely(column.header) for column in table.columns if holds_times(column.cells[1:], known)} - {""}
     if known.has(label) or is_start(label) or loosely(label) in headers or len(set(codes)) < len(codes):
         return table
     # A row of setups may have a number for its label, or a time under the start's empty header.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +18,7 @@ from smsp._reading.cells.table import Column, Grid, Table, as_option, as_text, i
 from smsp._reading.cells.values import is_placeholder, is_value, loosely, sample
 from smsp._reading.cells.words import words
 from smsp._reading.machine.setup_sheets import find_setups
-from smsp._reading.machine.setup_tables import is_start
+from smsp._reading.machine.setup_tables import is_ban, is_ban_sign, is_start
 from smsp._reading.options import ReadOptions
 from smsp._reading.tables.spare import advice_to_part, distinct_values, names_places, tell_spare
 from smsp._reading.tables.where import RowFilter
@@ -25,7 +26,8 @@ from smsp._reading.times.clock import Clock
 
 # None stands for the start.
 Pair: TypeAlias = tuple[str | None, str]
-Time: TypeAlias = Fraction | int | None
+# Infinity forbids the change.
+Time: TypeAlias = Fraction | int | float | None
 
 
 class _Cell(NamedTuple):
@@ -50,11 +52,14 @@ class SetupReader:
         """The time for each pair, on `clock`. Notes go to the table of `jobs`."""
         cells: dict[Pair, _Cell] = {}
         leads_to_start = cache(self._is_start)
+        is_saved = jobs.is_saved and self._options.setups is jobs.settings.get("setups")
         for pair, cell in self._cells(clock):
             # The machine does not go back to the start.
             if leads_to_start(pair[1]):
                 continue
             # No job follows itself, and such cells often hold -1 or a huge number.
+            if pair[0] == pair[1] and self._are_jobs and cell.time == math.inf and not is_saved:
+                cell = cell._replace(time=None)
             if pair[0] == pair[1] != self._first and self._are_jobs and cell.time:
                 continue
             if cell.time and cell.time < 0:
@@ -63,14 +68,31 @@ class SetupReader:
                 raise self._table.error(
                     cell.column, cell.row, f"the setup {_between(*pair)} is given twice{self._advice_to_part()}"
                 )
+        if not is_saved:
+            self._clear_struck_diagonal(cells)
         self._refuse_unknown(cells)
         self._refuse_missing(cells)
         tell_spare(self._table, self._found.spare, self._where, may_overlap=False)
         jobs.warnings += self._table.warnings
         kinds = "jobs" if self._are_jobs else "families"
-        jobs.notes += [f"Read the setups between {len(self._names):,} {kinds} from {self._table.place}."]
+        count = sum(cell.time == math.inf for cell in cells.values())
+        banned = f", with {count:,} forbidden" if count else ""
+        jobs.notes += [f"Read the setups between {len(self._names):,} {kinds} from {self._table.place}{banned}."]
         jobs.notes += self._table.notes
         return {pair: cell.time for pair, cell in cells.items()}
+
+    def _clear_struck_diagonal(self, cells: dict[Pair, _Cell]) -> None:
+        """Many tables strike out the diagonal, where there is no change. Beside times, an X there forbids."""
+        diagonal = {pair: cell for pair, cell in cells.items() if pair[0] == pair[1]}
+        struck = [pair for pair, cell in diagonal.items() if is_ban_sign(cell.column.cells[cell.row])]
+        if not struck or self._are_jobs or any(cell.time not in (None, math.inf) for cell in diagonal.values()):
+            return
+        # A list need not mention the diagonal, so a few rows of it are meant.
+        if self._found.targets is None or len(diagonal) == len({after for _, after in cells}):
+            cells |= {pair: cells[pair]._replace(time=None) for pair in struck}
+            self._table.notes.append(
+                "An X on the diagonal of the setups is taken for no change; to part a family's jobs, write 'forbidden'."
+            )
 
     def _advice_to_part(self) -> str:
         varied = [column for column in self._found.spare if len(distinct_values(column)) > 1]
@@ -124,7 +146,9 @@ class SetupReader:
         read_label, read_header = (self._name, self._source) if found.is_turned else (self._source, self._name)
         labels = list(map(read_label, found.sources.cells))
         for column in found.times:
-            filled = replace(column, cells=[None if is_placeholder(c) or c in ("x", "X") else c for c in column.cells])
+            bans = {row for row, cell in enumerate(column.cells) if is_ban(cell)}
+            blanked = [None if row in bans or is_placeholder(cell) else cell for row, cell in enumerate(column.cells)]
+            filled = replace(column, cells=blanked)
             lengths = clock.setups(replace(self._table, notes=[]), filled, numbers, found.unit)
             others = (
                 map(self._name, found.targets.cells) if found.targets else [read_header(column.header)] * len(labels)
@@ -132,7 +156,8 @@ class SetupReader:
             times = ratios_of(clock.rounded(lengths, keep_positive=True))
             for row, (label, other, time) in enumerate(zip(labels, others, times, strict=True)):
                 pair = (other, label or "") if found.is_turned else (label, other or "")
-                yield pair, _Cell(time and (time[0] if time[1] == 1 else Fraction(*time)), column, row)
+                length = math.inf if row in bans else time and (time[0] if time[1] == 1 else Fraction(*time))
+                yield pair, _Cell(length, column, row)
 
     def _refuse_unknown(self, cells: dict[Pair, _Cell]) -> None:
         """A plant's matrix has families that this week's jobs lack, but each has both a row and a column."""

@@ -65,7 +65,8 @@ def baseline_of(instance: Instance, plan: Plan) -> Baseline:
             theirs, ours = given.at(job) or Fraction(0), times[job] or Fraction(0)
             times[job] = theirs if abs(theirs - ours) > noise_of(instance, ours) else ours
         ends = Numbers.of(times)
-    return Baseline(starts, ends, plan.done if plan.was_followed else (), plan.unknown)
+    done, done_ends = (plan.done, plan.done_ends) if plan.was_followed else ((), None)
+    return Baseline(starts, ends, done, plan.unknown, plan.skipped, done_ends)
 
 
 def by_job(instance: Instance, plan: Plan, times: Times | None, field: str) -> Numbers:

@@ -19,11 +19,12 @@ from smsp._model.types import is_sequence
 from smsp._reading.cells.headers import Vocabulary
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.numerals import NumberReader
-from smsp._reading.cells.table import Column, Table, as_text, is_blank, listing, show
+from smsp._reading.cells.table import Column, Table, is_blank, listing, show
 from smsp._reading.files.delimited import split_text, unguard
 from smsp._reading.files.records import data_table
 from smsp._reading.files.source import Source, open_source
 from smsp._reading.options import ReadOptions
+from smsp._reading.schedules.absent import Absent, skipped_rows
 from smsp._reading.schedules.columns import by_content, by_header, candidates, holds_durations
 from smsp._reading.schedules.order import about_order, positions_in
 from smsp._reading.schedules.times import read_times
@@ -38,18 +39,30 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
     source = open_source(_as_data(schedule), ReadOptions())
     known = NameIndex(instance.names)
     vocabulary = Vocabulary.of_schedules(known.has)
-    table, done = _table(source, vocabulary, known, instance.name)
+    table, absent = _table(source, vocabulary, known, instance.name)
     if not table.positions:
-        raise InputError(f"{table.place} holds no schedule")
+        if not (absent.skipped or (_is_empty(source.content) and instance._has_skip_cost.all())):
+            raise InputError(f"{table.place} holds no schedule")
+        return absent.added_to(Plan(table.place, [], [], [], starts=[]), instance, known)
     table = _without_totals(table, known)
     columns = by_header(table, vocabulary, known) if table.has_header else by_content(table, known)
     if instance._provenance.conditions and table.has_header:
         table = _kept_by(RowFilter(instance._provenance.conditions), table, columns, known)
         columns = by_header(table, vocabulary, known)
-    names = [as_text(cell) for cell in columns["job"].cells]
-    numbers = NumberReader(table, list(columns.values())[1:], None, "write it without a mark or with a fourth decimal")
-    if "start" in columns and holds_durations(columns["start"], names, known, instance):
+    if "start" in columns and holds_durations(columns["start"], columns["job"].texts, known, instance):
         del columns["start"]
+    if skipped := set(skipped_rows(table, columns, instance, known)):
+        absent = absent._replace(skipped=[*absent.skipped, *map(columns["job"].texts.__getitem__, skipped)])
+        running = table.only([at for at in range(len(table.positions)) if at not in skipped])
+        columns = {field: running.columns[table.columns.index(column)] for field, column in columns.items()}
+        table = running
+    plan = _entries(table, columns, instance, known) if table.positions else Plan(table.place, [], [], [], starts=[])
+    return absent.added_to(replace(plan, notes=[*source.notes, *table.notes]), instance, known)
+
+
+def _entries(table: Table, columns: Mapping[str, Column], instance: Instance, known: NameIndex) -> Plan:
+    names, vocabulary = columns["job"].texts, Vocabulary.of_schedules(known.has)
+    numbers = NumberReader(table, list(columns.values())[1:], None, "write it without a mark or with a fourth decimal")
     times = read_times(table, {f: columns[f] for f in ("start", "end") if f in columns}, numbers, instance)
     if not times:
         ignored = [table.title(column) for column in table.columns if column not in columns.values()]
@@ -61,10 +74,8 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
     rows = (
         list(map(table.entry_at, table.positions)) if len(table.positions) == len(names) else ["the order"] * len(names)
     )
-    plan = Plan(
-        table.place, names, jobs, rows, times.get("start"), times.get("end"), notes=[*source.notes, *table.notes]
-    )
-    plan = _with_setups(replace(plan, done=done), table, numbers, instance)
+    plan = Plan(table.place, names, jobs, rows, times.get("start"), times.get("end"))
+    plan = _with_setups(plan, table, numbers, instance)
     if "position" not in columns:
         return plan
     if not times:
@@ -78,10 +89,10 @@ def read_plan(schedule: Any, instance: Instance) -> Plan:
 def _as_data(schedule: Any) -> Any:
     if not isinstance(schedule, Result | Verdict):
         return schedule
-    if isinstance(schedule, Result) and not schedule.schedule:
+    if isinstance(schedule, Result) and not schedule._has_schedule:
         raise InputError(f"the result holds no schedule: its status is {schedule.status}")
-    done = schedule.changes.done if schedule.changes else ()
-    return {"schedule": _records(schedule), "changes": {"done": list(done)}}
+    changes = schedule.changes and {"done": list(schedule.changes.done), "done_ends": schedule.changes.done_ends}
+    return {"schedule": _records(schedule), "skipped": list(schedule.skipped), "changes": changes or {}}
 
 
 def _records(schedule: Result | Verdict) -> Any:
@@ -153,22 +164,20 @@ def _find_jobs(names: list[str], known: NameIndex, notes: list[str]) -> list[int
     return jobs
 
 
-def _table(
-    source: Source, vocabulary: Vocabulary, known: NameIndex, instance_name: str
-) -> tuple[Table, tuple[str, ...]]:
-    """The entries, and the jobs that a saved plan has as done."""
+def _table(source: Source, vocabulary: Vocabulary, known: NameIndex, instance_name: str) -> tuple[Table, Absent]:
+    """The entries, and the jobs that a saved plan has as done or skipped."""
     place, content = source.place, source.content
     if source.kind == "workbook":
         from smsp._reading.files.workbook import read_grids, sheet_tables
 
         grids = read_grids(content, place, None)
-        changes = grids["Changes"].rows if "Changes" in grids else []
-        done = tuple(as_text(row[0]) for row in changes if list(row[1:2]) == ["done"])
+        absent = Absent.in_sheet(grids["Changes"].rows if "Changes" in grids else [])
         # Of several, the first that has start times.
         sheets = sheet_tables(grids, vocabulary).values()
-        return max(sheets, key=lambda sheet: "start" in candidates(sheet, vocabulary)), done
+        return max(sheets, key=lambda sheet: "start" in candidates(sheet, vocabulary)), absent
     if source.kind == "text":
-        return _listed_names(content, place, known) or to_table(split_text(content, place, vocabulary), vocabulary), ()
+        listed = _listed_names(content, place, known)
+        return listed or to_table(split_text(content, place, vocabulary), vocabulary), Absent()
     if (
         isinstance(content, list)
         and content
@@ -178,7 +187,9 @@ def _table(
         if len(ours) != 1:
             raise InputError(f"{place} holds {len(content)} results, and {len(ours)} are for {show(instance_name)}")
         content = ours[0]
-    done = _done_in(content)
+    absent = Absent.in_data(content)
+    if isinstance(content, dict) and _is_empty(content.get("schedule", content)):
+        return Table(place, [], []), absent
     if (
         hasattr(content, "iloc")
         and not hasattr(content, "columns")
@@ -193,13 +204,11 @@ def _table(
             content = {"job": list(content), "start": list(content.values())}
         elif all(map(is_sequence, content.values())) and known.count(list(content)) > len(content) / 2:
             content = [[name, *times] for name, times in content.items()]
-    return data_table(content, place, vocabulary, "schedule"), done
+    return data_table(content, place, vocabulary, "schedule"), absent
 
 
-def _done_in(data: object) -> tuple[str, ...]:
-    changes = data.get("changes") if isinstance(data, Mapping) else None
-    names = changes.get("done") if isinstance(changes, Mapping) else None
-    return tuple(map(as_text, names)) if isinstance(names, list) else ()
+def _is_empty(data: object) -> bool:
+    return isinstance(data, list | tuple | dict) and not data
 
 
 def _listed_names(text: str, place: str, known: NameIndex) -> Table | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -19,19 +19,24 @@ from smsp._model.timetable import closed_periods, in_order, shown_time
 from smsp._model.verify import first_clash
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import listing, show
+from smsp._reading.jobs.predecessors import Awaited
 from smsp._reading.schedules.entries import Entry, noise_of, timed_entries
+from smsp._reading.schedules.lags import Lag, all_lags, lag_ends
 
 
-def replanned(instance: Instance, plan: Plan, now: Fraction, freeze: Fraction, awaited: Iterable[str]) -> Instance:
+def replanned(instance: Instance, plan: Plan, now: Fraction, freeze: Fraction, awaited: Sequence[Awaited]) -> Instance:
     """The jobs that are not done, with those under way or frozen pinned. It remembers the rest of the plan.
 
     Of the jobs that were done before the plan, only those of the table and the `awaited` predecessors still matter.
     """
     if not plan.has_times:
         raise InputError(f"{plan.place} is an order with no times, so --now cannot tell which jobs are done")
-    wanted, planned = NameIndex([*instance.names, *awaited]), NameIndex(plan.names)
+    lags = all_lags(instance, awaited, NameIndex([*plan.done, *plan.names]))
+    gone = [name for each in awaited if each.error for name in (each.name, each.written)]
+    wanted = NameIndex(list(dict.fromkeys([*instance.names, *gone, *(lag.earlier for lag in lags)])))
+    planned = NameIndex(plan.names)
     done = tuple(name for name in plan.done if wanted.has(name) and not planned.has(name))
-    return _Replanning(instance, replace(plan, done=done), now, freeze).remainder()
+    return _Replanning(instance, replace(plan, done=done), now, freeze).remainder(lags)
 
 
 class _Replanning:
@@ -46,7 +51,7 @@ class _Replanning:
         self._kept = {entry.job: entry for entry in left if entry.job is not None and entry.start < now + freeze}
         self._notes, self._warnings = list(plan.notes), list[str]()
 
-    def remainder(self) -> Instance:
+    def remainder(self, lags: Sequence[Lag]) -> Instance:
         instance, plan = self._instance, self._plan
         self._check_the_past()
         self._check_the_rules()
@@ -67,11 +72,25 @@ class _Replanning:
             jobs=[None if job is None else numbers[job] for job in rest.jobs],
             done=(*plan.done, *map(self._name, self._done)),
             was_followed=True,
+            done_ends=self._done_ends() if lags or plan.done_ends else {},
         )
+        waiting = set(jobs) - {entry.job for entry in self._begun}
+        ends, doubts = lag_ends(instance, lags, rest, waiting, self._latest_unknown_end(), self._now)
         pins = {job: entry.start for job, entry in self._kept.items()}
-        left = remainder(instance, jobs, pins, state, rest, self._notes, self._warnings)
+        left = remainder(instance, jobs, pins, ends, state, rest, self._notes, [*self._warnings, *doubts])
         self._check_what_is_kept(left, jobs)
         return left
+
+    def _done_ends(self) -> dict[str, Fraction]:
+        plan = self._plan
+        return {name: plan.done_ends[name] for name in plan.done if name in plan.done_ends} | {
+            self._name(entry): entry.end for entry in self._done if entry.end is not None
+        }
+
+    def _latest_unknown_end(self) -> Fraction:
+        """The jobs that are done with no end in the plan had all ended when the next one began."""
+        last = max((place for place, entry in enumerate(self._entries) if entry.end is None), default=-1)
+        return min([self._now, *(entry.start for entry in self._entries[last + 1 : last + 2])])
 
     def _check_the_past(self) -> None:
         for earlier, entry in pairwise(self._begun):
@@ -168,7 +187,8 @@ class _Replanning:
         if last.job is not None:
             return instance._label_of(last.job)
         label = self._name(last) if instance.families is None else families and families[last.at]
-        known = list(dict.fromkeys(pair[0] for pair in instance._changeovers.given if pair[0] is not None))
+        pairs = (*instance._changeovers.given, *instance._changeovers.banned)
+        known = list(dict.fromkeys(source for source, _ in pairs if source is not None))
         known = known or list(dict.fromkeys(map(instance._label_of, range(len(instance)))))
         if label and (found := NameIndex(known).find(label)) is not None:
             return known[found]

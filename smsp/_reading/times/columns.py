@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
+from smsp._choices import MOMENT_FIELDS
 from smsp._errors import InputError
 from smsp._model.numbers import plain
 from smsp._reading.cells.headers import parse_header
 from smsp._reading.cells.numerals import NumberReader, Ratio, Values, ratios_of
 from smsp._reading.cells.spans import Span
 from smsp._reading.cells.table import Column, Table, show
-from smsp._reading.cells.values import means_none
+from smsp._reading.cells.values import without_placeholders
 from smsp._reading.options import ReadOptions, texts_of
 from smsp._reading.times.clock import GIVE_UNIT, Clock, amounts, option_cell
 from smsp._reading.times.dated import DatedColumns
 from smsp._reading.times.working_day import WorkingDay
 
-MOMENT_FIELDS = ("release_date", "due_date", "deadline", "fixed_start")
 # An empty cell in these is 0.
 _ADDED_LENGTHS = ("tail", "setup_time")
 
@@ -30,8 +29,8 @@ class TimeReader:
     def __init__(self, table: Table, columns: Mapping[str, Column], numbers: NumberReader, options: ReadOptions):
         self._table, self._numbers, self._options = table, numbers, options
         self._durations = columns["processing_time"]
-        others = {field: columns[field] for field in (*MOMENT_FIELDS, *_ADDED_LENGTHS) if field in columns}
-        others |= {field: _without_placeholders(others[field]) for field in others.keys() - {"release_date"}}
+        others = {field: columns[field] for field in (*MOMENT_FIELDS, *_ADDED_LENGTHS, "lag") if field in columns}
+        others |= {field: without_placeholders(others[field]) for field in others.keys() - {"release_date"}}
         self._header = parse_header(self._durations.header)
         if self._header.unit == "working days" and options.day_length is not None:
             self._header = self._header._replace(unit="days")
@@ -128,10 +127,3 @@ class TimeReader:
                 "--unit settles it."
             )
         return next(iter(units), None)
-
-
-def _without_placeholders(column: Column) -> Column:
-    cells = [
-        None if not (type(cell) is str and cell[:1].isdigit()) and means_none(cell) else cell for cell in column.cells
-    ]
-    return replace(column, cells=cells)
