@@ -22,6 +22,8 @@ def fingerprint(instance: Instance, work: Work) -> str:
     }
     if (plan := instance._provenance.plan) is not None:
         options["start"] = [plan.names, plan.starts, plan.ends]
+        if plan.skipped:
+            options["skipped"] = plan.skipped
     digest = hashlib.sha256(json.dumps([work.command, options], sort_keys=True).encode())
     for piece in instance_json(instance):
         digest.update(piece.encode())

@@ -96,6 +96,9 @@ class BatchReport:
     def _count(self, row: Row) -> None:
         self._rows[row.instance] = row
         self._done += 1
+        if row.status == "infeasible" and row.message:
+            with self._bar_hidden():
+                console.tell(f"smsp: infeasible: {row.instance}: {row.message}")
         if row.warnings:
             with self._bar_hidden():
                 console.tell(f"smsp: warning: {row.instance}: {row.warnings}")

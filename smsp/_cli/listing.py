@@ -21,8 +21,9 @@ _ROWS_AT_A_TIME = 20_000
 
 
 def result_tables(result: Result) -> Iterator[str]:
-    """The schedule, and what has changed, each after an empty line."""
+    """The schedule, the skipped jobs and what has changed, each after an empty line."""
     yield from _schedule_table(result)
+    yield from _skipped_table(result)
     if rows := change_rows(result):
         shown, hidden = _shortened(range(len(rows)))
         cells = [(job, kind, *map(figure, times)) for job, kind, *times in map(rows.__getitem__, shown)]
@@ -30,6 +31,18 @@ def result_tables(result: Result) -> Iterator[str]:
         if hidden:
             lines.insert(1 + _LINES_AT_EACH_END, f"  ... {hidden:,} more changes; -o FILE.xlsx or a pipe gets them all")
         yield from ["", *lines]
+
+
+def _skipped_table(result: Result) -> list[str]:
+    instance, starts = result.instance, result._starts
+    if instance is None or starts is None or (costs := instance._exact.skip_cost) is None or not result.skipped:
+        return []
+    shown, hidden = _shortened(range(len(result.skipped)))
+    amounts = plain_list(costs.numerators[~starts.present], costs.denominator)
+    lines = table([("skipped", "cost"), *((result.skipped[at], figure(amounts[at])) for at in shown)], left=(0,))
+    if hidden:
+        lines.insert(1 + _LINES_AT_EACH_END, f"  ... {hidden:,} more jobs; -o FILE or a pipe gets them all")
+    return ["", *lines]
 
 
 def _schedule_table(result: Result) -> Iterator[str]:

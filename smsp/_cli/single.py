@@ -17,7 +17,7 @@ from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
-from smsp._writing import check_output, is_page, write
+from smsp._writing import can_hold, check_output, is_page, write
 from smsp._writing.summary import summary
 
 
@@ -66,8 +66,7 @@ def _save_all(result: Result, arguments: Namespace) -> list[Exception]:
     for path, save in ((arguments.output, _save_schedule), (arguments.plot, _save_plot)):
         if path is None:
             continue
-        # Only JSON can say that there is no schedule.
-        if not result.schedule and path.suffix.lower() != ".json":
+        if not can_hold(path, result):
             console.tell(f"smsp: {path} was not written, because there is no schedule")
             continue
         try:

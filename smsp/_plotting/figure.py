@@ -32,13 +32,13 @@ def check_plot_output(path: str | os.PathLike[str]) -> None:
 def save_plot(result: Result, path: str | os.PathLike[str], *, solver: bool = False) -> None:
     """Saves the Gantt chart. `solver` adds below it those of the solver's plots that have something to show."""
     check_plot_output(path)
-    if not result.schedule:
+    if not result._has_schedule:
         raise InputError(f"{path} was not drawn: there is no schedule (the status is {result.status})")
     from matplotlib import font_manager, rc_context, rcParams
     from matplotlib.figure import Figure
 
     panels = {plot_gantt: timeline_inches(len(result.schedule))}
-    if solver and result._survivors is not None and result._survivors.alive.any():
+    if solver and result.schedule and result._survivors is not None and result._survivors.alive.any():
         panels[plot_variables] = min(panels[plot_gantt], _TALLEST_MAP_INCHES)
     if solver and bounds_moved(result):
         panels[plot_bounds] = canvas.PANEL_INCHES

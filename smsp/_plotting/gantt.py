@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from datetime import timedelta
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _IDLE, _CLOSED = "#fbf0cf", "#ededf0"
 _FAMILY_COLOURS = (canvas.BLUE, "#44aa99", "#aa4499", "#999933", "#88ccee", "#332288", "#117733", "#ddcc77", "#8c6d5a")
 _LONGEST_TITLE, _LONGEST_FAMILY = 36, 16
 _POINTS_FOR_TEXT = 8
+_LONGEST_SKIPPED, _SKIPPED_CHARACTERS = 28, 80
 _UNIT_SIGNS = {
     timedelta(**{unit: 1}): f" {sign}"
     for unit, sign in (("seconds", "s"), ("minutes", "min"), ("hours", "h"), ("days", "d"), ("weeks", "wk"))
@@ -39,9 +41,12 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
     instance, starts = result.instance, result._starts
     if instance is None or starts is None:
         return canvas.show_note(ax, "There is no schedule to draw.")
+    if not result.schedule:
+        _name_skipped(ax, result)
+        return canvas.show_note(ax, "Every job is skipped.")
     timeline = Timeline(ax, instance, starts)
     layout, lateness = Layout(timeline, starts), lateness_of(instance, starts)
-    late = np.zeros(len(instance), dtype=bool) if lateness is None else (lateness.numerators > 0)[timeline.order]
+    late = np.zeros(len(timeline.order), dtype=bool) if lateness is None else (lateness.numerators > 0)[timeline.order]
     work = layout.jobs.outside(layout.breaks)
     handles = [
         *_work(timeline, work, late),
@@ -49,21 +54,39 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
         *shapes.lines(timeline, work.gaps(), canvas.INK, "paused", linestyle=(0, (1, 1)), zorder=3),
         *([] if lateness is None else _delays(timeline, layout.jobs.where(late[timeline.rows]), lateness)),
         *shapes.lines(timeline, layout.waits.lasting(), canvas.GREY, "waiting"),
+        *shapes.lines(timeline, layout.lags, canvas.GREEN, "lag", linestyle=(0, (3, 1)), zorder=2.7),
         *_breaks(timeline, layout),
         *shapes.bands(ax, layout.idle, _IDLE, "machine idle"),
         *_dates(timeline, layout.left, layout.right),
+        *_due_windows(timeline),
     ]
     canvas.add_legend(ax, handles)
+    _name_skipped(ax, result)
     return ax
+
+
+def _name_skipped(ax: Axes, result: Result) -> None:
+    """Under the axis, since they have no time to stand at."""
+    if not (names := result.skipped):
+        return
+    labels = [canvas.label(name, _LONGEST_SKIPPED) for name in names[:_SKIPPED_CHARACTERS]]
+    count = sum(width <= _SKIPPED_CHARACTERS for width in accumulate(len(label) + 2 for label in labels))
+    more = f" and {len(names) - count:,} more" if count < len(names) else ""
+    text = f"Skipped, at a cost of {_amount(result.stats['skip_cost'])}: {', '.join(labels[:count])}{more}"
+    place: dict[str, Any] = {"xycoords": ("axes fraction", ax.xaxis.label), "textcoords": "offset points"}
+    ax.annotate(text, (0, 0), (0, -4), va="top", size="small", color=canvas.INK, annotation_clip=False, **place)
+
+
+def _amount(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
 
 
 def _title(result: Result) -> str:
     name = f"{canvas.label(result.instance_name, _LONGEST_TITLE)}: " if result.instance_name else ""
     if result.objective is None:
         return f"{name}{result.status}"
-    value = f"{result.objective:,}" if isinstance(result.objective, int) else f"{result.objective:,.10g}"
     quality = f"gap {100 * result.gap:.3g}%" if result.gap else result.status
-    return f"{name}{result.objective_name} {value} ({quality})"
+    return f"{name}{result.objective_name} {_amount(result.objective)} ({quality})"
 
 
 def _work(timeline: Timeline, work: Spans, late: Flags) -> list[Artist]:
@@ -112,10 +135,21 @@ def _breaks(timeline: Timeline, layout: Layout) -> list[Artist]:
     return shapes.bands(timeline.ax, breaks, _CLOSED, "break (narrowed)")
 
 
+def _due_windows(timeline: Timeline) -> list[Artist]:
+    """On a chart that has its frame. A window with no due date never closes."""
+    opens, closes = timeline.instance.due_from, timeline.instance.due_dates
+    if opens is None or closes is None:
+        return []
+    left, right = (timeline.x(edges)[timeline.shown] for edges in (opens, closes))
+    spans = Spans(left, np.where(np.isnan(right), timeline.ax.get_xlim()[1], right), timeline.rows)
+    return shapes.windows(timeline, spans.lasting(), canvas.ORANGE, "due window")
+
+
 def _dates(timeline: Timeline, left: float, right: float) -> list[Artist]:
     """Marks each job's dates, and frames the chart. A far-off date must not squeeze the schedule into a corner."""
     instance, handles = timeline.instance, []
     nearest, farthest = left - (right - left) / 2, right + (right - left) / 2
+    runs = np.isin(np.arange(len(instance)), timeline.order)
     for name, dates, marker, colour in (
         ("release", instance.release_dates, ">", canvas.INK),
         ("due date", instance.due_dates, "D", canvas.ORANGE),
@@ -123,7 +157,7 @@ def _dates(timeline: Timeline, left: float, right: float) -> list[Artist]:
         ("fixed start", instance.fixed_starts, "*", "black"),
     ):
         x = np.full(len(instance), np.nan) if dates is None else timeline.x(dates)
-        near = (x >= nearest) & (x <= farthest)
+        near = (x >= nearest) & (x <= farthest) & runs
         if near.any():
             handles += shapes.marks(timeline, np.where(near, x, np.nan), marker, colour, name)
             left, right = min(left, x[near].min()), max(right, x[near].max())

@@ -28,6 +28,17 @@ def bars(timeline: Timeline, spans: Spans, colour: str, name: str) -> list[Artis
     return [boxes]
 
 
+def windows(timeline: Timeline, spans: Spans, colour: str, name: str) -> list[Artist]:
+    """Behind the bars and a little taller, so that one shows around a job that lies in it."""
+    if not len(spans.rows):
+        return []
+    half = np.float64(0.46 * timeline.stride)
+    boxes = _boxes(spans.left, spans.right, spans.rows - half, spans.rows + half)
+    boxes.set(color=colour, alpha=0.35, linewidth=0, label=name, zorder=1.5)
+    timeline.ax.add_collection(boxes, autolim=False)
+    return [boxes]
+
+
 def lines(timeline: Timeline, spans: Spans, colour: str, name: str, **style: Any) -> list[Artist]:
     if not len(spans.rows):
         return []

@@ -47,7 +47,10 @@ class Spans(NamedTuple):
 
 
 class Layout:
-    """`jobs`, `setups` and `waits` have a span for each row that is drawn. `idle` and `breaks` belong to no row."""
+    """`jobs`, `setups` and `waits` have a span for each row that is drawn. `idle` and `breaks` belong to no row.
+
+    `lags` run from a predecessor's end, on the row of the job that waits.
+    """
 
     def __init__(self, timeline: Timeline, starts: Numbers) -> None:
         instance, order = timeline.instance, timeline.order
@@ -62,11 +65,23 @@ class Layout:
         self.jobs = Spans(start, end, places).where(timeline.rows)
         self.setups = Spans(begin, ready, places).where(timeline.rows)
         self.waits = Spans(release, start, places).where(timeline.rows)
+        self.lags = self._lags(timeline, ends)
         self.left, self.right = float(min(release.min(), begin[0])), float(end.max())
         self.breaks = self._breaks(timeline, ends)
         free = timeline.x(np.array([float(instance._free_from)]))[0]
         idle = Spans(np.append(max(release.min(), free), end[:-1]), begin, places)
         self.idle = idle.lasting().longest().outside(self.breaks).lasting()
+
+    @staticmethod
+    def _lags(timeline: Timeline, ends: Numbers) -> Spans:
+        pairs, lags = timeline.instance._precedences, timeline.instance._lags
+        if pairs is None or lags is None:
+            return Spans(np.empty(0), np.empty(0), np.empty(0, dtype=np.int64))
+        rows = np.full(len(ends), -1)
+        rows[timeline.shown] = timeline.rows
+        since = ends.to_array()[pairs[:, 0]]
+        spans = Spans(timeline.x(since), timeline.x(since + lags.to_array()), rows[pairs[:, 1]])
+        return spans.where(spans.rows >= 0).lasting()
 
     @staticmethod
     def _breaks(timeline: Timeline, ends: Numbers) -> Spans:

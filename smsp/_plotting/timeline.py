@@ -30,14 +30,14 @@ def timeline_inches(jobs: int) -> float:
 
 
 class Timeline:
-    """`order` holds all jobs, first to last. Every `stride`-th is `shown`, at the height in `rows`."""
+    """`order` holds the jobs that run, first to last. Every `stride`-th is `shown`, at the height in `rows`."""
 
     def __init__(self, ax: Axes, instance: Instance, starts: Numbers) -> None:
         self.ax, self.instance = ax, instance
         self.order = running_order(instance, starts)
-        self.stride = math.ceil(len(instance) / MAX_ROWS)
+        self.stride = math.ceil(len(self.order) / MAX_ROWS)
         self.shown: Ints = self.order[:: self.stride]
-        self.rows = np.arange(0, len(instance), self.stride)
+        self.rows = np.arange(0, len(self.order), self.stride)
 
     @property
     def row_points(self) -> float:

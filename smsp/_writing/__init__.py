@@ -12,15 +12,15 @@ from smsp._files import check_writable, replacing, write_text
 from smsp._model.instance import Instance
 from smsp._model.result import Result
 from smsp._writing import page, workbook
-from smsp._writing.cells import Table, object_cells, table_of, to_cell
+from smsp._writing.cells import Cell, Table, object_cells, table_of, to_cell
 from smsp._writing.changes import HEADERS, change_rows
 from smsp._writing.csv_text import csv_lines, spreadsheet_safe, write_csv
-from smsp._writing.jobs import MachineTables, job_table
+from smsp._writing.jobs import MachineTables, job_table, needs_version_4
 from smsp._writing.json_text import instance_json, result_json
 from smsp._writing.schedules import late_places, schedule_table, summary_table
 from smsp._writing.workbook import Sheet
 
-__all__ = ["check_output", "instance_csv", "instance_json", "is_page", "spreadsheet_safe", "write"]
+__all__ = ["can_hold", "check_output", "instance_csv", "instance_json", "is_page", "spreadsheet_safe", "write"]
 
 _PAGES = (".html", ".htm")
 
@@ -28,12 +28,13 @@ _PAGES = (".html", ".htm")
 def write(subject: Result | Instance, path: str | os.PathLike[str]) -> None:
     """Saves a result's schedule, or an instance's jobs, as .csv, .json or .xlsx. A failure leaves the old file whole.
 
-    A result can also be an .html page. One without a schedule can only be saved as JSON.
+    A result can also be an .html page. One without a schedule can be saved as JSON, and as a page if forbidden
+    changeovers are the cause.
     """
     if not isinstance(subject, Result | Instance):
         raise InputError(f"write takes a Result or an Instance, not {type(subject).__name__}")
     suffix = _suffix(Path(path))
-    if isinstance(subject, Result) and not subject.schedule and suffix != ".json":
+    if isinstance(subject, Result) and not can_hold(path, subject):
         raise InputError(f"{path} was not written: there is no schedule (the status is {subject.status})")
     with replacing(Path(path)) as scratch:
         if suffix == ".json":
@@ -67,6 +68,12 @@ def check_output(path: str | os.PathLike[str], instance: Instance | None = None)
     check_writable(Path(path))
 
 
+def can_hold(path: str | os.PathLike[str], result: Result) -> bool:
+    """Only JSON can say that there is no schedule, unless there is a conflict of families for a page to explain."""
+    is_json = Path(path).suffix.lower() == ".json"
+    return result._has_schedule or is_json or (is_page(path) and bool(result.conflict_families))
+
+
 def is_page(path: str | os.PathLike[str] | None) -> bool:
     return path is not None and Path(path).suffix.lower() in _PAGES
 
@@ -83,9 +90,10 @@ def _only_table(instance: Instance) -> Table:
 
 def _job_sheets(instance: Instance) -> list[Sheet]:
     machine = MachineTables.of(instance)
+    version: dict[str, Cell] = {"format_version": 4} if needs_version_4(instance) else {}
     settings = [
         (item, each)
-        for item, value in machine.settings.items()
+        for item, value in (version | machine.settings).items()
         for each in (value if isinstance(value, tuple) else [value])
         # A calendar may be too long for a cell.
         for each in (str(each).splitlines() if item == "repeats" else [each])
@@ -104,11 +112,17 @@ def _job_sheets(instance: Instance) -> list[Sheet]:
 
 
 def _result_sheets(result: Result) -> list[Sheet]:
-    sheets = [Sheet("Schedule", schedule_table(result), late_places(result)), Sheet("Summary", summary_table(result))]
+    skipped = [False] * len(result.schedule) + [True] * len(result.skipped)
+    sheets = [
+        Sheet("Schedule", schedule_table(result), late_places(result), skipped),
+        Sheet("Summary", summary_table(result)),
+    ]
     if result.changes is None:
         return sheets
     rows = change_rows(result)
     table = table_of(HEADERS, [list(map(to_cell, row)) for row in rows]) or dict.fromkeys(HEADERS, ())
+    if ends := result.changes.done_ends:
+        table["ended"] = [to_cell(ends.get(row.job)) for row in rows]
     return [*sheets, Sheet("Changes", table, ["late" in kind for _, kind, *_ in rows])]
 
 

@@ -28,16 +28,18 @@ def change_rows(result: Result) -> list[Change]:
     kinds, rows = kinds_of_change(result), []
     for job, start, *_ in result.schedule:
         if job in kinds:
-            old = changes.old_starts.get(job, None if "new" in kinds[job] else start)
+            old = changes.old_starts.get(job, None if kinds[job] in ("new", "accepted") else start)
             rows.append(Change(job, kinds[job], old, start, _later_by(result, old, start)))
+    rows += [Change(job, kinds[job]) for job in changes.skipped]
     return rows + [Change(job, "dropped") for job in changes.dropped] + [Change(job, "done") for job in changes.done]
 
 
 def kinds_of_change(result: Result) -> dict[str, str]:
-    """For each job of the schedule that changed, such as "moved, became late"."""
+    """For each job of the instance that changed, such as "moved, became late"."""
     kinds: dict[str, str] = {}
     if (changes := result.changes) is not None:
-        for kind, jobs in (("moved", changes.moved), ("new", changes.new), ("became late", changes.became_late)):
+        for kind in ("moved", "new", "accepted", "skipped", "became late"):
+            jobs = getattr(changes, kind.replace(" ", "_"))
             kinds |= {job: f"{kinds[job]}, {kind}" if job in kinds else kind for job in jobs}
     return kinds
 

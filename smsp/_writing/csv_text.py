@@ -24,7 +24,7 @@ def spreadsheet_safe(text: str) -> str:
 
 
 def csv_lines(table: Table) -> Iterator[str]:
-    columns = (map(_field, chain([header], cells)) for header, cells in table.items())
+    columns = (map(csv_field, chain([header], cells)) for header, cells in table.items())
     return (",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
@@ -36,7 +36,7 @@ def write_csv(table: Table, path: Path) -> None:
         write_text(path, csv_lines(table), "utf-8-sig")
 
 
-def _field(cell: Cell) -> str:
+def csv_field(cell: Cell) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):

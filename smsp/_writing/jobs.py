@@ -8,15 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from smsp._errors import InputError
+from smsp._choices import FIELDS_SINCE_VERSION_4, MOMENT_FIELDS
+from smsp._model.changeovers import Pair
 from smsp._model.dates import Calendar
 from smsp._model.instance import Instance
 from smsp._model.machine import Period
 from smsp._model.types import Ints
 from smsp._reading.cells.headers import Vocabulary
 from smsp._writing.cells import Cell, Table, encodable, number_cells, object_cells, table_of, to_cell
-
-_DATED_FIELDS = ("release_date", "due_date", "deadline", "fixed_start")
+from smsp._writing.predecessors import in_one_cell, written_predecessors
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,13 @@ class MachineTables:
             else None,
             "origin": _cell(0, calendar) if calendar and instance._exact.release_date.numerators.min() else None,
             "set_up_for": instance.set_up_for and encodable(instance.set_up_for),
+            "setup_after_release": instance.setup_after_release or None,
         }
-        pairs = instance._changeovers.given if instance._changeovers else {}
-        setups = [(last and encodable(last), encodable(then), _cell(time)) for (last, then), time in pairs.items()]
+        pairs: dict[Pair, Cell] = {}
+        if (changeovers := instance._changeovers) is not None:
+            pairs = {pair: _cell(time) for pair, time in changeovers.given.items()}
+            pairs |= dict.fromkeys(changeovers.banned, "X")
+        setups = [(last and encodable(last), encodable(then), time) for (last, then), time in pairs.items()]
         return cls(
             {item: value for item, value in settings.items() if value is not None},
             _period_table(machine.downtime, calendar),
@@ -64,15 +68,22 @@ def job_table(instance: Instance, *, for_json: bool = False) -> Table:
     for field, column in vars(instance._exact).items():
         if column is not None:
             header = f"{field} ({unit})" if unit and not for_json and field == "processing_time" else field
-            table[header] = number_cells(column, jobs, instance._calendar if field in _DATED_FIELDS else None)
+            table[header] = number_cells(column, jobs, instance._calendar if field in MOMENT_FIELDS else None)
     if instance.families is not None:
         table["family"] = object_cells(instance.families, jobs)
     if (may_pause := instance.may_pause) is not None:
         table["may_pause"] = may_pause.tolist() if for_json else ["yes" if may else "no" for may in may_pause]
-    if (predecessors := instance.predecessors) is not None:
-        lists = [tuple(map(encodable, names)) for names in predecessors]
-        table["predecessors"] = lists if for_json else [_joined(names) for names in lists]
-    return with_extra_columns(table, instance, jobs, _is_a_field)
+    if (lists := written_predecessors(instance)) is not None:
+        table["predecessors"] = lists if for_json else list(map(in_one_cell, lists))
+    # In JSON the version tells a field from an extra column, whose header can then stay as it always was.
+    later_fields = FIELDS_SINCE_VERSION_4 if for_json and not needs_version_4(instance) else ()
+    return with_extra_columns(table, instance, jobs, lambda header: _field_of(header) not in (None, *later_fields))
+
+
+def needs_version_4(instance: Instance) -> bool:
+    has_field = any(getattr(instance._exact, field) is not None for field in FIELDS_SINCE_VERSION_4)
+    has_bans = instance._changeovers is not None and bool(instance._changeovers.banned)
+    return has_field or has_bans or instance._lags is not None or instance.setup_after_release
 
 
 def with_extra_columns(table: Table, instance: Instance, jobs: Ints, clashes: Callable[[str], bool]) -> Table:
@@ -94,14 +105,7 @@ def _cell(time: Fraction | int, calendar: Calendar | None = None) -> Cell:
     return calendar.date(Fraction(time)) if calendar else to_cell(time)
 
 
-def _joined(names: tuple[str, ...]) -> str | None:
-    for name in names:
-        if ";" in name or "," in name or name != name.strip() or not name:
-            raise InputError(f"the predecessor {name!r} would not read back from a list in one cell; save as .json")
-    return "; ".join(names) or None
-
-
-def _is_a_field(header: str) -> bool:
-    """Whether the reader would take this column for one. Our `job` wins over weaker words such as "part"."""
+def _field_of(header: str) -> str | None:
+    """That which the reader could take this column for. Our `job` wins over weaker words such as "part"."""
     match = Vocabulary.of_jobs({}).match(header)
-    return match is not None and (match.field != "job" or match.rank == 0)
+    return match.field if match is not None and (match.field != "job" or match.rank == 0) else None

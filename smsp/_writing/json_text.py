@@ -11,9 +11,8 @@ from itertools import chain
 
 from smsp._model.instance import Instance
 from smsp._model.result import Result
-from smsp._version import FORMAT_VERSION
 from smsp._writing.cells import Cell, Table, encodable, number_text
-from smsp._writing.jobs import MachineTables, job_table
+from smsp._writing.jobs import MachineTables, job_table, needs_version_4
 from smsp._writing.schedules import schedule_table
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -30,7 +29,8 @@ def instance_json(instance: Instance) -> Iterator[str]:
 def result_json(result: Result) -> Iterator[str]:
     printed = replace(result, schedule=()).to_dict()
     members: _Members = {key: [encodable(_encode(value))] for key, value in printed.items() if key != "schedule"}
-    return _document("smsp-result", members | {"schedule": _records(schedule_table(result))}, result.instance)
+    schedule = _records(schedule_table(result, with_skipped=False))
+    return _document("smsp-result", members | {"schedule": schedule}, result.instance)
 
 
 def _document(kind: str, members: _Members, instance: Instance | None) -> Iterator[str]:
@@ -40,7 +40,9 @@ def _document(kind: str, members: _Members, instance: Instance | None) -> Iterat
         if machine.in_use or any(getattr(instance, name) is not None for name in _NEW_IN_VERSION_2):
             version = 2
         if instance._under_way.any() or not _NEW_IN_VERSION_3.isdisjoint(machine.in_use):
-            version = FORMAT_VERSION
+            version = 3
+        if needs_version_4(instance):
+            version = 4
         settings = {"unit": instance.unit, **machine.settings}
         tables = {"downtime": machine.downtime, "roster": machine.roster, "setup_matrix": machine.setups}
         tables["jobs"] = job_table(instance, for_json=True)

@@ -8,13 +8,15 @@ from typing import Any
 
 from smsp._choices import LINEAR_OBJECTIVES
 from smsp._model.instance import Instance
-from smsp._model.numbers import plain
+from smsp._model.numbers import Numbers, plain
 from smsp._model.objective import Objective, score
 from smsp._model.punctuality import punctuality_of
 from smsp._model.result import Changes, Result, Verdict
 from smsp._writing.figures import counted, figure, percent, seconds, span
 
 _WIDE_GAP = 0.05
+_MOST_NAMES = 8
+_BANNED = "infeasible (no schedule avoids the forbidden changeovers)"
 _STATUSES = {
     "optimal": "optimal (proven)",
     "feasible": "feasible (not proven optimal)",
@@ -42,8 +44,8 @@ def summary(result: Result, *, technical: bool) -> list[tuple[str, str]]:
 
 def plan_facts(result: Result) -> list[tuple[str, str]]:
     """For those who work to the plan."""
-    told = (fact for fact in _answer(result) if fact[0] in ("status", "warning", "objective", "then"))
-    return [("jobs", f"{len(result.schedule):,}"), *_plan(result), *told]
+    told = (fact for fact in _answer(result) if fact[0] in ("status", "warning", "conflict", "objective", "then"))
+    return [("jobs", f"{len(result.instance or result.schedule):,}"), *_plan(result), *told]
 
 
 def verdict_facts(instance: Instance, verdict: Verdict) -> list[tuple[str, str]]:
@@ -72,28 +74,42 @@ def _plan(result: Result) -> Iterator[tuple[str, str]]:
     instance, starts = result.instance, result._starts
     if instance is None or starts is None:
         return
+    if result.stats.get("skipped") is not None:
+        yield "skipped", _skipped(result, len(instance))
+    if result.schedule:
+        yield from _running(result, instance, starts)
+    if result.changes is not None:
+        yield "changes", _changes(result.changes)
+
+
+def _skipped(result: Result, count: int) -> str:
+    names, more = result.skipped, len(result.skipped) - _MOST_NAMES
+    listed = ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
+    return f"{len(names):,} of {count:,}, costing {figure(result.stats['skip_cost'])} ({listed})" if names else "none"
+
+
+def _running(result: Result, instance: Instance, starts: Numbers) -> Iterator[tuple[str, str]]:
     unit = instance.unit
     if late := punctuality_of(instance, starts):
-        text = f"{late.late_jobs:,} of {len(instance):,}, by {span(late.total, unit)}"
+        text = f"{late.late_jobs:,} of {len(result.schedule):,}, by {span(late.total, unit)}"
         text += f" in all and {span(late.worst, unit)} at most" if late.late_jobs > 1 else ""
         yield "late jobs", f"{text} ({late.worst_job})" if late.late_jobs else "none"
     end = result.schedule[-1].end
     yield "all done", f"{end:%a} {figure(end)}" if isinstance(end, datetime) else f"at {figure(end)}"
     if (setups := result.stats.get("setups")) is not None:
         yield "setups", f"{setups:,}, taking {span(result.stats['setup_time'], unit)}" if setups else "none"
-    if result.changes is not None:
-        yield "changes", _changes(result.changes)
 
 
 def _changes(changes: Changes) -> str:
-    kinds = {kind: jobs for kind, jobs in changes._asdict().items() if jobs and kind != "old_starts"}
-    return ", ".join(f"{len(jobs):,} {kind.replace('_', ' ')}" for kind, jobs in kinds.items()) or "none"
+    kinds = {kind: jobs for kind, jobs in changes._asdict().items() if kind != "old_starts"}
+    kinds |= {"newly skipped": changes.skipped, "newly accepted": changes.accepted}
+    return ", ".join(f"{len(jobs):,} {kind.replace('_', ' ')}" for kind, jobs in kinds.items() if jobs) or "none"
 
 
 def _costs(result: Result) -> Iterator[tuple[str, str]]:
     yield "objective", f"{figure(result.objective)} ({result.objective_name})"
     if result.instance is not None and result._starts is not None and result.objective_name in LINEAR_OBJECTIVES:
-        completion = score(result.instance, Objective("weighted-completion"), result._starts)
+        completion = score(result.instance, Objective("weighted-completion", counts_skips=False), result._starts)
         yield "sum of w x C", figure(plain(completion.value))
     if "then" in result.stats:
         proof = {None: "", True: ", proven", False: ", not proven"}[result.stats.get("then_proven")]
@@ -102,10 +118,12 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
 
 def _answer(result: Result) -> Iterator[tuple[str, str]]:
     stats = result.stats
-    yield "status", _STATUSES[result.status]
+    yield "status", _BANNED if result.conflict_families else _STATUSES[result.status]
     for warning in result.warnings:
         yield "warning", warning
-    if result.conflict:
+    if result.conflict_families:
+        yield "conflict", result.message or f"no order suits these families: {', '.join(result.conflict_families)}"
+    elif result.conflict:
         yield "conflict", f"these jobs cannot all fit their windows: {', '.join(result.conflict)}"
     yield from _costs(result)
     if result.lower_bound is not None:

@@ -22,14 +22,16 @@ MAX_COLUMNS = 16_384
 MAX_CHARACTERS = 32_767
 # Bold, so that it shows in black and white too.
 _STANDING_OUT = {"bg_color": "#ffd9d4", "font_color": "#9c0006", "bold": True}
+_STANDING_BACK = {"bg_color": "#ededed", "font_color": "#595959", "italic": True}
 
 
 class Sheet(NamedTuple):
-    """`marked` tells for each row whether it stands out."""
+    """`marked` tells for each row whether it stands out, and `faded` whether it stands back."""
 
     name: str
     table: Table
     marked: Sequence[bool] = ()
+    faded: Sequence[bool] = ()
 
 
 def import_writer() -> ModuleType:
@@ -78,8 +80,9 @@ def _close_scratch_files(book: Any) -> None:
 
 def _write_sheet(book: Any, sheet: Sheet) -> None:
     @cache
-    def style(pattern: str, marked: bool) -> Any:
-        return book.add_format({"num_format": pattern, **(_STANDING_OUT if marked else {})})
+    def style(pattern: str, marked: bool, faded: bool) -> Any:
+        look = _STANDING_OUT if marked else _STANDING_BACK if faded else {}
+        return book.add_format({"num_format": pattern, **look})
 
     page = book.add_worksheet(sheet.name)
     page.freeze_panes(1, 0)
@@ -93,20 +96,21 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
     for at, (header, column) in enumerate(zip(sheet.table, columns, strict=True)):
         page.set_column(at, at, column.width)
         _write_text(page, 0, at, header, heading)
-    rows = zip(zip(*columns, strict=True), sheet.marked or repeat(False), strict=False)
-    for row, (cells, marked) in enumerate(rows, start=1):
+    looks = (chain(flags, repeat(False)) for flags in (sheet.marked, sheet.faded))
+    rows = zip(zip(*columns, strict=True), *looks, strict=False)
+    for row, (cells, *look) in enumerate(rows, start=1):
         for at, cell in enumerate(cells):
             if isinstance(cell, str):
-                _write_text(page, row, at, cell, style("General", marked))
+                _write_text(page, row, at, cell, style("General", *look))
             elif isinstance(cell, date):
-                page.write_datetime(row, at, cell, style(columns[at].date_pattern, marked))
+                page.write_datetime(row, at, cell, style(columns[at].date_pattern, *look))
             elif isinstance(cell, bool):
-                page.write_boolean(row, at, cell, style("General", marked))
+                page.write_boolean(row, at, cell, style("General", *look))
             elif cell is not None:
                 # The general format would show a long whole number with an exponent.
-                page.write_number(row, at, cell, style("0" if isinstance(cell, int) else "General", marked))
-            elif marked:
-                page.write_blank(row, at, None, style("General", marked))
+                page.write_number(row, at, cell, style("0" if isinstance(cell, int) else "General", *look))
+            elif any(look):
+                page.write_blank(row, at, None, style("General", *look))
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 import openpyxl
 import pytest
 from plans import ACROSS_BREAKS, planned
-from python_calamine import CalamineWorkbook
 
 import smsp
 from smsp._model.dates import Calendar
+from smsp._reading.files.workbook import read_grids
 from smsp._writing import check_output, instance_csv, spreadsheet_safe, workbook
 
 HOURS = Calendar(datetime(2026, 3, 2, 8), timedelta(hours=1))
@@ -94,7 +94,7 @@ def test_workbook_has_real_dates_and_numbers_and_a_summary(tmp_path):
 
 def test_workbook_writes_as_text_what_excel_would_change(tmp_path):
     path = saved(tmp_path, "a.xlsx", [1], [10**17 + 1], names=["<r>&</r>"], extra={"built": [date(1850, 1, 2)]})
-    row = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()[1]
+    row = read_grids(path.read_bytes(), "", 1)["Schedule"].rows[1]
     assert (row[1], row[2], row[6]) == ("<r>&</r>", "100000000000000001", "1850-01-02")
 
 

@@ -20,7 +20,7 @@ from smsp._model.instance import Instance
 from smsp._model.result import Result
 from smsp._writing.cells import encodable
 from smsp._writing.page.chart import chart_data
-from smsp._writing.page.sequence import sequence_rows
+from smsp._writing.page.sequence import sequence_rows, skipped_rows
 from smsp._writing.schedules import late_places
 from smsp._writing.summary import display_name, plan_facts
 
@@ -39,13 +39,17 @@ def check_fits(instance: Instance) -> None:
 
 
 def page_html(result: Result) -> Iterator[str]:
-    if result.instance is None or result._starts is None:
+    if result.instance is None or (result._starts is None and not result.conflict_families):
         raise InputError("a page needs a result with its instance")
     check_fits(result.instance)
-    scripts = [import_plotly().get_plotlyjs(), _asset("page.js")]
+    # With no job to draw, the page is its summary and the skipped jobs.
+    scripts = [import_plotly().get_plotlyjs(), _asset("page.js")] if result.schedule else []
     digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
-    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
-    headers, *rows = sequence_rows(result, result.instance, result._starts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests) or "'none'"
+    headers, rows, data = tuple[str, ...](), list[tuple[str, ...]](), None
+    if result.schedule and result._starts is not None:
+        headers, *rows = sequence_rows(result, result.instance, result._starts)
+        data = chart_data(result.instance, result._starts)
     # Its folder is nothing to those who get the page.
     name = PurePath(display_name(result.instance_name)).name
     parts = {
@@ -55,12 +59,22 @@ def page_html(result: Result) -> Iterator[str]:
         "facts": "".join(f"<dt>{_text(item)}</dt><dd>{_text(fact)}</dd>" for item, fact in plan_facts(result)),
         "headers": _row("th", headers, is_late=False),
         "rows": "\n".join(_row("td", row, is_late) for row, is_late in zip(rows, _late(result), strict=True)),
+        "skipped": _skipped(result),
         # With no "<", nothing can end the element early.
-        "data": json.dumps(chart_data(result.instance, result._starts), separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "scripts": "".join(f"<script>{script}</script>" for script in scripts),
     }
     for at, piece in enumerate(re.split(r"\{\{(\w+)\}\}", _asset("page.html"))):
         yield parts[piece] if at % 2 else piece
+
+
+def _skipped(result: Result) -> str:
+    if not result.skipped or result.instance is None or result._starts is None:
+        return ""
+    headers, *rows = skipped_rows(result, result.instance, result._starts)
+    head, body = _row("th", headers, is_late=False), "\n".join(_row("td", row, is_late=False) for row in rows)
+    table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    return f'<section id="skipped"><h2>Skipped jobs</h2>{table}</section>'
 
 
 def _late(result: Result) -> list[bool]:

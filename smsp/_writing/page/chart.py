@@ -39,6 +39,7 @@ def chart_data(instance: Instance, starts: Numbers) -> dict[str, Any]:
         "start": by_place(starts),
         "end": by_place(ends),
         "due": by_place(instance._exact.due_date),
+        "due_from": by_place(instance._exact.due_from),
         "families": common,
         "family": [common.index(label) if label in common else -1 for label in labels],
         "breaks": _breaks(instance, begins.at(order[0]) or Fraction(0), ends.at(order[-1]) or Fraction(0)),

@@ -4,14 +4,15 @@
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const chart = element("chart"), details = element("details");
-const headers = [...document.querySelectorAll("thead th")].map((cell) => cell.textContent);
-const rows = [...document.querySelectorAll("tbody tr")];
+const headers = [...document.querySelectorAll("#sequence th")].map((cell) => cell.textContent);
+const rows = [...document.querySelectorAll("#sequence tbody tr")];
+const skippedRows = [...document.querySelectorAll("#skipped tbody tr")];
 const places = rows.map((_, place) => place);
 const isLate = rows.map((row) => row.classList.contains("late"));
 
 // As in the pictures: after Paul Tol's muted scheme, without its reds, which are kept for lateness.
 const FAMILY_COLOURS = ["#0072b2", "#44aa99", "#aa4499", "#999933", "#88ccee", "#332288", "#117733", "#ddcc77", "#8c6d5a"];
-const RED = "#d55e00", ORANGE = "#e69f00", INK = "#333333", GREY = "#888888", CLOSED = "#e8e8ec";
+const RED = "#d55e00", ORANGE = "#e69f00", INK = "#333333", GREY = "#888888", CLOSED = "#e8e8ec", WINDOW = "rgba(230, 159, 0, 0.3)";
 const ROW_PIXELS = 22, NAME_PIXELS = 14, LANE_PIXELS = 26, MARGIN = {l: 150, r: 16, t: 44, b: 48};
 const LONGEST_NAME = 20, FIRST_JOBS = 25, MOST_MARKS = 200, PRINT_WIDTH = 1000;
 const plotPixels = Math.min(Math.max(ROW_PIXELS * rows.length, 110), 480) + LANE_PIXELS;
@@ -95,10 +96,13 @@ function traces(shown, half) {
   const breaks = data.breaks.filter(([from, to]) => to > view.from - reach && from < view.to + reach);
   const paused = shown.filter((place) => isRoomy && outsideBreaks(data.start[place], data.end[place]).length > 1);
   const due = shown.filter((place) => isRoomy && data.due[place] !== null);
+  const windows = shown.filter((place) => isRoomy && data.due_from[place] !== null);
+  const closing = (place) => data.due[place] ?? Math.max(data.due_from[place], view.to + reach);
   const setups = shown.filter((place) => data.setup[place] < data.start[place]);
   const all = [
     boxes("break", CLOSED, breaks.map((span) => [...span, -1 - rows.length, 2 * rows.length + 20])),
     boxes("break", CLOSED, breaks.map((span) => [...span, 0, 1]), {yaxis: "y2", showlegend: false}),
+    boxes("due window", WINDOW, windows.map((place) => [data.due_from[place], closing(place), place - 1.25 * half, place + 1.25 * half])),
     lines("paused", paused.map((place) => [data.start[place], data.end[place], place]), {color: INK, width: 1, dash: "dot"}),
     boxes("late", RED, late.map((place) => [data.due[place], data.end[place], place - half / 4, place + half / 4])),
     boxes("late", RED, late.map((place) => [...widened([data.start[place], data.end[place]]), 0, 0.2]), {yaxis: "y2", showlegend: false}),
@@ -185,9 +189,10 @@ function showDetails(event) {
   details.style.top = fitted(event.clientY, details.offsetHeight, innerHeight);
 }
 
+const rowText = (row) => [...row.cells].map((cell) => cell.textContent).join("\t").toLowerCase();
 let texts;
 function filter() {
-  texts ??= rows.map((row) => [...row.cells].map((cell) => cell.textContent).join("\t").toLowerCase());
+  texts ??= rows.map(rowText);
   const wanted = element("search").value.trim().toLowerCase(), onlyLate = element("only-late").checked;
   let count = 0;
   rows.forEach((row, place) => {
@@ -195,6 +200,7 @@ function filter() {
     if (row.hidden === isShown) row.hidden = !isShown;
     count += isShown;
   });
+  for (const row of skippedRows) row.hidden = onlyLate || !rowText(row).includes(wanted);
   element("count").textContent = `${count.toLocaleString("en")} of ${rows.length.toLocaleString("en")} jobs`;
 }
 
@@ -207,7 +213,7 @@ element("zoom-in").onclick = () => zoom(0.5);
 element("zoom-out").onclick = () => zoom(2);
 element("first-jobs").onclick = () => showJobs(0, FIRST_JOBS - 1);
 element("all-jobs").onclick = () => showJobs(0, rows.length);
-document.querySelector("tbody").onclick = (event) => {
+document.querySelector("#sequence tbody").onclick = (event) => {
   const place = event.target.closest("tr").sectionRowIndex;
   if (getSelection().isCollapsed) showJobs(place - 5, place + 5).then(() => chart.scrollIntoView({block: "nearest"}));
 };
