@@ -34,7 +34,8 @@ def windows(timeline: Timeline, spans: Spans, colour: str, name: str) -> list[Ar
         return []
     half = np.float64(0.46 * timeline.stride)
     boxes = _boxes(spans.left, spans.right, spans.rows - half, spans.rows + half)
-    boxes.set(color=colour, alpha=0.35, linewidth=0, label=name, zorder=1.5)
+    outline = 0.8 if timeline.row_points > 4 else 0
+    boxes.set(facecolor=f"{colour}40", edgecolor=colour, linewidth=outline, label=name, zorder=1.5)
     timeline.ax.add_collection(boxes, autolim=False)
     return [boxes]
 

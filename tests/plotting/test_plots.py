@@ -162,3 +162,25 @@ def test_bad_outputs_are_refused_early(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(smsp.SmspError, match=r"\[plot\]"):
         check_plot_output(tmp_path / "a.png")
+
+
+def test_gantt_shows_windows_and_lags_and_names_the_skipped():
+    instance = smsp.Instance(
+        [2, 1, 9],
+        names=["A", "B", "$C$"],
+        due_from=[1, 6, 0],
+        due_dates=[3, 8, 4],
+        predecessors=[None, "A+3", None],
+        skip_costs=[None, None, 2.5],
+    )
+    ax = drawn(smsp.plot_gantt, smsp.check(instance, {"A": 0, "B": 6})._result)
+    assert (row_names(ax), spans(ax, "due window"), spans(ax, "lag")) == (["A", "B"], [(1, 3), (6, 8)], [(2, 5)])
+    assert [text.get_text() for text in ax.texts] == [r"Skipped, at a cost of 2.5: \$C\$"]
+
+
+@pytest.mark.parametrize("plan", [{}, {"J7": 0}])
+def test_a_schedule_that_skips_nearly_everything_is_drawn(tmp_path, plan):
+    result = smsp.check(smsp.Instance([1] * 50, skip_costs=[1] * 50), plan)._result
+    result = replace(result, _survivors=SurvivorMap(np.ones((50, 2), dtype=bool), np.arange(3.0)))
+    save_plot(result, tmp_path / "plan.svg", solver=True)
+    assert f"Skipped, at a cost of {50 - len(plan)}: J1, J2" in (tmp_path / "plan.svg").read_text()

@@ -36,6 +36,31 @@ def test_users_text_is_never_markup(tmp_path):
     assert (ours.count("</script>"), ours.count("{{rows}}"), "&lt;script&gt;" in ours) == (1, 1, True)
 
 
+def with_skipped_jobs(plan):
+    instance = smsp.Instance(
+        [2, 1, 9],
+        names=["A", "B", HOSTILE[1]],
+        due_from=[1, 6, 0],
+        due_dates=[3, 8, 4],
+        predecessors=[None, "A+3", None],
+        skip_costs=[7, 7, 2.5],
+    )
+    return smsp.check(instance, plan)._result
+
+
+def test_a_page_with_every_job_skipped_lists_them_as_text(tmp_path):
+    smsp.write(with_skipped_jobs({}), tmp_path / "plan.html")
+    text = (tmp_path / "plan.html").read_text()
+    assert ("3 of 3, costing 16.5" in text, text.count("<td>7</td>"), "<img" in text) == (True, 2, False)
+
+
+def test_a_page_explains_forbidden_changeovers(tmp_path):
+    conflict = {"message": "nothing may follow <Nut>", "conflict_families": ("<Nut>",), "conflict": ("J1",)}
+    smsp.write(smsp.Result("", "infeasible", instance=smsp.Instance([1]), **conflict), tmp_path / "plan.html")
+    text = (tmp_path / "plan.html").read_text()
+    assert ("nothing may follow &lt;Nut&gt;" in text, "deadline" in text, "windows" in text) == (True, False, False)
+
+
 def test_a_page_is_refused_before_the_solve_if_it_cannot_be_made(tmp_path):
     with pytest.raises(smsp.InputError, match="a page shows a result"):
         smsp.write(smsp.Instance([1]), tmp_path / "plan.html")
@@ -123,6 +148,18 @@ def test_the_page_shows_zooms_pans_and_searches(browse):
     assert page.locator("tbody tr:visible td:nth-child(2)").all_text_contents() == ["<script>"]
     page.emulate_media(media="print")
     assert (page.is_visible("#search"), page.is_visible("table")) == (False, True)
+
+
+def test_the_page_shows_windows_lags_and_skipped_jobs(browse):
+    page = browse(with_skipped_jobs({"A": 0, "B": 6}))
+    assert (named_rows(page), "due window" in page.locator("#chart .legendtext").all_text_contents()) == (
+        ["A", "B"],
+        True,
+    )
+    assert page.locator("#sequence td:last-child").all_text_contents() == ["", "3 after A"]
+    assert page.locator("#skipped td").all_text_contents() == [HOSTILE[1], "9", "0", "4", "2.5"]
+    page.fill("#search", "onerror")
+    assert page.locator("tbody tr:visible").count() == 1
 
 
 def test_a_row_of_5000_leads_to_its_job(browse):
