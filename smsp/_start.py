@@ -32,7 +32,7 @@ def start_schedule(
     if plan.has_times or starts is None:
         return starts, baseline_of(instance, plan) if plan.has_times else None, warnings
     listed = replace(starts, present=starts.present & np.isin(np.arange(len(instance)), _running_order(plan)))
-    return starts, Baseline(listed, ends_of(instance, listed), (), plan.unknown), warnings
+    return starts, Baseline(listed, ends_of(instance, listed), (), plan.unknown, plan.skipped), warnings
 
 
 def _brought_up_to_date(
@@ -48,7 +48,7 @@ def _brought_up_to_date(
     kept = _running_order(plan)
     gone, new = plan.unknown, np.setdiff1d(np.flatnonzero(~instance._is_optional), kept).tolist()
     is_replanned = instance.available_from is not None or instance._exact.fixed_start is not None
-    if not plan.was_followed and not (kept and (gone or new or is_replanned)):
+    if not plan.was_followed and not ((kept or plan.skipped) and (gone or new or is_replanned)):
         more = f" (and {len(violations) - 1:,} more; smsp check lists them)" if len(violations) > 1 else ""
         raise InputError(f"the start schedule is not feasible: {violations[0]}{more}" + f". {remedy}" * bool(remedy))
     problem, scale = to_exact_problem(instance, objective)
