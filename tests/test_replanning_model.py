@@ -1,6 +1,7 @@
 """Replanning with skipped jobs, lags, forbidden changeovers and setups after release."""
 
 import pickle
+import random
 
 import pytest
 from table_cases import csv
@@ -86,6 +87,21 @@ def test_a_change_is_forbidden_from_the_state_that_the_plan_left():
     )
 
 
+def test_a_setup_in_hand_is_no_way_round_a_ban():
+    book = {"job": ["A", "B", "C"], "p": [2, 1, 1], "family": ["Nut", "Plain", "Rye"]}
+    setups = csv("from,Nut,Plain,Rye|Nut,0,X,2|Plain,1,0,1|Rye,1,1,0")
+    instance = smsp.read(book, setups=setups, start={"A": 0, "C": 4, "B": 6}, now=3)
+    assert [smsp.check(instance, plan).feasible for plan in ({"C": 4, "B": 6}, {"B": 5, "C": 7})] == [True, False]
+
+
+def test_a_setup_that_an_earlier_replan_finished_is_not_done_again(tmp_path):
+    book = {"job": list("ABC"), "p": [2, 1, 1], "release": [0, 0, 6], "family": list("xyy"), "setup": [0, 2, 2]}
+    first = smsp.read(book, setup_after_release=True, start={"A": 0, "B": 4, "C": 6}, now=3)
+    smsp.write(smsp.check(first, {"C": 6, "B": 7})._result, tmp_path / "plan.json")
+    second = smsp.read(book, setup_after_release=True, start=tmp_path / "plan.json", now=5)
+    assert (second.set_up_for, second.available_from) == ("y", 5)
+
+
 @pytest.mark.parametrize(("release", "free_from"), [(0, 6), (3, 7), (5, 5)])
 @pytest.mark.parametrize("told", [{}, {"setup_start": [None, 2]}])
 def test_no_setup_is_in_hand_before_the_release(release, free_from, told):
@@ -93,3 +109,40 @@ def test_no_setup_is_in_hand_before_the_release(release, free_from, told):
     plan = {"job": ["A", "B"], "start": [0, 6], **told}
     instance = smsp.read(book, setup_after_release=True, start=plan, now=5)
     assert (instance.available_from, instance.set_up_for) == (free_from, "B" if release < 5 else None)
+
+
+def random_book(rng):
+    names = list("ABCDEF")
+    jobs = {
+        "job": names,
+        "p": [rng.randint(1, 4) for _ in names],
+        "release": [rng.randint(0, 6) for _ in names],
+        "due": [rng.randint(4, 20) for _ in names],
+        "skip_cost": [rng.choice([None, 2, 9]) for _ in names],
+        "family": [rng.choice("xyz") for _ in names],
+        "predecessors": [
+            [f"{name}+{rng.randint(0, 12) / 2}" for name in names[:at] if rng.random() < 0.2] for at in range(6)
+        ],
+    }
+    setups = {(last, then): rng.choice([0, 1, 2, 2, "X"]) for last in "xyz" for then in "xyz" if last != then}
+    return jobs, {"setups": setups, "setup_after_release": rng.random() < 0.5}
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_an_optimal_plan_survives_two_replans(tmp_path, suffix):
+    """With nothing new, what is left of the plan is feasible, and only a setup in hand can open a better one."""
+    rng, path, replans = random.Random(suffix), tmp_path / f"plan.{suffix}", 0
+    for _ in range(12):
+        jobs, machine = random_book(rng)
+        result, now = smsp.solve(smsp.read(jobs, **machine)), 0
+        for _ in range(2):
+            if not result.schedule or (now := now + rng.randint(1, 6)) >= result.schedule[-1].end:
+                break
+            smsp.write(result, path)
+            left = smsp.read(jobs, start=path, now=now, **machine)
+            followed, result = smsp.check(left, path), smsp.solve(left, then="change")
+            assert (followed.violations, result.warnings, result.changes.new) == ((), (), ())
+            if not any("setup for" in note for note in left.notes):
+                assert (result.objective, result.changes.moved) == (followed.objective, ())
+            replans += 1
+    assert replans > 12

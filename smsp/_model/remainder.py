@@ -16,21 +16,21 @@ from smsp._model.timetable import after_work, work_between
 
 
 class MachineState(NamedTuple):
-    """`set_up_for` is a family, or else a job. If it `is_fresh`, even a setup between two of its jobs has been done."""
+    """`set_up_for` is a family, or else a job. If it `is_fresh`, even a setup between two of its jobs has been done.
+
+    No job has run since it was set up for `came_from`, so whatever may not follow that still may not.
+    """
 
     free_from: Fraction
     set_up_for: str | None
     is_fresh: bool = False
+    came_from: str | None = None
 
     def finishing_setup(
         self, instance: Instance, job: int, start: Fraction, begin: Fraction | None, not_before: Fraction | None
     ) -> MachineState:
         """After the setup for a job that is to `start` next, if that is in hand. By default it began just in time."""
-        changeovers, label = instance._changeovers, instance._label_of(job)
-        assert changeovers is not None
-        length = Fraction(changeovers.given.get((self.set_up_for, label), 0))
-        if changeovers.own is not None and label != self.set_up_for:
-            length = Fraction(int(changeovers.own[job]), changeovers.denominator)
+        length = self.setup_for(instance, job)
         if (release := _setup_release(instance, job)) is not None:
             begin = begin if begin is None else max(begin, release)
             not_before = release if not_before is None else max(not_before, release)
@@ -41,7 +41,18 @@ class MachineState(NamedTuple):
             done = work_between(instance, begin, self.free_from) if begin < self.free_from else Fraction(0)
         if done <= 0 or not length:
             return self
-        return MachineState(after_work(instance, self.free_from, max(length - done, Fraction(0))), label, True)
+        free_from = after_work(instance, self.free_from, max(length - done, Fraction(0)))
+        return self.changed_to(instance, job)._replace(free_from=free_from)
+
+    def changed_to(self, instance: Instance, job: int) -> MachineState:
+        return MachineState(self.free_from, instance._label_of(job), True, self.set_up_for)
+
+    def setup_for(self, instance: Instance, job: int) -> Fraction:
+        changeovers, label = instance._changeovers, instance._label_of(job)
+        assert changeovers is not None
+        if changeovers.own is not None and label != self.set_up_for:
+            return Fraction(int(changeovers.own[job]), changeovers.denominator)
+        return Fraction(changeovers.given.get((self.set_up_for, label), 0))
 
 
 def _setup_release(instance: Instance, job: int) -> Fraction | None:
@@ -141,9 +152,10 @@ def _setup_keywords(instance: Instance, jobs: list[int], state: MachineState) ->
     if label is None:
         return {"setups": pairs}
     pairs = {pair: time for pair, time in pairs.items() if pair[0] is not None}
-    if not (state.is_fresh and pairs.get((label, label))):
+    barred = {(None, target): math.inf for source, target in changeovers.banned if source == state.came_from}
+    if not (state.is_fresh and (barred or pairs.get((label, label)))):
         return {"setups": pairs, "set_up_for": label}
     first = {
         (None, target): time if target != label else 0 for (source, target), time in pairs.items() if source == label
     }
-    return {"setups": pairs | first}
+    return {"setups": pairs | first | barred}

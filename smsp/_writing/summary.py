@@ -139,9 +139,9 @@ def _answer(result: Result) -> Iterator[tuple[str, str]]:
     if "saving" in stats:
         saving, before = stats["saving"], stats["start_objective"]
         share = f" ({percent(saving / abs(before))})" if before else ""
-        given = (
-            "the given order with the new jobs last" if result.changes and result.changes.new else "the given schedule"
-        )
+        last = "last or skipped" if "skipped" in stats else "last"
+        has_new = result.changes and result.changes.new
+        given = f"the given order with the new jobs {last}" if has_new else "the given schedule"
         yield "saving", f"{figure(saving)}{share} against {given}, which costs {figure(before)}"
 
 

@@ -110,7 +110,9 @@ def _with_setups(plan: Plan, table: Table, numbers: NumberReader, instance: Inst
     if instance._changeovers is None or not plan.has_times:
         return plan
     for column in table.columns:
-        if column.header == "setup_start" and not column.is_empty:
+        if column.header == "setup_start" and column.is_empty:
+            plan = replace(plan, setup_starts=[None] * len(plan.names))
+        elif column.header == "setup_start":
             with suppress(InputError):
                 plan = replace(plan, setup_starts=read_times(table, {"start": column}, numbers, instance)["start"])
         elif (match := Vocabulary.of_jobs({}).match(column.header)) and match.field == "family":

@@ -205,6 +205,11 @@ class _Replanning:
         """A changeover that has begun is finished, unless a pinned job must start before that."""
         if entry.job is None or self._instance._changeovers is None:
             return state
+        # A new plan that opens with no setup, where the last job done would call for one, was made during that setup.
+        has_none = self._plan.setup_starts is not None and entry.setup_start is None
+        if has_none and self._done_before and not self._begun and state.setup_for(self._instance, entry.job):
+            self._notes.append(f"The setup for {show(self._name(entry))} was done before the plan began.")
+            return state.changed_to(self._instance, entry.job)
         not_before = max((each.end for each in self._begun[-1:] if each.end is not None), default=None)
         after = state.finishing_setup(self._instance, entry.job, entry.start, entry.setup_start, not_before)
         pins = self._instance._exact.fixed_start
