@@ -121,7 +121,7 @@ def improves_long_batches(algorithm):
 EFFECTS = {
     raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness bound_by_carlier
         offer_by_schrage search_by_prices bound_by_prices bound_by_batches improve_linear tour_families
-        tour_within_windows tour_unordered_families""",
+        tour_within_windows tour_unordered_families solve_with_fewer_lags""",
     improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_selected
         offer_by_schrage search_locally search_within_targets anneal_within_targets search_by_prices improve_linear""",
     finds_schedules: """meet_deadlines pack_deadlines ask_deadlines search_within_deadlines anneal_within_deadlines

@@ -4,7 +4,8 @@
 
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._problem.jobs cimport Job, cost_at, may_start
+from smsp._problem.breaks cimport lag_end
+from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
 
 
 # `order.py` makes the arrays. `precedes` is NULL if there are no precedences.
@@ -13,6 +14,15 @@ cdef struct Ordering:
     const int* rank
     const uint8_t* precedes
     int count
+    # As in `Jobs`.
+    const int64_t* first_lag
+    const int64_t* lag_follower
+    const int64_t* lag_time
+
+
+cdef inline Ordering ordering_of(Jobs jobs, const int[::1] rank, const uint8_t[:, ::1] precedes):
+    cdef const uint8_t* table = <const uint8_t*>NULL if precedes is None else &precedes[0, 0]
+    return Ordering(jobs.job, &rank[0], table, jobs.count, jobs.first_lag, jobs.lag_follower, jobs.lag_time)
 
 
 cdef inline int precedence(const Ordering* ordering, int earlier, int later) noexcept nogil:
@@ -44,13 +54,28 @@ cdef inline bint reordering_wins(
     return cost > 0
 
 
+cdef inline bint breaks_lag(const Ordering* ordering, const int* run, int count, int64_t start) noexcept nogil:
+    """Whether the last of these back-to-back jobs starts too soon after the first."""
+    cdef const Job* leader = &ordering.jobs[run[0]]
+    cdef int64_t lag, follower_start = start
+    cdef int index
+    if not (leader.leads_lag and ordering.jobs[run[count - 1]].follows_lag):
+        return False
+    for index in range(count - 1):
+        follower_start += ordering.jobs[run[index]].duration
+    for lag in range(ordering.first_lag[run[0]], ordering.first_lag[run[0] + 1]):
+        if ordering.lag_follower[lag] == run[count - 1]:
+            return follower_start < lag_end(leader, start, ordering.lag_time[lag])
+    return False
+
+
 cdef inline bint run_is_dominated(
     const Ordering* ordering, const int* run, int count, int64_t start, int64_t cost
 ) noexcept nogil:
     """Whether back-to-back jobs do better in the same span with an end job moved to the other end, or both swapped.
 
-    A tie goes to the order whose last job has the later rank. A run that breaks a precedence counts as dominated,
-    and an end job that is tied by one is not moved. Nor is any job moved against its lag.
+    A tie goes to the order whose last job has the later rank. A run that breaks a precedence or a lag counts as
+    dominated, and an end job that is tied by one is not moved. Nor is any job moved against its lag.
     """
     cdef const Job* jobs = ordering.jobs
     cdef const int* rank = ordering.rank
@@ -63,7 +88,7 @@ cdef inline bint run_is_dominated(
             is_tied |= precedence(ordering, first, run[index]) or precedence(ordering, run[index - 1], last)
             is_tied |= jobs[run[index]].follows_lag | jobs[run[index - 1]].leads_lag
         if is_tied:
-            return count == 2 and precedence(ordering, first, last) == 2
+            return count == 2 and precedence(ordering, first, last) == 2 or breaks_lag(ordering, run, count, start)
     cdef bint first_wins_ties = rank[first] > rank[last]
     if reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + first_wins_ties):
         return True

@@ -11,7 +11,13 @@ from smsp._problem.problem import Problem
 
 def tie_order(problem: Problem) -> Ints:
     """The jobs, best rank first. Jobs of no duration that share a time run in this order, so it keeps precedences."""
-    return problem.keeping_precedences(problem.by_rank)
+    order = problem.by_rank
+    if (lags := problem.lags) is not None:
+        # No rule moves a leader later or a follower earlier, so only this order lets them settle ties.
+        order = order[
+            np.argsort(np.isin(order, lags.follower).astype(int) - np.isin(order, lags.leader), kind="stable")
+        ]
+    return problem.keeping_precedences(order)
 
 
 def ranks(problem: Problem) -> NDArray[np.intc]:

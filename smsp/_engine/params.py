@@ -243,6 +243,15 @@ class LabelParams:
     partners, partner_share = 8, 0.7
 
 
+class LagParams:
+    # A round adds so many of the broken lags, and this share of those that it has. More bring in many that never bind.
+    first_added, growth = 2, 0.5
+    # It ends once its own gap is below this share of the true one.
+    gap_share = 0.3
+    # More lags leave so many ties that splits raise the bound sooner than labels, but nearly never end first.
+    most_to_split = 6
+
+
 class SublimationParams:
     # Above this gap many rounds lie ahead, and better multipliers keep all their graphs smaller.
     wide_gap, with_wide_gap = 0.015, Patience(12, 0.02, 600)
@@ -375,8 +384,6 @@ class SearchParams:
     most_jobs = 2000
     # The first schedules with optional jobs take so many shares of them, from none to all.
     first_selections = 5
-    # With lags, a search holds each leader to a last start, and chooses those anew after so many kicks for each job.
-    kicks_per_restriction = 0.25
     # Where jobs are optional, the heat of kicks is at most this share of a typical skip cost.
     skip_heat = 0.1
     # Moves for each job in a round of annealing. A time limit wastes the last round, and slow growth the others.

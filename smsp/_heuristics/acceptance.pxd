@@ -5,9 +5,9 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from smsp._heuristics.descent cimport least_gain
 from smsp._heuristics.exchanges cimport Block, replace
 from smsp._heuristics.kicks cimport below
-from smsp._heuristics.order cimport Order, price, setup_time
+from smsp._heuristics.lagging cimport Trial, begin_trial, finish_trial, try_job
+from smsp._heuristics.order cimport Order, setup_time
 from smsp._heuristics.trades cimport Machine, after, guess, rerun
-from smsp._problem.breaks cimport start_after
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 
@@ -57,27 +57,24 @@ cdef inline int first_gap(const Order* order, const Pool* pool, int job) noexcep
     return gap
 
 
-cdef inline double cost_of_change(Order* order, const Pool* pool, int begin, int end, int number, double enough) noexcept nogil:
+cdef inline double cost_of_change(
+    Order* order, const Pool* pool, int begin, int end, int number, double enough
+) noexcept nogil:
     """If this job or none takes the places [begin, end). As `cost_of_trade`, it may be any value from `enough` up."""
-    cdef Machine machine = after(order, begin - 1), guessed
-    cdef double change = order.place[begin].costs - order.place[end].costs
-    cdef const Job* job
-    cdef int64_t setup, start
-    order.work += 20
+    cdef Trial trial = begin_trial(order, begin, end)
+    order.work += 12
     if end > begin:
-        change += <double>pool.skip_cost[order.place[begin].job]
+        trial.change += <double>pool.skip_cost[order.place[begin].job]
     if number != NO_JOB:
-        job = &order.job[number]
-        setup = setup_time(order, machine.family, job.family)
-        start = start_after(job, machine.free, setup)
-        if start > job.latest:
-            return INFINITY
-        change += price(order, job, start) + order.rate * <double>setup - <double>pool.skip_cost[number]
-        machine = Machine(job.family, start + job.duration)
-    guessed = machine
-    if change + guess(order, end, order.count + 2, &guessed) >= enough:
+        trial.change -= <double>pool.skip_cost[number]
+        if try_job(order, &trial, number) > order.job[number].latest:
+            trial.change = INFINITY
+    if order.lags.time != NULL:
+        return finish_trial(order, &trial, end, enough)
+    cdef Machine machine = Machine(trial.family, trial.free), guessed = machine
+    if trial.change + guess(order, end, order.count + 2, &guessed) >= enough:
         return INFINITY
-    return change + rerun(order, end, order.count + 2, &machine, enough - change)
+    return trial.change + rerun(order, end, order.count + 2, &machine, enough - trial.change)
 
 
 cdef inline void change(Order* order, const Pool* pool, int begin, int end, int job) noexcept nogil:

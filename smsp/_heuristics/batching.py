@@ -73,5 +73,5 @@ def reduce_overruns(run: Run, problem: Problem, order: Ints, kicks: int, attempt
     try:
         search.iterate(kicks)
     finally:
-        run.offer_order(search.order() if problem.lags is None else repaired(run.problem, search.order()))
+        run.offer_order(search.order())
     return search.order()

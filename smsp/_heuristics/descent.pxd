@@ -5,8 +5,9 @@
 
 from smsp._heuristics.order cimport Order, overrun, predecessor_before, successor_after
 from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
-from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, keeps_precedences
+from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, cost_with_lags, keeps_precedences
 from smsp._runtime.budget cimport Budget
+from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     FEW_JOBS = 3
@@ -100,6 +101,10 @@ cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexce
 
 
 cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
-    cdef double change = cost_of_trade(order, a, b, c, d, best.change)
+    cdef double change = INFINITY
+    if order.lags.time == NULL:
+        change = cost_of_trade(order, a, b, c, d, best.change)
+    elif keeps_precedences(order, a, b, order, c, d):
+        change = cost_with_lags(order, a, b, c, d, best.change)
     if change < best.change and keeps_precedences(order, a, b, order, c, d):
         best[0] = Trade(a, b, c, d, change)

@@ -97,7 +97,7 @@ def _kick_tour(run: Run, rounds: int | None) -> Steps:
 class Improver:
     """Every outcome is offered to the run, also when a limit interrupts the search.
 
-    No kernel sees lags, so each search is held to windows that keep them. Annealing also keeps the jobs that run.
+    Annealing sees neither lags nor skip costs. It keeps to the jobs that run, in windows that hold the lags.
     """
 
     def __init__(self, run: Run) -> None:
@@ -123,15 +123,12 @@ class Improver:
     def _needs_restricting(self) -> bool:
         return self._problem.lags is not None or self._problem.skip_cost is not None
 
-    def _without_lags(self, starts: Ints) -> Problem:
-        return without_lags(self._problem, starts, self._random.randrange(3))
-
     def _among_running(self, improve: Callable[[Improver], Steps]) -> Steps:
         """On the incumbent's jobs, with no lags."""
         run, jobs = self._run, self._run.order
         assert run.starts is not None
         if len(jobs) > 1:
-            problem = self._without_lags(run.starts).running(jobs)
+            problem = without_lags(self._problem, run.starts, self._random.randrange(3)).running(jobs)
             restricted = run.derive(problem, on_schedule=lambda found: run.offer_order(jobs[found.order]))
             restricted.seed = self._random.getrandbits(63)
             restricted.offer(run.starts[jobs], np.arange(len(jobs)))
@@ -175,14 +172,8 @@ class Improver:
 
     def iterate(self, kicks: int) -> None:
         """Iterated local search from the incumbent."""
-        rounds = (
-            1
-            if self._problem.lags is None
-            else int(kicks / len(self._problem) / SearchParams.kicks_per_restriction) + 1
-        )
-        for _ in range(rounds):
-            if self._run.starts is not None and not self._run.closed:
-                self._search_from(self._run.order, kicks // rounds, starts=self._run.starts)
+        if self._run.starts is not None and not self._run.closed:
+            self._search_from(self._run.order, kicks, starts=self._run.starts)
 
     def polish(self, order: Ints, kicks: int = 0, unsettled: Flags | None = None) -> None:
         """Searches from any order, even one that misses deadlines. It begins with the `unsettled` jobs, or with all."""
@@ -200,34 +191,26 @@ class Improver:
             self.polish(order[np.argsort(times[order], kind="stable")], kicks)
 
     def _search_from(self, order: Ints, kicks: int, unsettled: Flags | None = None, starts: Ints | None = None) -> None:
-        problem, is_regular = self._problem, self._problem.is_regular
-        if problem.lags is None:
-            search = self._search
-        else:
-            starts = good_starts(problem, order, self._run.budget) if starts is None else starts
-            problem = self._without_lags(starts)
-            search = LocalSearch(problem, self._run.budget, self._random.getrandbits(63))
-            self._run.budget.count(10 * Work.python_step)
-        self._load(search, problem, order, unsettled, starts)
+        search, is_regular = self._search, self._problem.is_regular
+        self._load(order, unsettled, starts)
         try:
             search.iterate(kicks, self._heat, self._problem.costs_only_setups and self._problem.has_deadlines)
             # The search holds the floors still, so a new timing can open new moves.
             for _ in range(0 if is_regular else SearchParams.most_retimings):
-                self._load(search, problem, search.order(), unsettled)
+                self._load(search.order(), unsettled)
                 before = search.total
                 search.iterate(0)
                 if search.total >= before:
                     break
         finally:
-            if search.total < self._run.upper or not is_regular or problem is not self._problem:
+            if search.total < self._run.upper or not is_regular:
                 self._run.offer_order(search.order())
 
-    def _load(
-        self, search: LocalSearch, problem: Problem, order: Ints, unsettled: Flags | None, starts: Ints | None = None
-    ) -> None:
+    def _load(self, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
+        problem = self._problem
         if starts is None and not problem.is_regular:
             starts = good_starts(problem, order, self._run.budget)
-        search.load(order, problem.release if starts is None else _floors(problem, starts, order), unsettled)
+        self._search.load(order, problem.release if starts is None else _floors(problem, starts, order), unsettled)
         self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
 
 

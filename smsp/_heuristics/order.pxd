@@ -6,7 +6,7 @@
 
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._problem.breaks cimport start_after
+from smsp._problem.breaks cimport first_start, lag_end
 from smsp._problem.jobs cimport Job, breaks_by, cost_at, priced_unit
 
 cdef enum:
@@ -40,6 +40,19 @@ cdef struct Place:
 cdef struct Lists:
     const int64_t* first
     const int64_t* job
+
+
+# The lags of job j are `time[first[j]:first[j + 1]]`, after those of the jobs in `leaders`. With none, `time` is NULL.
+cdef struct Lags:
+    Lists leaders
+    const int64_t* time
+    Lists followers
+    # By job: its start, also outside the order.
+    int64_t* start
+    # By job: the start that it would have after a move, if it was `tried_in` the present trial.
+    int64_t* tried_start
+    int64_t* tried_in
+    int64_t trial
 
 
 # Ties the end of an order to the `anchor`, the job that follows it, which is meant to start at `start`.
@@ -83,6 +96,7 @@ cdef struct Order:
     uint8_t* awake
     Lists successors
     Lists predecessors
+    Lags lags
     const int64_t* setup
     int families
     double rate
@@ -102,6 +116,18 @@ cdef struct Order:
 
 cdef inline int64_t setup_time(const Order* order, int leaving, int coming) noexcept nogil:
     return 0 if order.setup == NULL or coming == NO_FAMILY else order.setup[<int64_t>leaving * order.families + coming]
+
+
+cdef inline int64_t floor_of(const Order* order, int job) noexcept nogil:
+    """Raised to the end of its lags."""
+    cdef const Lags* lags = &order.lags
+    cdef int64_t arc, leader, start, floor = order.job[job].release
+    if lags.time != NULL and order.job[job].follows_lag:
+        for arc in range(lags.leaders.first[job], lags.leaders.first[job + 1]):
+            leader = lags.leaders.job[arc]
+            start = lags.tried_start[leader] if lags.tried_in[leader] == lags.trial else lags.start[leader]
+            floor = max(floor, lag_end(&order.job[leader], start, lags.time[arc]))
+    return floor
 
 
 cdef inline double price(const Order* order, const Job* job, int64_t start) noexcept nogil:
@@ -186,7 +212,11 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
         place = &order.place[at]
         place.setup = setup_time(order, (place - 1).family, order.job[place.job].family)
         ready = (place - 1).end + place.setup
-        start = start_after(&order.job[place.job], (place - 1).end, place.setup)
+        start = max(ready, order.job[place.job].setup_release + place.setup)
+        if order.lags.time != NULL:
+            start = order.lags.start[place.job] = first_start(&order.job[place.job], max(start, floor_of(order, place.job)))
+        else:
+            start = first_start(&order.job[place.job], start)
         if at < end or start != place.start:
             put(order, place, start)
         place[1].costs = place.costs + (place.cost + order.rate * <double>place.setup)

@@ -1,5 +1,5 @@
-"""Iterated local search over job orders, for any sum. `descent.pxd` has its moves, and `kicks.pxd` its kicks.
-Those of `acceptance.pxd` choose among optional jobs. It does not see lags.
+"""Iterated local search over job orders, for every trait. `descent.pxd` has its moves, and `kicks.pxd` its kicks.
+Those of `acceptance.pxd` choose among optional jobs.
 
 A long order is searched a window at a time, and the jobs behind the window count as one job with their summed slope.
 """
@@ -13,7 +13,10 @@ from smsp._heuristics.acceptance cimport BEFORE, BEHIND, NOWHERE, Pool, kick_sel
 from smsp._heuristics.classic cimport descend_as_printed
 from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport below, kick, uniform
-from smsp._heuristics.order cimport NO_FAMILY, Lists, Near, Order, Place, forget_places, note_places, overrun, retime
+from smsp._heuristics.order cimport (
+    NO_FAMILY, Lags, Lists, Near, Order, Place, forget_places, note_places, overrun, retime
+)
+from smsp._problem.breaks cimport lag_end
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -30,6 +33,8 @@ cdef enum:
     WINDOW = 160
     # With linear costs, a good order stays near WSPT.
     LINEAR_REACH = 40
+    # With lags, a move takes as long to try as it goes far.
+    LAGGED_REACH = 24
     # A fine that bends moves by a step after so many kicks.
     KICKS_PER_FINE = 8
 
@@ -72,7 +77,7 @@ cdef class LocalSearch:
     def __init__(self, problem, Budget budget, uint64_t seed=0, bint relinks=True):
         self.jobs, self.budget, self.random_state = Jobs(problem), budget, seed
         cdef int count = self.jobs.count, room
-        followers = nearest_followers(problem) if relinks else None
+        followers = nearest_followers(problem) if relinks and problem.lags is None else None
         self.window_jobs = count if followers is not None and problem.costs_only_setups else <int>min(count, WINDOW)
         self.pool.room = self.window_jobs if problem.skip_cost is None else <int>min(count, 2 * self.window_jobs)
         room = self.pool.room + 3
@@ -94,6 +99,8 @@ cdef class LocalSearch:
         if problem.precedences is not None:
             pairs = problem.precedences if followers is None else np.argwhere(precedence_table(problem) == 1)
             whole.successors, whole.predecessors = self.listed(pairs), self.listed(pairs[:, ::-1])
+        if problem.lags is not None:
+            self.add_lags(problem.lags)
         if problem.setups is not None:
             times = problem.setups.time[:whole.families]
             self.mean_setup = np.where(times <= problem.horizon, times, 0).mean()
@@ -103,11 +110,22 @@ cdef class LocalSearch:
         if followers is not None:
             self.add_followers(problem, followers)
         self.window = self.whole
+        # The whole order tries no move, so no start counts as tried in it.
+        self.whole.lags.trial = -1
         self.window.place = whole.place + count + 3
         self.accepted.place, self.best.place = self.window.place + room, self.window.place + 2 * room
 
-    cdef int64_t* zeros(self, int count) except NULL:
+    cdef int64_t* zeros(self, int64_t count) except NULL:
         return <int64_t*>self.jobs.hold(np.zeros(count, dtype=np.int64))
+
+    cdef int add_lags(self, lags) except -1:
+        cdef Lags* view = &self.whole.lags
+        pairs, count = np.column_stack([lags.follower, lags.leader]), self.jobs.count + 2
+        view.leaders, view.followers = self.listed(pairs), self.listed(pairs[:, ::-1])
+        view.time = self.jobs.hold(lags.time[np.argsort(lags.follower, kind="stable")])
+        view.start, view.tried_start, view.tried_in = self.zeros(count), self.zeros(count), self.zeros(count)
+        view.trial, self.whole.reach = 1, LAGGED_REACH
+        return 0
 
     cdef int add_followers(self, problem, followers) except -1:
         cdef Near* near = &self.whole.near
@@ -203,6 +221,10 @@ cdef class LocalSearch:
         memcpy(place, self.best.place + 1, self.best.count * sizeof(Place))
         for at in range(0 if self.pool.skip_cost == NULL else self.best.count):
             self.pool.side[place[at].job] = BEFORE
+        for at in range(0 if self.whole.lags.time == NULL else self.best.count):
+            self.whole.lags.start[place[at].job] = place[at].start
+        for at in range(0 if self.whole.lags.time == NULL else self.jobs.count):
+            self.whole.job[at].latest = self.jobs.job[at].latest
 
     cdef void open_window(self, int first, int count) noexcept nogil:
         """The places before `first` are up to date. Those behind the window have their times from before the sweep."""
@@ -225,9 +247,26 @@ cdef class LocalSearch:
             self.fill_pool(first + count > self.whole.count)
         retime(&self.window, 1, count + 2)
         note_places(&self.window, 1, count + 1)
+        if self.whole.lags.time != NULL and first + count <= self.whole.count:
+            self.hold_leaders()
         for at in range(1, count + 1):
             self.window.awake[self.window.place[at].job] = self.is_unsettled[self.window.place[at].job]
         save(&self.best, &self.window, INFINITY)
+
+    cdef void hold_leaders(self) noexcept nogil:
+        """None may delay a follower behind the window."""
+        cdef const Lags* lags = &self.whole.lags
+        cdef Job* job
+        cdef int64_t lag, follower, start, spare
+        cdef int at, number
+        for at in range(1, self.window.count + 1):
+            number, start = self.window.place[at].job, self.window.place[at].start
+            job = &self.whole.job[number]
+            for lag in range(self.jobs.first_lag[number], self.jobs.first_lag[number + 1]):
+                follower = self.jobs.lag_follower[lag]
+                if not self.window.place_of[follower] and (self.pool.side == NULL or self.pool.side[follower] == BEHIND):
+                    spare = lags.start[follower] - lag_end(job, start, self.jobs.lag_time[lag])
+                    job.latest = min(job.latest, start + max(spare, 0))
 
     cdef void fill_pool(self, bint is_last) noexcept nogil:
         """With as many skipped jobs as it has room for, of those that could run in the window; and with its own."""
@@ -313,11 +352,14 @@ cdef class LocalSearch:
 
     cdef void return_to_accepted(self) noexcept nogil:
         cdef Order* window = &self.window
+        cdef int at
         if self.pool.count:
             forget_places(window)
         window.count, window.total, window.skipped = self.accepted.count, self.accepted.total, self.accepted.skipped
         memcpy(window.place, self.accepted.place, (window.count + 3) * sizeof(Place))
         note_places(window, 1, window.count + 1)
+        for at in range(1, 0 if window.lags.time == NULL else window.count + 1):
+            window.lags.start[window.place[at].job] = window.place[at].start
 
     cdef void adapt_fine(self) noexcept nogil:
         self.soft_fine *= FINE_STEP if overrun(&self.window) > 0 else 1 / FINE_STEP

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t
 
+from smsp._heuristics.lagging cimport Trial, begin_trial, finish_trial, try_places
 from smsp._heuristics.order cimport Order, Place, any_between, note_places, price, retime, setup_time
 from smsp._problem.breaks cimport first_start
 from smsp._problem.jobs cimport Job
@@ -94,6 +95,15 @@ cdef inline double cost_of_trade(Order* order, int a, int b, int c, int d, doubl
         return INFINITY
     ahead += rerun(order, a, b, &machine, INFINITY)
     return ahead + rerun(order, d, order.count + 2, &machine, INFINITY)
+
+
+cdef inline double cost_with_lags(Order* order, int a, int b, int c, int d, double enough) noexcept nogil:
+    """As `cost_of_trade`."""
+    cdef Trial trial = begin_trial(order, a, d)
+    try_places(order, &trial, c, d)
+    try_places(order, &trial, b, c)
+    try_places(order, &trial, a, b)
+    return finish_trial(order, &trial, d, enough)
 
 
 cdef inline bint keeps_precedences(const Order* one, int a, int b, const Order* other, int c, int d) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from smsp._labels.guide cimport Candidate, Guide, Parent
 from smsp._labels.label cimport Label
 from smsp._labels.pruning cimport Pruning
-from smsp._problem.jobs cimport Jobs
+from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Block, Budget
 
 
@@ -30,6 +30,7 @@ cdef class Expansion:
     cdef int report_work(self) except -1 nogil
     cdef int skip(self, int job) except -1 nogil
     cdef inline int extend(self, const Candidate* candidate) except -1 nogil
+    cdef inline bint may_gain_by_waiting(self, const Job* job, int64_t start) noexcept nogil
     cdef inline int64_t cost_of(self, int number, int64_t start, int64_t setup) noexcept nogil
     cdef int add_one_by_one(
         self, const Candidate* candidate, int64_t start, int64_t cost, int64_t span, int64_t slope

@@ -9,7 +9,7 @@ from smsp._labels.label cimport NO_JOB, SKIPS, cost_by, last_job
 from smsp._labels.lags cimport find_lag_ends
 from smsp._labels.selection cimport select
 from smsp._problem.breaks cimport first_start, straight_until
-from smsp._problem.jobs cimport Job, cost_at, lateness_at, planned_start, setup_between, surcharge_at
+from smsp._problem.jobs cimport Job, cost_at, lateness_at, may_start, planned_start, setup_between, surcharge_at
 from smsp._runtime.budget cimport STRETCH
 from smsp._runtime.infinity cimport INFINITY
 
@@ -97,7 +97,7 @@ cdef class Expansion:
         cdef int64_t start = first_start(job, max(candidate.first, ready))
         cdef int64_t last = min(candidate.last, job.latest, INT64_MAX if self.pruning.waiting_pays else start)
         cdef int64_t settled = label.end + label.span + setup, least = INT64_MAX, until, cost, slope
-        if job.follows_lag and not self.pruning.waiting_pays:
+        if job.follows_lag and not self.may_gain_by_waiting(job, start):
             last = min(last, first_start(job, ready))
         if last > label.end + setup:
             last = min(last, last_ready(&self.parent) + setup)
@@ -130,6 +130,12 @@ cdef class Expansion:
                 least = cost
             start = first_start(job, until + 1) if until < last else INT64_MAX
         return 0
+
+    cdef inline bint may_gain_by_waiting(self, const Job* job, int64_t start) noexcept nogil:
+        """Graphs let a follower start at any time, as they do not know when its lags end."""
+        if not self.pruning.waiting_pays or self.parent.label.span or job.table != NULL or self.jobs.planned != NULL:
+            return self.pruning.waiting_pays
+        return job.early_rate and start <= job.on_time + 1 or not may_start(job, start - 1)
 
     cdef inline int64_t cost_of(self, int number, int64_t start, int64_t setup) noexcept nogil:
         """Of the parent with this job behind it."""

@@ -74,10 +74,12 @@ def path_guide(dual: Dual, graph: PathGraph, partners: Partners | None = None) -
     dual.run.budget.count(40 * forward.size)
     period = forward.shape[1] // LabelParams.path_periods + 1
     penalties = _delay_penalties(dual, forward, backward, period) + _refunds(problem, prices, period)
-    way_on = _ways_on(dual, backward, prices)
+    way_on = _ways_on(dual, backward, prices if problem.lags is None and problem.skip_cost is None else None)
     partners = partners or partners_in(dual.run, forward, backward, way_on)
     by_start = np.ascontiguousarray(way_on.T, dtype=np.float32)
-    return PathGuide(problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, partners), partners
+    return PathGuide(
+        problem, dual.multipliers, dual.run.ceiling, by_start, penalties, period, prices, partners
+    ), partners
 
 
 def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
@@ -98,9 +100,9 @@ def proving_guide(dual: Dual, graph: PathGraph) -> PathGuide:
     # Refunds change faster than penalties, and cost nothing to list.
     period //= parts
     penalties = penalties[np.arange(problem.horizon // period + 1) // parts]
-    penalties += _refunds(problem, graph.precedence_prices, period)
+    penalties += _refunds(problem, prices := graph.precedence_prices, period)
     budget.count(40 * way_on.size)
-    return PathGuide(problem, dual.multipliers, dual.run.ceiling, way_on, penalties, period, None, proves=True)
+    return PathGuide(problem, dual.multipliers, dual.run.ceiling, way_on, penalties, period, prices, None, proves=True)
 
 
 def _delay_penalties(dual: Dual, forward: Floats, backward: Floats, period: int) -> Floats:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from smsp._labels.graph_guides import NeighbourTables
 from smsp._labels.guide import Guide
 from smsp._labels.partners import Partners
+from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
@@ -31,6 +32,7 @@ class PathGuide(LagrangianGuide):
         way_on: NDArray[np.float32],
         penalties: Floats,
         period: int,
+        prices: PrecedencePrices | None,
         partners: Partners | None,
         proves: bool = False,
     ) -> None: ...

@@ -11,8 +11,10 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from smsp._dominance.moves cimport may_follow_idle
 from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose, ready_at
 from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, last_job, word_with
-from smsp._lagrangian.curves cimport Curves, curves_of, refund_at
-from smsp._problem.breaks cimport first_start, straight_until
+from smsp._labels.lags cimport Leaders
+from smsp._labels.pruning cimport Pruning
+from smsp._lagrangian.curves cimport Curves, along, curves_of, refund_at
+from smsp._problem.breaks cimport first_start, lag_end, straight_until
 from smsp._problem.jobs cimport Job, cost_at, setup_between
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -30,6 +32,37 @@ cdef enum:
 cdef class LagrangianGuide(Guide):
     cdef const double[:, ::1] penalties
     cdef const uint64_t[:, ::1] penalised
+    cdef object precedence_prices
+    cdef Curves curves
+
+    cdef int set_precedence_prices(self, prices) except -1:
+        self.precedence_prices, self.curves = prices, curves_of(prices, self.jobs)
+        self.bounding_work += 0 if self.curves.first_lag == NULL else 10 * self.jobs.first_lag[self.jobs.count]
+        return 0
+
+    @cython.final
+    cdef inline double lag_refund(self, const Parent* parent, const Label* child, int64_t time) noexcept nogil:
+        """What the followers left get back beyond their refunds at this time, as they must wait for their lags."""
+        if self.curves.first_lag == NULL:
+            return 0
+        cdef const Leaders* leaders = &(<Pruning>parent.pruning).leaders
+        cdef int64_t lag, start, end, port
+        cdef int index, leader, follower, also_done = NO_JOB if child == NULL else child.job
+        cdef double total = 0
+        for index in range(leaders.count):
+            leader = <int>leaders.job[index]
+            if leader != also_done and not holds(parent.done, leader):
+                continue
+            start = <int64_t>parent.done[leaders.words + index]
+            start = child.end - self.jobs.job[leader].duration if leader == also_done else start
+            for lag in range(self.jobs.first_lag[leader], self.jobs.first_lag[leader + 1]):
+                follower, port = <int>self.jobs.lag_follower[lag], self.jobs.count + lag
+                if follower != also_done and not holds(parent.done, follower):
+                    end = min(lag_end(&self.jobs.job[leader], start, self.jobs.lag_time[lag]), self.curves.horizon)
+                    if end > time:
+                        total += along(&self.curves, self.curves.leading, port, end)
+                        total -= along(&self.curves, self.curves.leading, port, time)
+        return total
 
     cdef int set_penalties(self, penalties) except -1:
         """By period and job. Infinite once the job can no longer start."""
@@ -72,8 +105,6 @@ cdef class NeighbourGuide(LagrangianGuide):
     cdef const int[::1] first_head, head_job, first_after_idle
     cdef const int64_t[::1] after_idle, after_idle_start
     cdef const double[::1] onward, plain, penalised_length, least_after_idle
-    cdef object precedence_prices
-    cdef Curves curves
     cdef const uint64_t[::1] with_curves
 
     def __init__(self, graph, multipliers, tables):
@@ -86,8 +117,8 @@ cdef class NeighbourGuide(LagrangianGuide):
         self.first_after_idle = np.searchsorted(tables.after_idle, tables.first).astype(np.intc)
         lengths = np.append(tables.plain[tables.after_idle], np.inf)
         self.least_after_idle = np.minimum.accumulate(lengths[::-1])[::-1].copy()
-        self.precedence_prices = prices = graph.precedence_prices
-        self.curves, self.listing_work = curves_of(prices, self.jobs), 150 + 4 * len(tables.job) // len(tables.onward)
+        self.set_precedence_prices(prices := graph.precedence_prices)
+        self.listing_work = 150 + 4 * len(tables.job) // len(tables.onward)
         if prices is not None:
             with_curves = prices.pairs.port_job[(prices.leading != prices.following).any(axis=(0, 2))]
             self.with_curves = job_sets(np.isin(np.arange(self.jobs.count), with_curves)[None], self.jobs.count)[0]
@@ -103,6 +134,7 @@ cdef class NeighbourGuide(LagrangianGuide):
         cdef const Label* label = parent.label
         cdef const double* penalised = &self.penalised_length[0]
         cdef double base = <double>label.cost - label.multipliers_left + self.refund(parent.done, NO_JOB, label.end)
+        base += self.lag_refund(parent, NULL, label.end)
         cdef double penalty = self.penalty_at(parent, NO_JOB, label.end), room = parent.cutoff - base - penalty
         cdef const int* head_job = &self.head_job[0]
         cdef const uint64_t* done = parent.done
@@ -131,7 +163,7 @@ cdef class NeighbourGuide(LagrangianGuide):
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
         cdef double rest = self.onward[child.end] + self.penalty_at(parent, child.job, child.end)
-        rest += self.refund(parent.done, child.job, child.end)
+        rest += self.refund(parent.done, child.job, child.end) + self.lag_refund(parent, child, child.end)
         child.bound = max(child.bound, <double>child.cost - child.multipliers_left + rest)
 
     cdef inline double penalty_at(self, Parent* parent, int also_done, int64_t time) noexcept nogil:
@@ -304,15 +336,19 @@ cdef class PathGuide(LagrangianGuide):
     """
 
     cdef unsigned int period, partner_period
-    cdef double ceiling
+    # With optional jobs, the refunds among the penalties can be negative.
+    cdef double ceiling, least_penalty
     # By start and job: the shortest way on through that node, and through that or any later one.
     cdef const float[:, ::1] way_on, way_on_later
     cdef const int[:, :, :, ::1] partner
     cdef const float[:, :, :, ::1] loss
 
-    def __init__(self, problem, multipliers, ceiling, way_on, penalties, period, partners, bint proves=False):
+    def __init__(self, problem, multipliers, ceiling, way_on, penalties, period, prices, partners, bint proves=False):
         super().__init__(problem, multipliers)
         self.set_penalties(penalties)
+        self.set_precedence_prices(prices)
+        if prices is not None and problem.skip_cost is not None:
+            self.least_penalty = -prices.slopes.sum() * 2.0**prices.shift - len(problem) * prices.margin
         self.proves = proves
         self.ceiling = ceiling + 0.5 + float(np.finfo(np.float32).eps) * (self.magnitude + ceiling)
         self.period, self.way_on = period, way_on
@@ -325,7 +361,7 @@ cdef class PathGuide(LagrangianGuide):
     cdef void list_candidates(self, Parent* parent) noexcept nogil:
         cdef const Label* label = parent.label
         cdef const Job* job
-        cdef double base, limit = min(parent.cutoff, self.ceiling)
+        cdef double base, limit = min(parent.cutoff, self.ceiling) - self.least_penalty
         cdef int64_t setup, ready, start, last
         cdef int number
         for number in range(self.jobs.count):
@@ -344,6 +380,8 @@ cdef class PathGuide(LagrangianGuide):
         cdef unsigned int end = <unsigned int>child.end
         cdef int job
         child.bound += self.penalty(parent, child.job, end // self.period)
+        if child.bound <= parent.cutoff:
+            child.bound += self.lag_refund(parent, child, end - end % self.period)
         if self.partner_period and child.bound <= parent.cutoff:
             for job in range(self.jobs.count):
                 if not holds(parent.done, job) and job != child.job:

@@ -42,6 +42,25 @@ cdef inline void find_lag_ends(const Leaders* leaders, Jobs jobs, const uint64_t
                 ends[follower] = max(ends[follower], lag_end(&jobs.job[leader], start, jobs.lag_time[lag]))
 
 
+cdef inline uint64_t hash_of_lags(
+    const Leaders* leaders, Jobs jobs, const Label* child, const uint64_t* parent_done
+) noexcept nogil:
+    """Of the ends of those that outlast the label."""
+    cdef uint64_t bits = 0
+    cdef int64_t lag, start, end
+    cdef int index, leader, follower
+    for index in range(leaders.count):
+        leader = <int>leaders.job[index]
+        if leader == child.job or holds(parent_done, leader):
+            start = start_of(leaders, jobs, child, parent_done, leader)
+            for lag in range(jobs.first_lag[leader], jobs.first_lag[leader + 1]):
+                follower = <int>jobs.lag_follower[lag]
+                if follower != child.job and not holds(parent_done, follower):
+                    end = lag_end(&jobs.job[leader], start, jobs.lag_time[lag])
+                    bits = (bits + end) * 0x9E3779B97F4A7C15ULL if end > child.end else bits
+    return bits >> 32
+
+
 cdef inline bint ends_lags_by(
     const Leaders* leaders, Jobs jobs, const Label* one, const uint64_t* one_done, const Label* other,
     const uint64_t* other_done,

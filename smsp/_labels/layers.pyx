@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memmove, memset
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
 from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, skips, state_of, trim, word_with
-from smsp._labels.lags cimport ends_lags_by, note_start
+from smsp._labels.lags cimport ends_lags_by, hash_of_lags, note_start
 from smsp._labels.pruning cimport Pruning
 from smsp._labels.selection cimport select
 from smsp._labels.trail cimport Step, Trail, add_layer, trace_back
@@ -37,6 +37,8 @@ cdef enum:
     SAMPLING = 16
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
     AHEAD = 12
+    # With lags, thousands of labels can have one set of jobs. Beyond so many cells they meet only those of their lags.
+    MOST_PROBES = 24
 
 cdef enum Phase:
     EXPAND
@@ -254,6 +256,7 @@ cdef class Layers:
         cdef uint64_t cell = (label.key + state * 0x9E3779B1U) & mask
         cdef Label** vacancy = NULL
         cdef Label* other
+        cdef int64_t probes = 0 if self.stride > self.words else MOST_PROBES
         while table[cell] != NULL:
             other = table[cell]
             if other.key == label.key and other.bound < INFINITY and self.compete(label, other, state):
@@ -269,7 +272,10 @@ cdef class Layers:
                 elif dominates(label, other, self.label, &self.pruning.rank[0]) and self.lags_no_more(label, other):
                     other.bound = INFINITY
                 vacancy = &table[cell] if other.bound == INFINITY else vacancy
-            cell = (cell + 1) & mask
+            cell, probes = (cell + 1) & mask, probes + 1
+            if probes == MOST_PROBES:
+                cell += hash_of_lags(&self.pruning.leaders, self.pruning.jobs, label, self.done_by(label.parent))
+                cell &= mask
         (vacancy if vacancy != NULL else &table[cell])[0] = label
         return True
 

@@ -6,7 +6,7 @@ Each holds in the order of `moves.pxd`, for the problems that `rules.py` gives i
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from smsp._dominance.moves cimport may_precede_idle, run_is_dominated
+from smsp._dominance.moves cimport may_precede_idle, ordering_of, run_is_dominated
 from smsp._labels.label cimport NO_JOB, add_to, holds, last_job, words_for
 from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Job, cost_at
@@ -46,9 +46,7 @@ cdef class Pruning:
         self.by_duration = np.lexsort((-problem.late_rate, problem.duration)).astype(np.intc)
         self.durations = np.sort(problem.duration)
         self.precedes = precedence_table(problem)
-        self.ordering = Ordering(self.jobs.job, &self.tie_rank[0], NULL, self.jobs.count)
-        if self.precedes is not None:
-            self.ordering.precedes = &self.precedes[0, 0]
+        self.ordering = ordering_of(self.jobs, self.tie_rank, self.precedes)
         self.predecessors, self.equal, self.shorter = np.zeros((3, count, self.words), dtype=np.uint64)
         self.shift = (int(self.last_release) // (2 * count)).bit_length()
         self.released = np.zeros(((self.last_release >> self.shift) + 1, self.words), dtype=np.uint64)

@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, run_is_dominated
+from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, ordering_of, run_is_dominated
 from smsp._neighbours.graph cimport IDLE, NeighbourGraph, Node
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Budget
@@ -71,9 +71,7 @@ cdef class Pairing:
         self.graph, self.alive, self.may_be_plain = graph, alive, URGENCY.applies(problem)
         self.rank = rank = ranks(problem)
         self.precedes = precedence_table(problem)
-        self.ordering = Ordering(graph.jobs.job, &self.rank[0], NULL, graph.jobs.count)
-        if self.precedes is not None:
-            self.ordering.precedes = &self.precedes[0, 0]
+        self.ordering = ordering_of(graph.jobs, self.rank, self.precedes)
         self.phases = phases = _phases_by_urgency(problem, rank)
         self.urgency = np.argsort(phases).astype(np.intc)
         self.tail_urgency, self.odd = np.zeros((2, len(problem)), dtype=np.intc)

@@ -15,7 +15,7 @@ import numpy as np
 from smsp._engine.params import GraphParams
 from smsp._model.numbers import distinct
 from smsp._model.types import Flags, Ints
-from smsp._problem.narrowing import allowed_changes, precedence_table
+from smsp._problem.narrowing import allowed_changes, least_working_lags, precedence_table
 from smsp._problem.problem import Problem
 from smsp._problem.timing import NO_WAITING
 from smsp._problem.traits import Trait
@@ -155,11 +155,14 @@ def _may_swap(problem: Problem) -> Flags:
 
 
 def _barred_links(problem: Problem, job: Ints, source: int) -> Flags:
-    """By tail and head: whether the head must come first, or another job between the two."""
+    """By tail and head: whether the head must come first, or another job or a wait between the two."""
     count, barred = len(problem), np.zeros((source + 1, source + 1), dtype=bool)
     if problem.precedences is None:
         return barred
     is_barred = ~allowed_changes(count, precedence_table(problem))
     np.fill_diagonal(is_barred, False)
+    if (lags := problem.lags) is not None and (setups := problem.setups) is not None:
+        setup = setups.time[setups.family[lags.leader], setups.family[lags.follower]]
+        is_barred[lags.leader, lags.follower] |= setup < least_working_lags(problem)
     barred[: len(job), : len(job)], barred[source, :count] = is_barred[np.ix_(job, job)], is_barred[-1, :-1]
     return barred

@@ -10,7 +10,7 @@ from smsp._dominance.rules import WSPT
 from smsp._dominance.windows import narrowed
 from smsp._engine.algorithm import algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import Work
+from smsp._engine.params import LagParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._labels.beams import Beams
@@ -50,9 +50,6 @@ def close_over_time(run: Run) -> Steps:
             yield from _close_without_setups(dual)
     finally:
         run.multipliers = dual.multipliers
-    # Only labels can settle lags among jobs of no duration.
-    if problem.lags is not None:
-        yield from LabelSearch(run).passes()
 
 
 def _close_without_setups(dual: Dual) -> Steps:
@@ -79,7 +76,9 @@ def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
         while not run.closed and (labels.is_promising or (WSPT.applies(run.problem) and not labels.is_exhausted)):
             yield from labels.widen()
             yield labels.next_work
-        if not WSPT.applies(run.problem):
+        if run.problem.lags is not None and len(run.problem.lags.time) > LagParams.most_to_split:
+            yield from labels.passes()
+        elif not WSPT.applies(run.problem):
             # Each counts as begun, so that neither waits for the other.
             both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes), work=1)]
             yield from share_work(run, both[::-1] if labels.is_stalled else both)

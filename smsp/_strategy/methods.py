@@ -28,6 +28,7 @@ from smsp._problem.traits import ANY_TRAITS, COMPLETE_SUMS, SELECTIVE_SUMS, Trai
 from smsp._strategy import packing, questions, required, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
+from smsp._strategy.lazy_lags import add_broken_lags
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
 from smsp._strategy.priced_search import bound_by_prices, search_by_prices
 from smsp._textbook.common_due import solve_common_due_date
@@ -200,6 +201,12 @@ def solve_as_table(run: Run) -> Steps:
         yield from solve_by_choice.steps(table)
 
 
+@algorithm(SELECTIVE_SUMS, needs=Trait.LAGS)
+def solve_with_fewer_lags(run: Run) -> Steps:
+    others = [method for method in METHODS if method.algorithm is not solve_with_fewer_lags]
+    return add_broken_lags(run, lambda relaxed: share_work(relaxed, _competitors(relaxed, others)))
+
+
 def _graphs_have_priority(run: Run) -> bool:
     """Coarse clocks give the best bound early but no proof, which on few jobs the labels often have long before."""
     return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
@@ -233,7 +240,7 @@ _PATH_LABELS = Method(label_by_paths, _PATHS, needs_schedule=False)
 _CUTS = Method(cut_subtours, "branch and cut on the changes", kind="branch-and-bound", needs_schedule=False)
 _ARC_LABELS = Method(label_by_assignment, "labels guided by the assignment bound", needs_schedule=False)
 _LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
-METHODS = (
+METHODS: tuple[Method, ...] = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
     _textbook(solve_common_due_date, "a choice of sides around the common due date", share=16),
     Method(pack_targets, "the least total tardiness beyond a target", share=4),
@@ -253,6 +260,7 @@ METHODS = (
         has_priority=_graphs_have_priority,
         suits=lambda run: not is_tour(run.problem),
     ),
+    Method(solve_with_fewer_lags, "only the lags that cheaper schedules break"),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum),

@@ -16,7 +16,6 @@ from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.survivors import record_survivors
 from smsp._model.types import Ints
-from smsp._problem.traits import Trait
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
 from smsp._setups.memories import BYTES_PER_ROW_AND_JOB, MEMORIES, more_neighbours, with_memories
@@ -27,7 +26,7 @@ from smsp._sublimation.rounds import sublimate
 
 
 def close_with_setups(dual: Dual) -> Steps:
-    """Where costs jump, a mix of paths can make a part of a job late. Only a branch ends that, or a lag, quickly."""
+    """Where costs jump, a mix of paths can make a part of a job late. Only a branch ends that quickly."""
     run, beams = dual.run, Beams(dual)
     relaxation = _Relaxation(dual, beams)
     try:
@@ -42,7 +41,7 @@ def close_with_setups(dual: Dual) -> Steps:
         return
     run.enter("dp")
     steps = _split(dual, relaxation.rows, beams)
-    if run.problem.traits & (JUMPS | Trait.LAGS) and BRANCHING.applies(run.problem):
+    if run.problem.traits & JUMPS and BRANCHING.applies(run.problem):
         tree = WindowBranching(dual, relaxation.rows)
         share = min(run.open_share / GraphParams.gap_for_branching, 1) ** 2
         # Each counts as begun, so that neither waits for the other.
@@ -54,9 +53,16 @@ def close_with_setups(dual: Dual) -> Steps:
 
 
 def _memories_pay(run: Run) -> bool:
-    """Where setups only take time, cycles explain less of the gap, and sublimation is quicker on the plain graph."""
+    """Where setups only take time, cycles explain less of the gap, and sublimation is quicker on the plain graph.
+
+    But no rule keeps jobs with lags from circling.
+    """
     has_cost = run.problem.setups is not None and run.problem.setups.rate > 0
-    return has_cost and MEMORIES.applies(run.problem) and run.open_share > MemoryParams.first_gap
+    return (
+        (has_cost or run.problem.lags is not None)
+        and MEMORIES.applies(run.problem)
+        and run.open_share > MemoryParams.first_gap
+    )
 
 
 class _Relaxation:

@@ -8,6 +8,7 @@ after it, under the multipliers in `price`.
 cimport cython
 from libc.stdint cimport int64_t
 
+from smsp._dominance.moves cimport ordering_of
 from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
 from smsp._problem.jobs cimport Jobs, cost_at
 from smsp._runtime.budget cimport Budget
@@ -26,9 +27,7 @@ cdef class Graph(JobGraph):
         super().__init__(problem, budget, jobs or Jobs(problem), len(problem) + 1)
         self.idle = self.jobs.count
         self.rank, self.precedes = ranks(problem), precedence_table(problem)
-        self.ordering = Ordering(self.jobs.job, &self.rank[0], NULL, self.idle)
-        if self.precedes is not None:
-            self.ordering.precedes = &self.precedes[0, 0]
+        self.ordering = ordering_of(self.jobs, self.rank, self.precedes)
         self.node_block, self.end_block, self.tail_block = Block(budget), Block(budget), Block(budget)
         self.forward_block, self.backward_block = Block(budget), Block(budget)
         self.resize(0, 0)

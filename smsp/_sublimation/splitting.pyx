@@ -7,23 +7,24 @@ other copies of a node merge into one that remembers what they have in common, a
 """
 
 cimport cython
-from libc.stdint cimport int64_t
-from libc.string cimport memmove, memset
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcmp, memmove, memset
 
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
 from smsp._sublimation.exchanges cimport Demands, Exchanges, Tracked, add_exchanges
-from smsp._sublimation.graph cimport Graph, close_node, length
+from smsp._sublimation.graph cimport Graph, close_node, length, start_of
 from smsp._sublimation.jobset cimport (
     CAPACITY, JobSet, both, differing, either, is_empty, nobody, put, scramble, without
 )
 from smsp._sublimation.threshold cimport BINS, Threshold, advance, record
+from smsp._sublimation.waits cimport LAGS, TrackedLag, Waits, hash_of_waits, merge_waits, pass_node
 
 import numpy as np
 
 from smsp._dominance.rules import EXCHANGES
 
-MAX_TRACKED = CAPACITY
+MAX_TRACKED, MAX_TRACKED_LAGS = CAPACITY, LAGS
 
 
 # The tracked jobs that all paths run, and that some path runs, on one side of a node.
@@ -34,6 +35,7 @@ cdef struct Seen:
 
 cdef struct Copy:
     Seen past
+    Waits waits
     double shortest
     int arcs
     int cell
@@ -45,14 +47,17 @@ cdef struct Arc:
     int copy
 
 
-def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, skip_penalties=None):
+def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, skip_penalties=None, lags=None):
     """The refined graph within `limit`, with about `extra_nodes` more nodes, spread evenly over time.
 
-    `graph` must have just been fixed. With optional jobs it needs their `Dual.skip_penalties`.
+    `graph` must have just been fixed. With optional jobs it needs their `Dual.skip_penalties`. Nodes also split by
+    when the chosen `lags` end.
     """
     cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes / (graph.end[graph.node_count - 1] + 1))
     cdef int node
     splitter.list_optional(jobs, skip_penalties)
+    if lags is not None and len(lags):
+        splitter.list_lags(lags[:MAX_TRACKED_LAGS])
     with nogil:
         splitter.find_futures()
         for node in range(1, graph.node_count):
@@ -77,12 +82,14 @@ cdef class Splitter:
     # By job: the set of it alone if it is tracked, or else the empty set; and its predecessors and successors.
     cdef JobSet* own
     cdef Demands* by_precedence
+    cdef const int64_t[:, ::1] lags
+    cdef int lag_count
     # Its `tracked` is NULL where the rule does not apply. It points into the two arrays.
     cdef Exchanges exchanges
     cdef const int64_t[:, ::1] by_duration
     cdef const int64_t[::1] first_by_duration
     cdef Block own_block, required_block, precedence_block, future_block, tail_block, first_block
-    cdef Block past_block, copy_block, arc_block, cell_block
+    cdef Block past_block, waits_block, copy_block, arc_block, cell_block
     # By old node, last first, so that the block can shrink as the new graph grows.
     cdef Seen* future
     cdef int shrink_every
@@ -90,6 +97,7 @@ cdef class Splitter:
     cdef int* earliest_tail
     # By new node, from `first_past` on. No arc still to come leaves an earlier one.
     cdef Seen* past
+    cdef Waits* waits
     cdef int64_t first_past, past_room
     # The copies of old node v are the new nodes first_copy[v] up to first_copy[v + 1].
     cdef int* first_copy
@@ -151,6 +159,15 @@ cdef class Splitter:
             put(&self.forgettable, place, True)
         return 0
 
+    cdef int list_lags(self, chosen) except -1:
+        problem, (first_end, last_end, _) = self.old.problem, self.old.windows()
+        follower = problem.lags.follower[chosen]
+        starts = [(ends - problem.duration)[follower] for ends in (first_end, last_end)]
+        self.lags = np.column_stack([problem.lags.leader[chosen], follower, problem.lags.time[chosen], *starts])
+        self.lag_count, self.waits_block = <int>len(chosen), Block(self.old.budget)
+        self.waits = <Waits*>memset(self.waits_block.reserve(sizeof(Waits)), 0, sizeof(Waits))
+        return 0
+
     cdef int list_exchanges(self, jobs) except -1:
         duration, (first_end, last_end, _) = self.old.problem.duration, self.old.windows()
         bits = np.argsort(duration[jobs], kind="stable")
@@ -210,6 +227,8 @@ cdef class Splitter:
         cdef JobSet own = self.own[job]
         cdef JobSet forgotten = without(self.forgettable, self.future[self.old.node_count - 1 - node].by_some)
         cdef Seen past
+        cdef Waits waits
+        cdef uint64_t salt = 0
         cdef Demands on_node = self.demands_on(node), demands = on_node
         for arc in range(first_arc, end_arc):
             if self.may_exchange(job) and leader != self.old.node[self.old.tail[arc]].job:
@@ -228,12 +247,19 @@ cdef class Splitter:
                     continue
                 if self.skip_penalties is not None:
                     past = adding(past, forgotten)
-                cell = (scramble(past.by_all, scramble(past.by_some, 0)) >> 32) & cell_mask
-                while self.cell[cell] and not same(copies[self.cell[cell] - 1].past, past):
+                if self.lag_count:
+                    waits = self.waits[tail - self.first_past]
+                    if not self.keeps_lags(&waits, node):
+                        continue
+                    salt = hash_of_waits(&waits)
+                cell = (scramble(past.by_all, scramble(past.by_some, salt)) >> 32) & cell_mask
+                while self.cell[cell] and not self.is_copy_for(&copies[self.cell[cell] - 1], past, &waits):
                     cell = (cell + 1) & cell_mask
                 if not self.cell[cell]:
                     copies[copy_count].past, copies[copy_count].shortest, copies[copy_count].arcs = past, INFINITY, 0
                     copies[copy_count].cell, copies[copy_count].merged_into = <int>cell, copy_count
+                    if self.lag_count:
+                        copies[copy_count].waits = waits
                     copy_count += 1
                     self.cell[cell] = copy_count
                 copy = self.cell[cell] - 1
@@ -243,6 +269,16 @@ cdef class Splitter:
                 arc_count += 1
         self.copies, self.copy_count, self.arcs, self.arc_count = copies, copy_count, arcs, arc_count
         return 0
+
+    cdef inline bint is_copy_for(self, const Copy* copy, Seen past, const Waits* waits) noexcept nogil:
+        return same(copy.past, past) and not (self.lag_count and memcmp(&copy.waits, waits, sizeof(Waits)))
+
+    cdef inline bint keeps_lags(self, Waits* waits, int node) noexcept nogil:
+        """A node that holds the cost of a setup has the end of the job behind it, and so tells nothing."""
+        cdef int job = self.old.node[node].job
+        cdef int64_t free = 0 if job == self.old.idle and self.old.node[node].cost else self.old.end[node]
+        cdef int64_t start = 0 if job == self.old.idle else start_of(self.old, node)
+        return pass_node(waits, <const TrackedLag*>&self.lags[0, 0], self.lag_count, self.old.jobs.job, job, start, free)
 
     cdef inline bint may_exchange(self, int job) noexcept nogil:
         return self.exchanges.tracked != NULL and job != self.old.idle
@@ -294,6 +330,8 @@ cdef class Splitter:
                 merged = copy
             else:
                 merged.past = merging(merged.past, copy.past)
+                if self.lag_count:
+                    merge_waits(&merged.waits, &copy.waits)
                 merged.shortest = min(merged.shortest, copy.shortest)
                 merged.arcs += copy.arcs
                 copy.merged_into = merged.merged_into
@@ -309,6 +347,8 @@ cdef class Splitter:
             self.cell[copy.cell] = 0
             if copy.merged_into == index:
                 self.past[self.new.node_count - self.first_past] = copy.past
+                if self.lag_count:
+                    self.waits[self.new.node_count - self.first_past] = copy.waits
                 # From here on `arcs` is where the copy's next arc goes.
                 copy.arcs, self.new.arc_count = self.new.arc_count, self.new.arc_count + copy.arcs
                 close_node(
@@ -326,7 +366,11 @@ cdef class Splitter:
         """Leaves room for the copies in hand, and for as many more pasts as it keeps."""
         cdef int64_t kept = self.new.node_count - first
         memmove(self.past, self.past + (first - self.first_past), kept * sizeof(Seen))
-        self.first_past, self.past_room = first, 2 * kept + self.copy_count
+        self.past_room = 2 * kept + self.copy_count
+        if self.lag_count:
+            memmove(self.waits, self.waits + (first - self.first_past), kept * sizeof(Waits))
+            self.waits = <Waits*>self.waits_block.reserve(self.past_room * sizeof(Waits))
+        self.first_past = first
         self.past = <Seen*>self.past_block.reserve(self.past_room * sizeof(Seen))
         return 0
 
