@@ -6,11 +6,14 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from smsp._columns.periods import Periods
 from smsp._columns.pool import Pool
 from smsp._columns.ragged import join, sums_by_key
 from smsp._columns.rows import Entries, Rows
 from smsp._engine.params import ColumnParams
 from smsp._model.types import Floats, Ints
+from smsp._problem.lags import lag_ends, last_leads
+from smsp._problem.problem import Problem
 
 Cut = TypeVar("Cut")
 
@@ -44,19 +47,36 @@ class Cuts(Generic[Cut]):
         return Rows(entries, np.zeros(len(self.cuts)), np.zeros(len(self.cuts)), self.duals)
 
 
-class PrecedenceCuts(Cuts[tuple[int, int, int]]):
-    """(earlier job, later job, period): if the later one starts before the period, the earlier has ended by then."""
+class PrecedenceCuts(Cuts[tuple[int, int]]):
+    """(pair, period): if the later job starts before the period, the earlier has ended by then, and so has its lag."""
 
-    def __init__(self, pairs: Ints) -> None:
+    def __init__(self, problem: Problem, periods: Periods) -> None:
         super().__init__()
-        self._pairs = pairs
-        self._earlier = self._later = self._period = np.zeros(0, dtype=np.int64)
+        assert problem.precedences is not None
+        self._problem, self._periods, self._pairs = problem, periods, problem.precedences
+        lags = {} if problem.lags is None else problem.lags.by_pair
+        self._lag = np.array([lags.get(pair, 0) for pair in map(tuple, self._pairs.tolist())], dtype=np.int64)
+        self._index()
+
+    def _index(self) -> None:
+        """The earlier job must end before the period `_ended`."""
+        pair, self._period = np.array(self.cuts, dtype=np.int64).reshape(-1, 2).T
+        (self._earlier, self._later), edges = self._pairs[pair].T, self._periods.edges
+        last = last_leads(self._problem.breaks, edges[self._period] - 1, np.zeros_like(pair), self._lag[pair])
+        self._ended = np.searchsorted(edges[:-1], last, side="right")
+
+    def _ready(self, pair: Ints, ended: Ints) -> Ints:
+        """The first period in which the later job can start, if the earlier ends in this one."""
+        return self._periods.of_starts(
+            lag_ends(self._problem.breaks, self._periods.edges[ended], 0 * pair, self._lag[pair])
+        )
 
     def rows(self, pool: Pool) -> Rows:
         visits, entries = pool.visits, []
-        for jobs, period, sign in ((self._earlier, visits.tail, 1), (self._later, visits.head, -1)):
+        sides = (self._earlier, visits.tail, self._ended, 1), (self._later, visits.head, self._period, -1)
+        for jobs, period, limit, sign in sides:
             visit, cut = join(visits.job, jobs)
-            is_before = period[visit] < self._period[cut]
+            is_before = period[visit] < limit[cut]
             entries.append((visits.batch[visit[is_before]], cut[is_before], sign * visits.share[visit[is_before]]))
         return self._rows(entries)
 
@@ -64,16 +84,19 @@ class PrecedenceCuts(Cuts[tuple[int, int, int]]):
         duals, zeros, period = self.duals, np.zeros(len(self.cuts)), self._period
         amounts = [np.concatenate([duals, -duals, zeros, zeros]), np.concatenate([zeros, zeros, -duals, duals])]
         jobs = np.concatenate([self._later, self._later, self._earlier, self._earlier])
-        return Charges(jobs, np.tile(np.append(0 * period, period), 2), np.column_stack(amounts))
+        return Charges(jobs, np.concatenate([0 * period, period, 0 * period, self._ended]), np.column_stack(amounts))
 
-    def separate(self, pool: Pool, periods: int, most: int) -> None:
+    def separate(self, pool: Pool, most: int) -> None:
         """For each pair, the first and the last period of the stretch in which the later job is furthest ahead."""
-        visits, visited = pool.visits, pool.visited
+        visits, visited, periods = pool.visits, pool.visited, len(self._periods)
         used, keys, amounts = np.flatnonzero(visited > ColumnParams.least_value), [], []
         for jobs, period, sign in ((self._pairs[:, 0], visits.tail, -1), (self._pairs[:, 1], visits.head, 1)):
             visit, pair = join(visits.job[used], jobs)
-            keys.append(pair * periods + period[used[visit]])
+            keys.append(pair * periods + (period[used[visit]] if sign > 0 else self._ready(pair, period[used[visit]])))
             amounts.append(sign * visited[used[visit]])
+        # A job that is skipped never ends, so its pairs need a last step.
+        keys.append(np.flatnonzero(self._problem.is_optional[self._pairs[:, 0]]) * periods + periods - 1)
+        amounts.append(np.zeros(len(keys[-1])))
         steps, rises = sums_by_key(np.concatenate(keys), np.concatenate(amounts))
         pair, period = np.divmod(steps, periods)
         lead = np.append(0, np.cumsum(rises))
@@ -81,8 +104,6 @@ class PrecedenceCuts(Cuts[tuple[int, int, int]]):
         broken = np.flatnonzero(lead > ColumnParams.least_lead)
         broken = broken[np.argsort(-lead[broken], kind="stable")]
         worst = broken[np.sort(np.unique(pair[broken], return_index=True)[1])[:most]]
-        cuts = np.column_stack(
-            [np.tile(self._pairs[pair[worst]], (2, 1)), np.append(period[worst] + 1, period[worst + 1])]
-        )
-        self._renew([(earlier, later, period) for earlier, later, period in cuts.tolist()])
-        self._earlier, self._later, self._period = np.array(self.cuts, dtype=np.int64).reshape(-1, 3).T
+        before = np.append(period[worst] + 1, period[worst + 1])
+        self._renew(list(zip(np.tile(pair[worst], 2).tolist(), before.tolist(), strict=True)))
+        self._index()

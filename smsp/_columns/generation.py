@@ -9,7 +9,7 @@ import numpy as np
 from smsp._columns.master import Master
 from smsp._columns.periods import Periods
 from smsp._columns.pool import Pool
-from smsp._columns.rows import Capacity
+from smsp._columns.rows import Capacity, skip_costs
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import ColumnParams, Span
 from smsp._engine.run import Run
@@ -18,11 +18,11 @@ from smsp._heuristics.improver import has_shop_rules, search_locally
 from smsp._heuristics.scales import Scales, Slopes
 from smsp._model.types import Floats, Ints
 from smsp._problem.problem import Problem
-from smsp._problem.traits import COMPLETE_SUMS
+from smsp._problem.traits import SELECTIVE_SUMS
 from smsp._setups.least import with_inner_setups, without_other_jobs
 
 
-@algorithm(COMPLETE_SUMS)
+@algorithm(SELECTIVE_SUMS)
 def bound_by_batches(run: Run) -> Steps:
     """`run` must have a schedule. With no setups, precedences or whole jobs, prices of time see as much sooner."""
     if not has_shop_rules(run.problem):
@@ -36,9 +36,12 @@ def bound_by_batches(run: Run) -> Steps:
 
 def _bound(run: Run, *, is_opening: bool) -> Steps:
     run.enter("bound")
+    run.offer_nothing()
     problem, inner_cost = with_inner_setups(run.problem)
     jobs_per_period, master = _first_jobs_per_period(problem), None
     while jobs_per_period >= ColumnParams.fewest_jobs_per_period:
+        if not len(run.order):
+            return
         with run.budget.holding(_bytes_needed(problem, jobs_per_period)):
             master = _master(run, problem, jobs_per_period, master)
             yield from _generate(run, master, inner_cost, is_opening=is_opening)
@@ -58,9 +61,10 @@ def _bound_opening(run: Run, count: int) -> Steps:
     """By the jobs that start or fall due first. Their programme settles far sooner, and they often bear most cost."""
     problem = run.problem
     assert run.starts is not None
-    jobs = np.sort(np.argsort(np.minimum(run.starts, problem.last_starts()), kind="stable")[:count])
+    starts = np.where(problem.runs(run.starts), run.starts, problem.latest)
+    jobs = np.sort(np.argsort(np.minimum(starts, problem.last_starts()), kind="stable")[:count])
     opening = run.derive(without_other_jobs(problem, jobs, run.budget), on_bound=run.raise_bound)
-    opening.offer(run.starts[jobs], np.argsort(np.argsort(run.order)[jobs]))
+    opening.offer(run.starts[jobs], np.argsort(problem.places(run.order)[jobs]))
     yield from until(lambda: opening.closed, search_locally.steps(opening, ColumnParams.opening_rounds))
     yield from until(lambda: opening.closed, _bound(opening, is_opening=True))
 
@@ -82,14 +86,14 @@ def _first_jobs_per_period(problem: Problem) -> float:
 
 def _master(run: Run, problem: Problem, jobs_per_period: float, coarser: Master | None) -> Master:
     starts, order = _incumbent(run, problem)
-    periods = Periods.along(problem, starts, jobs_per_period)
+    periods = Periods.along(problem.running(order), starts[order], jobs_per_period)
     pool = Pool.of_schedule(problem, periods, starts, order)
     if coarser is None:
         capacity = Capacity(problem, periods, *_first_duals(problem, periods, starts, order))
     else:
         prices = coarser.capacity.prices[coarser.periods.of_starts(periods.edges[:-1] + periods.lengths // 2)]
         capacity = Capacity(problem, periods, coarser.capacity.prizes, prices)
-    return Master(problem, periods, pool, capacity, run.budget)
+    return Master(problem, periods, pool, capacity, run.budget, problem.places(order) == len(order))
 
 
 def _incumbent(run: Run, problem: Problem) -> tuple[Ints, Ints]:
@@ -101,10 +105,12 @@ def _first_duals(problem: Problem, periods: Periods, starts: Ints, order: Ints) 
     """Prizes and prices at which each job of the schedule breaks even."""
     by_place = Scales.of(problem).pace * Slopes(problem, order, starts[order]).prices()
     prices = by_place[np.searchsorted(starts[order], periods.edges[:-1] + periods.lengths // 2)]
-    setup, prizes = problem.setups_along(order), problem.costs(np.arange(len(order)), starts).astype(float)
+    setup, prizes = problem.setups_along(order), skip_costs(problem)
     paid = prices[periods.of_ends((starts + problem.duration)[order])] * (setup + problem.duration[order])
-    prizes[order] += paid + (0 if problem.setups is None else problem.setups.rate * setup)
-    return prizes, prices
+    prizes[order] = problem.costs(order, starts[order]) + (
+        paid + (0 if problem.setups is None else problem.setups.rate * setup)
+    )
+    return np.minimum(prizes, skip_costs(problem)), prices
 
 
 def _generate(run: Run, master: Master, inner_cost: int, *, is_opening: bool) -> Steps:
@@ -124,10 +130,10 @@ def _generate(run: Run, master: Master, inner_cost: int, *, is_opening: bool) ->
         if is_opening and 0 < best < params.opening_growth * before:
             return
         hope = params.least_hope * (run.upper - inner_cost - best)
-        if not max(best - before, master.value - best, abs(master.value - master.pool.cost) / 4) > hope:
+        if not max(best - before, master.value - best, abs(master.value - master.cost) / 4) > hope:
             return
         # Columns that cost less than the duals are worth break some rows, whose prices have yet to rise.
-        weight *= params.weight_growth ** (1 if master.pool.cost < master.value else -0.5)
+        weight *= params.weight_growth ** (1 if master.cost < master.value else -0.5)
         weight = min(max(weight, params.least_weight), params.most_weight)
         rounds = min(params.cycle_growth * rounds, params.longest_cycle)
 

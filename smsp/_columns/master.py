@@ -14,10 +14,10 @@ from smsp._columns.pool import Pool
 from smsp._columns.pricing import Pricer
 from smsp._columns.program import Program
 from smsp._columns.ragged import first_indices
-from smsp._columns.rows import Capacity, Rows
+from smsp._columns.rows import Capacity, Rows, skip_costs
 from smsp._columns.subtours import SubtourCuts
 from smsp._engine.params import ColumnParams, Work
-from smsp._model.types import Floats
+from smsp._model.types import Flags, Floats
 from smsp._problem.jobs import Jobs
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
@@ -31,20 +31,32 @@ class Constraints(Protocol):
 
 
 class Master:
-    """Setups within a family count as idle time. `pool` must hold a schedule."""
+    """Setups within a family count as idle time. `pool` must hold a schedule, with the jobs that it skips."""
 
-    def __init__(self, problem: Problem, periods: Periods, pool: Pool, capacity: Capacity, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, periods: Periods, pool: Pool, capacity: Capacity, budget: Budget, is_skipped: Flags
+    ) -> None:
         self.problem, self.periods, self.pool, self.capacity, self._budget = problem, periods, pool, capacity, budget
         self._jobs = Jobs(problem)
-        self._precedences = None if problem.precedences is None else PrecedenceCuts(problem.precedences)
+        self._precedences = None if problem.precedences is None else PrecedenceCuts(problem, periods)
         self._families = None if problem.setups is None else Families(problem, periods, budget)
         # The value of the duals, which is a bound only once no column is missing.
         self.value = -np.inf
+        # By optional job: its cost, and the value of the variable that skips it.
+        self._skip_cost, self._skipped = (
+            skip_costs(problem)[problem.is_optional],
+            is_skipped[problem.is_optional].astype(float),
+        )
+
+    @property
+    def cost(self) -> float:
+        """Of the variables' values, which may break some rows."""
+        return self.pool.cost + float(self._skip_cost @ self._skipped)
 
     def price(self, tolerance: float) -> float:
         """Adds the batches that are more than `tolerance` below 0, and returns a bound."""
         problem, charges = self.problem, self._charges()
-        prices, prizes = self.capacity.prices, self.capacity.prizes.copy()
+        prices, prizes = self.capacity.prices, np.minimum(self.capacity.prizes, most := skip_costs(problem))
         listed = np.lexsort((charges.period, charges.job))
         by_job = (first_indices(charges.job, len(problem)), charges.period[listed], charges.amounts[listed])
         pricer = Pricer(self._jobs, self.periods.edges, prices, by_job, tolerance, self._budget)
@@ -57,6 +69,7 @@ class Master:
         else:
             (changes, pieces), opening = self._families.price(pricer, prices, prizes), self._families.succession.opening
             magnitude += abs(opening) + 2 * float(np.abs(self._families.succession.potentials).max())
+        prizes = np.minimum(prizes, most)
         self.pool = self.pool.joined(Pool.of(problem, self.periods, changes, pieces))
         self.value = float(self.capacity.prizes.sum()) - worth - opening
         # A schedule has a batch for each job at most, and each takes so many roundings.
@@ -76,21 +89,25 @@ class Master:
             for block, offset in zip(blocks, offsets, strict=False)
             for columns, rows, values in block.entries
         ]
+        batches = len(self.pool.batches.cost)
+        entries += self.capacity.skipping(batches)
         right, floor, duals = (np.concatenate(each) for each in list(zip(*blocks, strict=True))[1:])
         size = sum(len(columns) for columns, _, _ in entries)
         self._budget.count(Work.listed_entry * size + 30 * Work.python_step)
         with self._budget.holding(_BYTES_PER_ENTRY * (size + len(right))):
             columns, rows, values = map(np.concatenate, zip(*entries, strict=True))
-            program = Program(self.pool.batches.cost, right, floor, columns, rows, values, self._budget)
-            values, duals = program.improve(self.pool.batches.value, duals, steps, weight)
+            program = Program(
+                np.append(self.pool.batches.cost, self._skip_cost), right, floor, columns, rows, values, self._budget
+            )
+            values, duals = program.improve(np.append(self.pool.batches.value, self._skipped), duals, steps, weight)
         for part, own in zip(parts, np.split(duals, offsets[1:-1]), strict=True):
             part.adopt(own)
-        pool = self.pool.with_values(values)
+        pool, self._skipped = self.pool.with_values(values[:batches]), values[batches:]
         self.pool = pool.select(pool.batches.age < ColumnParams.oldest_batch)
 
     def separate(self, *, subtours: bool) -> None:
         if self._precedences is not None:
-            self._precedences.separate(self.pool, len(self.periods), len(self.problem))
+            self._precedences.separate(self.pool, len(self.problem))
         if subtours and self._families is not None:
             self._families.subtours.separate(self.pool)
 

@@ -1,4 +1,4 @@
-"""The rows that the programme always has: each job runs once, no period is overfull, and each batch follows another."""
+"""The rows that the programme always has: for each job, for each period, and for the batches that follow each other."""
 
 from __future__ import annotations
 
@@ -25,6 +25,15 @@ class Rows(NamedTuple):
     right: Floats
     floor: Floats
     duals: Floats
+
+
+def skip_costs(problem: Problem) -> Floats:
+    """Infinite for a job that must run. No prize may be higher."""
+    return (
+        np.full(len(problem), np.inf)
+        if problem.skip_cost is None
+        else np.where(problem.is_optional, problem.skip_cost, np.inf)
+    )
 
 
 @dataclass
@@ -60,6 +69,15 @@ class Capacity:
         duals = np.append(self.prizes - self._length * self.prices[self._home], self.prices / scale)
         return Rows(entries, right, np.append(np.full(jobs, -np.inf), np.zeros(periods)), duals)
 
+    def skipping(self, first_column: int) -> list[Entries]:
+        """After `rows`: the columns that skip each optional job."""
+        jobs = np.flatnonzero(self.problem.is_optional)
+        columns = first_column + np.arange(len(jobs))
+        return [
+            (columns, jobs, np.ones(len(jobs))),
+            (columns, len(self.problem) + self._home[jobs], self._scale * self._length[jobs]),
+        ]
+
     def adopt(self, duals: Floats) -> None:
         self.prices = self._scale * duals[len(self.problem) :]
         self.prizes = duals[: len(self.problem)] + self._length * self.prices[self._home]
@@ -68,6 +86,10 @@ class Capacity:
         """Also each job's length, which counts its share of a setup."""
         problem, (batches, visits, _), visited = self.problem, pool, pool.visited
         self._home = np.zeros(len(problem), dtype=np.int64)
+        if problem.skip_cost is not None:
+            self._home = self.periods.of_ends(
+                np.clip(problem.last_starts(), problem.release, problem.latest) + problem.duration
+            )
         most_last = np.argsort(visited, kind="stable")
         self._home[visits.job[most_last]] = visits.tail[most_last]
         self._length = problem.duration.astype(float)

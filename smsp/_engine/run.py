@@ -7,12 +7,14 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from smsp._engine.params import Work
 from smsp._model.numbers import plain
 from smsp._model.options import DEFAULTS, Options
 from smsp._model.result import Progress, SurvivorMap
 from smsp._model.types import Flags, Floats, Ints
-from smsp._problem.problem import Problem
+from smsp._problem.problem import SKIPPED, Problem
 from smsp._problem.scaling import Scale
 from smsp._problem.timing import good_starts
 from smsp._runtime.budget import Budget, Stop
@@ -160,6 +162,12 @@ class Run:
         """For an exact search, with the cost that it reached itself. It can then claim all else to be ruled out."""
         self._reached = min(self._reached, cost)
         self.offer(starts, order)
+
+    def offer_nothing(self) -> None:
+        """Where every job may be skipped. A relaxation then need not hold the empty schedule."""
+        if self.problem.is_optional.all():
+            nothing = np.full(len(self.problem), SKIPPED)
+            self.offer_found(self.problem.value(nothing), nothing, nothing[:0])
 
     def adopt(self, other: Run) -> None:
         """Takes the incumbent of a run with the same costs."""

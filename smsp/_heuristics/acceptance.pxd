@@ -13,6 +13,7 @@ from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     NO_JOB = -1
+    NO_GAP = 1 << 30
     MOST_EJECTED = 4
 
 # Where a job runs that is not in the order.
@@ -46,14 +47,14 @@ cdef inline bint may_leave(const Order* order, const Pool* pool, int job) noexce
 
 
 cdef inline int first_gap(const Order* order, const Pool* pool, int job) noexcept nogil:
-    """At which a job may enter. It is beyond the order if a predecessor is skipped, or runs later."""
+    """At which a job may enter, counted as `place_of` is. There is none if a predecessor is skipped or runs later."""
     cdef int64_t arc, other
     cdef int gap = 1
     if order.predecessors.first != NULL:
         for arc in range(order.predecessors.first[job], order.predecessors.first[job + 1]):
             other = order.predecessors.job[arc]
             if pool.side[other] != BEFORE:
-                gap = <int>max(gap, order.place_of[other] + 1 if order.place_of[other] else order.count + 2)
+                gap = <int>max(gap, order.place_of[other] + 1 if order.place_of[other] else NO_GAP)
     return gap
 
 
@@ -83,8 +84,8 @@ cdef inline void change(Order* order, const Pool* pool, int begin, int end, int 
         order.place_of[order.place[begin].job] = 0
     if job != NO_JOB:
         order.skipped -= <double>pool.skip_cost[job]
-        order.awake[job] = 1
-    order.awake[order.place[end].job] = 1
+    if order.awake != NULL:
+        order.awake[order.place[end].job] = order.awake[order.place[end].job if job == NO_JOB else job] = 1
     replace(Block(order, begin, end), &job, job != NO_JOB)
 
 

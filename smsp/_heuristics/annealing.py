@@ -1,8 +1,8 @@
 """How the chains of `chain.pyx` are cooled, with heat that follows from the problem's own costs.
 
 A *remake* melts a whole order. It anneals chains with soft joints, in which breaks are eased and any job may pause.
-Then it hardens one window after another from the front, to the true costs. *Mending* anneals windows of an order
-between fixed ends, and keeps those that gain.
+That is also where it chooses among optional jobs. Then it hardens one window after another from the front, to the
+true costs. *Mending* anneals windows of an order between fixed ends, and keeps those that gain.
 """
 
 from __future__ import annotations
@@ -24,7 +24,9 @@ from smsp._heuristics.search import fine_for, stride_for
 from smsp._model.precedence import successor_lists
 from smsp._model.types import Floats, Ints
 from smsp._problem.jobs import Jobs
+from smsp._problem.lags import Lags
 from smsp._problem.problem import Problem
+from smsp._problem.unlagged import without_lags
 from smsp._runtime.budget import Budget
 from smsp._runtime.threads import in_parallel
 
@@ -32,7 +34,7 @@ from smsp._runtime.threads import in_parallel
 Plan: TypeAlias = Iterator[list[Callable[[], None]]]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Draft:
     """An order whose jobs may overlap. `starts` and the `prices` of time are by place, with one more for the end."""
 
@@ -41,6 +43,11 @@ class Draft:
     prices: Floats
     # By job: the earliest that it is to start.
     floors: Ints
+
+    def resize(self, jobs: int) -> None:
+        """For another number of jobs, which have yet to be filled in. The last price stays."""
+        self.order, self.starts = np.zeros(jobs, dtype=np.int64), np.zeros(jobs + 1, dtype=np.int64)
+        self.prices = np.full(jobs + 1, self.prices[-1])
 
 
 class Wall(NamedTuple):
@@ -85,8 +92,23 @@ class Annealer:
         pairs: Ints = np.column_stack([np.repeat(np.arange(len(jobs)), counts), places])[jobs[places] == later]
         return pairs
 
+    def windows_among(self, jobs: Ints, draft: Draft, has_wall: bool) -> tuple[Ints, Ints, Ints]:
+        """For some jobs, which rise: floors and last starts that keep their lags with others, and the lags among them.
+
+        Behind a wall, other jobs may move at the same time.
+        """
+        problem, lags = self.problem, self.problem.lags
+        if lags is None:
+            return draft.floors[jobs], problem.latest[jobs], np.zeros((0, 3), dtype=np.int64)
+        leads, follows = np.isin(lags.leader, jobs), np.isin(lags.follower, jobs)
+        outer = Lags.of(lags.leader, lags.follower, lags.time * (leads != follows))
+        starts = problem.spread(draft.order, draft.starts[:-1])
+        held = without_lags(replace(problem, release=draft.floors, lags=outer), starts, 2 * has_wall)
+        inner = np.column_stack([np.searchsorted(jobs, lags.leader), np.searchsorted(jobs, lags.follower), lags.time])
+        return held.release[jobs], (held if has_wall else problem).latest[jobs], inner[leads & follows]
+
     def draft(self, order: Ints, starts: Ints, floors: Ints, prices: Floats | None = None) -> Draft:
-        if prices is None:
+        if prices is None or len(prices) != len(order) + 1:
             prices = Slopes(self.problem, order, starts[order]).prices()
             prices *= AnnealParams.first_price_share * self._scales.pace
         return Draft(order.copy(), np.append(starts[order], 0), prices.copy(), floors)
@@ -103,16 +125,16 @@ class Annealer:
                 return
 
     def remake(self, draft: Draft, moves_per_job: float) -> Plan:
-        params, jobs = AnnealParams, len(draft.order)
+        params = AnnealParams
         heat, ramp = Span(self._draw(params.melting_heat), params.setting_heat), self.tries.soft_ramp
         segment_jobs, moves = int(self._draw(params.segment_jobs)), params.melting_share * moves_per_job
         for progress in _progress(moves):
             stage = self._stage(heat.at(progress), params.soft_play.at(progress), ramp.at(progress), False)
             yield [
                 partial(self._melt, draft, part, segment_jobs, stage, moves / len(_progress(moves)), self._seed())
-                for part in self._parts(jobs)
+                for part in self._parts(len(draft.order))
             ]
-        size = params.window_jobs
+        size, jobs = params.window_jobs, len(draft.order)
         firsts = range(0, max(jobs - size - size // 5, 0) + size // 2, size // 2)
         moves = params.hardening_share * moves_per_job * jobs / (size * (len(firsts) - 1) + jobs - firsts[-1])
         stages = self._hardening(params.hardening_heat, moves, has_wall=False)
@@ -144,7 +166,7 @@ class Annealer:
 
     def _parts(self, jobs: int) -> list[range]:
         """Places with one job between them."""
-        count = max(jobs // AnnealParams.part_jobs, 1)
+        count = max(jobs // AnnealParams.part_jobs, 1) if self.problem.skip_cost is None else 1
         cuts = [int(jobs * (part + self._random.uniform(-0.3, 0.3)) / count) for part in range(1, count)]
         return [range(anchor + 1, end) for anchor, end in zip([-1, *cuts], [*cuts, jobs], strict=True)]
 
@@ -173,7 +195,7 @@ class Annealer:
     def _melt(
         self, draft: Draft, part: range, segment_jobs: int, stage: Stage, moves_per_job: float, seed: int
     ) -> None:
-        links = Chain(self, draft, part.start, part.stop, segment_jobs, seed)
+        links = Chain(self, draft, part.start, part.stop, segment_jobs, seed, None, self.problem.skip_cost is not None)
         links.anneal(stage, int(moves_per_job * len(part)))
         links.store()
 

@@ -13,6 +13,7 @@ class Chain:
         segment_jobs: int,
         seed: int,
         wall: Wall | None = None,
+        selects: bool = False,
     ) -> None: ...
     def anneal(self, stage: Stage, moves: int) -> None: ...
     @property

@@ -8,14 +8,15 @@ its overlap. So a move times two short orders at most, however far it goes.
 
 cimport cython
 from libc.math cimport log
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
+from smsp._heuristics.acceptance cimport NO_JOB, Pool, change, cost_of_change, first_gap, may_leave
 from smsp._heuristics.exchanges cimport Block, cost_of_exchange, exchange, guess_exchange
 from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, note_places, price, retime, tension
-from smsp._heuristics.proposals cimport Style, below, draw_blocks, draw_style, random_sign
+from smsp._heuristics.proposals cimport Style, below, draw_blocks, draw_style, nearest_gap, power_of_two, random_sign
 from smsp._heuristics.trades cimport Machine, apply, cost_of_trade, keeps_precedences, rerun
-from smsp._problem.breaks cimport first_start
+from smsp._problem.breaks cimport first_start, lag_end
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -61,7 +62,8 @@ cdef class Chain:
     """The places [first, end) of a draft. Chains on places that have a job between them can run at once.
 
     `near` lists the nearest families: by side (those that lead to it, and those that it leads to), family and rank.
-    The joint at the end is a spring, or else a `wall`.
+    The joint at the end is a spring, or else a `wall`. One that `selects` must hold the whole draft, and also anneals
+    which jobs run.
     """
 
     cdef Jobs jobs
@@ -69,8 +71,13 @@ cdef class Chain:
     cdef object draft, storage, lists
     cdef Stage stage
     cdef uint64_t random_state
-    cdef int first, count, segments, segment_jobs, room_bits, distance_bits, kind_bits
-    cdef bint has_wall
+    # It has `size` jobs, of which `count` run.
+    cdef int first, size, count, segments, segment_jobs, room_bits, distance_bits, kind_bits
+    cdef bint has_wall, has_joints, selects
+    cdef Pool pool
+    # Rows of a leader, its follower and their lag. By job: its window before those lags.
+    cdef const int64_t[:, ::1] lags
+    cdef const int64_t[::1] floor, latest
     # What the first segment begins with, and what all have in common.
     cdef Place opening
     cdef Order pattern
@@ -84,49 +91,61 @@ cdef class Chain:
     # The jobs of family f, in their order, begin at `member[first_member[f]]`. A sweep has passed `seen[f]` of them.
     cdef int[::1] member, first_member, seen, spare
 
-    def __init__(self, annealer, draft, int first, int end, int segment_jobs, uint64_t seed, wall=None):
+    def __init__(self, annealer, draft, int first, int end, int segment_jobs, uint64_t seed, wall=None, selects=False):
         problem, jobs = annealer.problem, draft.order[first:end]
         self.jobs, self.budget, self.near, self.random_state = annealer.jobs, annealer.budget, annealer.near, seed
         self.draft, self.first, self.count, self.has_wall = draft, first, end - first, wall is not None
-        self.ids, self.order = np.sort(jobs), np.argsort(np.argsort(jobs)).astype(np.intc)
-        self.start, self.price = draft.starts[first:end + 1].copy(), draft.prices[first:end + 1].copy()
-        self.segment_jobs, self.distance_bits = min(segment_jobs, self.count), max(int(self.count).bit_length() - 1, 1)
+        self.ids = ids = np.arange(len(problem)) if selects else np.sort(jobs)
+        self.size, self.selects, spare = <int>len(ids), selects, np.zeros(len(ids) - len(jobs), dtype=np.intc)
+        self.order = np.append(np.searchsorted(ids, jobs).astype(np.intc), spare)
+        self.start, self.price = np.append(draft.starts[first:end + 1], spare), np.append(draft.prices[first:end + 1], spare)
+        self.segment_jobs, self.distance_bits = min(segment_jobs, self.size), max(int(self.count).bit_length() - 1, 1)
         self.kind_bits = 0 if problem.setups is None else int(self.near.shape[2]).bit_length()
-        self.member, self.spare = np.zeros((2, self.count), dtype=np.intc)
+        self.member, self.spare = np.zeros((2, self.size), dtype=np.intc)
         self.first_member, self.seen = np.zeros((2, self.jobs.families + 2), dtype=np.intc)
         self.opening.family = self.jobs.job[draft.order[first - 1]].family if first else self.jobs.families
         self.opening.end = draft.starts[first - 1] + problem.duration[draft.order[first - 1]] if first else 0
-        self.allocate(draft.floors[self.ids])
+        self.floor, self.latest, self.lags = annealer.windows_among(ids, draft, self.has_wall)
+        self.allocate()
+        if selects:
+            self.list_skip_costs()
         self.pattern.setup, self.pattern.families = self.jobs.setup, self.jobs.families
         self.pattern.rate, self.pattern.stride = <double>self.jobs.setup_rate, annealer.stride
-        self.list_precedences(annealer.pairs_among(np.asarray(self.ids)))
-        cdef Job* last = &self.pattern.job[self.count]
+        self.list_precedences(annealer.pairs_among(ids))
+        cdef Job* last = &self.pattern.job[self.size]
         last.family, last.latest = NO_FAMILY, INT64_MAX
-        if end < len(problem):
+        if end < len(draft.order):
             last.family = self.jobs.job[draft.order[end]].family
             if self.has_wall:
                 last.release, self.pattern.joint.slope = draft.starts[end] - wall.advance, wall.slope
 
-    cdef int allocate(self, const int64_t[::1] floors) except -1:
-        """Job `count` stands for what follows the chain, and each one after it for an anchor."""
-        cdef int job, most = <int>(self.count // max(self.segment_jobs // 2, 1) + 1)
-        self.room_bits = int(min(3 * self.segment_jobs, self.count) + 2).bit_length()
+    cdef int allocate(self) except -1:
+        """Job `size` stands for what follows the chain, and each one after it for an anchor."""
+        cdef int job, most = <int>(self.size // max(self.segment_jobs // 2, 1) + 1)
+        self.room_bits = int(min(3 * self.segment_jobs, self.size) + 2).bit_length()
         cdef size_t by_segment = sizeof(Segment) + sizeof(Job) + (sizeof(Place) << self.room_bits)
-        cdef size_t size = most * by_segment + self.count * (sizeof(Job) + sizeof(int))
+        cdef size_t size = most * by_segment + self.size * (sizeof(Job) + sizeof(int))
         cdef int64_t[::1] storage = np.zeros(size // 8 + 1, dtype=np.int64)
         self.storage, self.segment = storage, <Segment*>&storage[0]
         self.pattern.place = <Place*>(self.segment + most)
         self.pattern.job = <Job*>(self.pattern.place + (most << self.room_bits))
-        self.pattern.place_of = <int*>(self.pattern.job + self.count + most)
-        for job in range(self.count):
+        self.pattern.place_of = <int*>(self.pattern.job + self.size + most)
+        for job in range(self.size):
             self.pattern.job[job] = self.jobs.job[self.ids[job]]
-            self.pattern.job[job].release = floors[job]
+            self.pattern.job[job].release, self.pattern.job[job].latest = self.floor[job], self.latest[job]
+        return 0
+
+    cdef int list_skip_costs(self) except -1:
+        cdef int64_t[::1] zeros = np.zeros(self.size, dtype=np.int64)
+        self.storage = self.storage, zeros
+        self.pool.skip_cost, self.pool.side, self.pool.fixed_by = self.jobs.skip_cost, <uint8_t*>&zeros[0], &zeros[0]
+        self.pool.kick = 1
         return 0
 
     cdef int list_precedences(self, pairs) except -1:
         cdef const int64_t[::1] first, jobs, first_before, before
         if len(pairs):
-            self.lists = (*successor_lists(pairs, self.count), *successor_lists(pairs[:, ::-1], self.count))
+            self.lists = (*successor_lists(pairs, self.size), *successor_lists(pairs[:, ::-1], self.size))
             first, jobs, first_before, before = self.lists
             self.pattern.successors = Lists(&first[0], &jobs[0])
             self.pattern.predecessors = Lists(&first_before[0], &before[0])
@@ -138,12 +157,17 @@ cdef class Chain:
         self.stage = stage._asdict()
         with nogil:
             self.cut()
+            self.part_lags()
             for _ in range((moves - 1) // (MOVES_PER_JOB * self.count) + 1 if moves else 0):
                 self.step_prices()
                 self.shift_anchors()
+                self.part_lags()
                 self.list_families()
                 self.sweep()
                 self.flatten()
+                if self.selects:
+                    self.reselect()
+                    self.flatten()
 
     @property
     def cost(self):
@@ -153,15 +177,18 @@ cdef class Chain:
 
     def store(self):
         places = slice(self.first, self.first + self.count)
-        self.draft.order[places] = np.asarray(self.ids)[self.order]
+        if self.selects:
+            self.draft.resize(self.count)
+        self.draft.order[places] = np.asarray(self.ids)[self.order[:self.count]]
         self.draft.starts[places], self.draft.prices[places] = self.start[:self.count], self.price[:self.count]
 
     cdef void cut(self) noexcept nogil:
         cdef int job, begin = 0, end = self.count, half = <int>max(self.segment_jobs // 2, 1)
-        for job in range(self.count):
+        self.has_joints = self.segment_jobs < self.count
+        for job in range(self.size):
             self.pattern.job[job].whole = self.jobs.job[self.ids[job]].whole if self.stage.keeps_whole else 0
         self.pattern.ramp, self.pattern.fine, self.segments = self.stage.ramp, self.stage.fine, 0
-        if self.segment_jobs < self.count:
+        if self.has_joints:
             end = half + below(&self.random_state, self.segment_jobs)
         while end < self.count - half:
             self.add_segment(begin, end)
@@ -174,7 +201,7 @@ cdef class Chain:
         """Of the places [begin, end). The one before them is its anchor, unless it is the first."""
         cdef Segment* segment = &self.segment[self.segments]
         cdef Order* order = &segment.order
-        cdef Job* anchor = &self.pattern.job[self.count]
+        cdef Job* anchor = &self.pattern.job[self.size]
         cdef int at
         order[0] = self.pattern
         order.count, order.offset = end - begin, self.segments << self.room_bits
@@ -192,7 +219,7 @@ cdef class Chain:
         order.place[order.count + 1].job = <int>(anchor - order.job)
         order.joint.anchor, order.joint.start, segment.price = anchor, self.start[end], self.price[end]
         self.segments += 1
-        self.tune(segment, self.price[(begin + end) // 2] if self.segment_jobs == self.count else segment.price)
+        self.tune(segment, self.price[(begin + end) // 2] if not self.has_joints else segment.price)
         retime(order, 1, order.count + 2)
         note_places(order, begin == 0, order.count + 1)
 
@@ -214,7 +241,7 @@ cdef class Chain:
         cdef Order* order
         cdef double overlap
         cdef int index
-        for index in range(self.segments if self.segment_jobs < self.count else 0):
+        for index in range(self.segments if self.has_joints else 0):
             segment, order = &self.segment[index], &self.segment[index].order
             overlap = <double>(order.place[order.count + 1].start - order.joint.start)
             segment.price = max(segment.price + self.stage.price_step * order.joint.stiffness * overlap, 0.0)
@@ -246,13 +273,89 @@ cdef class Chain:
     cdef inline double allowed_loss(self, double heat) noexcept nogil:
         return heat * LOSS[below(&self.random_state, LOSSES)] + 1e-9
 
+    cdef void part_lags(self) noexcept nogil:
+        """Cuts what each lag has to spare at random. Its leader must not start beyond the cut, nor its follower before."""
+        cdef Job* job = self.pattern.job
+        cdef int64_t row, leader, follower, lag, start, spare
+        cdef int index
+        for index in range(self.size if self.lags.shape[0] else 0):
+            job[index].release, job[index].latest = self.floor[index], self.latest[index]
+        for row in range(self.lags.shape[0]):
+            leader, follower, lag = self.lags[row, 0], self.lags[row, 1], self.lags[row, 2]
+            if not self.pattern.place_of[leader]:
+                continue
+            start = self.start_of(<int>leader)
+            if self.pattern.place_of[follower]:
+                spare = max(self.start_of(<int>follower) - lag_end(&job[leader], start, lag), 0)
+                spare = <int64_t>(<double>spare * below(&self.random_state, 1024) / 1024.0)
+                start += spare * (lag_end(&job[leader], start + spare, lag) <= self.start_of(<int>follower))
+                job[leader].latest = min(job[leader].latest, start)
+            job[follower].release = max(job[follower].release, lag_end(&job[leader], start, lag))
+        for index in range(self.segments if self.lags.shape[0] else 0):
+            retime(&self.segment[index].order, 1, self.segment[index].order.count + 2)
+
+    cdef inline int64_t start_of(self, int job) noexcept nogil:
+        cdef Block block = self.block_of(job)
+        return block.order.place[block.begin].start
+
+    cdef void reselect(self) noexcept nogil:
+        """Tries to drop each optional job that runs, and to bring in each that does not."""
+        cdef int job, running = self.count
+        for job in range(self.size):
+            if not self.pattern.place_of[job]:
+                running += self.try_to_admit(job)
+            elif running > 2:
+                running -= self.try_to_drop(job)
+
+    cdef bint try_to_drop(self, int job) noexcept nogil:
+        cdef Block block = self.block_of(job)
+        if block.begin == 0 or not may_leave(block.order, &self.pool, job):
+            return False
+        return self.try_change(block, NO_JOB)
+
+    cdef int try_to_admit(self, int job) noexcept nogil:
+        """Near a place about its due date, or in place of the job there. Returns by how many the order has grown."""
+        cdef int64_t due = min(self.pattern.job[job].on_time, self.pattern.job[job].latest)
+        cdef int distance = power_of_two(&self.random_state, self.distance_bits + 1)
+        cdef int place = self.place_at(due) + below(&self.random_state, 2 * distance + 1) - distance
+        cdef int partner = self.order[min(max(place, 0), self.count - 1)]
+        if not self.pattern.place_of[partner]:
+            return 0
+        cdef Block block = self.block_of(partner)
+        block.begin = block.end = nearest_gap(block.order, block.end, self.pattern.job[job].family)
+        if block.begin <= block.order.count and below(&self.random_state, 2):
+            block.end += may_leave(block.order, &self.pool, block.order.place[block.begin].job)
+        if block.order.offset + block.begin < first_gap(block.order, &self.pool, job):
+            return 0
+        if block.order.count + 4 > 1 << self.room_bits:
+            return 0
+        return self.try_change(block, job) and block.begin == block.end
+
+    cdef int place_at(self, int64_t time) noexcept nogil:
+        cdef int low = 0, high = self.count, middle
+        while low < high:
+            middle = (low + high) >> 1
+            if self.start[middle] <= time:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef inline bint try_change(self, Block block, int job) noexcept nogil:
+        cdef double allowed = self.allowed_loss((<Segment*>block.order).heat)
+        block.order.work += 60
+        if cost_of_change(block.order, &self.pool, block.begin, block.end, job, allowed) >= allowed:
+            return False
+        change(block.order, &self.pool, block.begin, block.end, job)
+        return True
+
     cdef void list_families(self) noexcept nogil:
         cdef int at, family, families = self.jobs.families
         if self.kind_bits == 0:
             return
         memset(&self.first_member[0], 0, (families + 2) * sizeof(int))
         for at in range(self.count):
-            self.first_member[self.pattern.job[at].family + 2] += 1
+            self.first_member[self.pattern.job[self.order[at]].family + 2] += 1
         for family in range(families):
             self.first_member[family + 2] += self.first_member[family + 1]
         for at in range(self.count):
@@ -328,10 +431,10 @@ cdef class Chain:
             rise = (segment.price - before) / (segment.order.count + 1)
             for at in range(index == 0, segment.order.count + 1):
                 self.order[place], self.start[place] = segment.order.place[at].job, segment.order.place[at].start
-                if self.segment_jobs < self.count:
+                if self.has_joints:
                     self.price[place] = before + rise * at
                 place += 1
-        self.price[place] = self.segment[self.segments - 1].price
+        self.count, self.price[place] = place, self.segment[self.segments - 1].price
 
 
 cdef inline void try_trade(Block one, Block other, double allowed) noexcept nogil:

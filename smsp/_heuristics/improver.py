@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from itertools import count
-from random import Random
 
 import numpy as np
 
@@ -22,7 +21,6 @@ from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
 from smsp._problem.traits import SELECTIVE_SUMS, Trait
-from smsp._problem.unlagged import without_lags
 from smsp._runtime.budget import Stop
 
 
@@ -63,8 +61,6 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
         began, upper = budget.own_work, run.upper
         if number or problem.setups is not None:
             yield from improver.anneal(moves)
-            if problem.skip_cost is not None:
-                improver.iterate(0)
         allowed, annealed = allowed + share * (budget.own_work - began), run.upper
         while allowed > 0 and jobs <= params.most_jobs and not run.closed:
             began = budget.own_work
@@ -95,14 +91,10 @@ def _kick_tour(run: Run, rounds: int | None) -> Steps:
 
 
 class Improver:
-    """Every outcome is offered to the run, also when a limit interrupts the search.
-
-    Annealing sees neither lags nor skip costs. It keeps to the jobs that run, in windows that hold the lags.
-    """
+    """Every outcome is offered to the run, also when a limit interrupts the search."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._problem = run, run.problem
-        self._random = Random(run.seed)
         rates = run.problem.late_rate * run.problem.duration.mean() + run.problem.late_fee
         self._heat = SearchParams.heat * float(rates.mean())
         if (skip_cost := run.problem.skip_cost) is not None:
@@ -120,26 +112,12 @@ class Improver:
         return Annealer(self._problem, self._run.budget, self._run.seed)
 
     @property
-    def _needs_restricting(self) -> bool:
-        return self._problem.lags is not None or self._problem.skip_cost is not None
-
-    def _among_running(self, improve: Callable[[Improver], Steps]) -> Steps:
-        """On the incumbent's jobs, with no lags."""
-        run, jobs = self._run, self._run.order
-        assert run.starts is not None
-        if len(jobs) > 1:
-            problem = without_lags(self._problem, run.starts, self._random.randrange(3)).running(jobs)
-            restricted = run.derive(problem, on_schedule=lambda found: run.offer_order(jobs[found.order]))
-            restricted.seed = self._random.getrandbits(63)
-            restricted.offer(run.starts[jobs], np.arange(len(jobs)))
-            yield from improve(Improver(restricted))
+    def _may_anneal(self) -> bool:
+        return not self._run.closed and len(self._run.order) > 0
 
     def anneal(self, moves_per_job: float) -> Steps:
         """Remakes the incumbent, with many moves in several tries at once, and then mends the best."""
-        if self._run.closed:
-            return
-        if self._needs_restricting:
-            yield from self._among_running(lambda improver: improver.anneal(moves_per_job))
+        if not self._may_anneal:
             return
         tries = min(math.ceil(moves_per_job / self._annealer.tries.moves), self._annealer.tries.most)
         drafts, share = [self._draft() for _ in range(tries)], AnnealParams.incumbent_share
@@ -149,21 +127,25 @@ class Improver:
 
     def mend(self, moves_per_job: float) -> Steps:
         """Changes the incumbent only where that gains."""
-        if self._needs_restricting:
-            yield from self._among_running(lambda improver: improver.mend(moves_per_job))
-        elif not self._run.closed:
+        if self._may_anneal:
             yield from self._carry_out([self._draft()], self._annealer.mend, moves_per_job)
 
     def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:
         try:
             for is_schedule in self._annealer.carry_out([plan(draft, moves_per_job) for draft in drafts]):
                 for draft in drafts if is_schedule else ():
-                    self._run.offer_order(draft.order)
+                    self._offer(draft)
                 yield None
         except Stop:
             for draft in drafts:
                 self._run.offer_order(draft.order)
             raise
+
+    def _offer(self, draft: Draft) -> None:
+        """Only a melting chain chooses among optional jobs, so they are chosen once more at their true costs."""
+        if self._problem.skip_cost is not None:
+            self._search_from(draft.order, 0, np.zeros(len(self._problem), dtype=bool))
+        self._run.offer_order(draft.order)
 
     def _draft(self) -> Draft:
         run = self._run

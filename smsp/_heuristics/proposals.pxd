@@ -85,6 +85,18 @@ cdef inline int far_end(
     return best
 
 
+cdef inline int nearest_gap(const Order* order, int gap, int family) noexcept nogil:
+    """From this one back, among a few, at which a job of the family adds the least setup time."""
+    cdef int64_t added, least = 1LL << 62
+    cdef int at, best = gap
+    for at in range(gap, max(gap - (8 if order.setup != NULL else 0), 0), -1):
+        added = setup_time(order, order.place[at - 1].family, family) - order.place[at].setup
+        added += setup_time(order, family, order.place[at].family)
+        if added < least:
+            best, least = at, added
+    return best
+
+
 cdef inline int room_beyond(const Order* order, int gap, int direction) noexcept nogil:
     return <int>(order.count + 1 - gap if direction > 0 else gap - 1)
 

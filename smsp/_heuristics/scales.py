@@ -39,6 +39,8 @@ class Scales(NamedTuple):
         wait = float((problem.late_rate * pace * duration + problem.late_fee).mean())
         if problem.table is not None and not wait:
             wait = float((problem.table.max(axis=1) / (problem.latest - problem.release + 1)).mean()) * duration
+        if problem.skip_cost is not None and not wait:
+            wait = float(problem.skip_cost[problem.is_optional].mean())
         return cls(duration, setup, pace, wait, 0 if setups is None else setups.rate)
 
     @property

@@ -65,10 +65,7 @@ class Dual:
     def __init__(self, run: Run, multipliers: Floats, *, prices_jobs: bool = True) -> None:
         self.run, self.floors = run, multiplier_floors(run.problem) if prices_jobs else None
         self.multipliers, self.bound = self.lifted(multipliers), -math.inf
-        if run.problem.is_optional.all():
-            # No graph need then hold the empty schedule.
-            nothing = np.full(len(run.problem), SKIPPED)
-            run.offer_found(run.problem.value(nothing), nothing, nothing[:0])
+        run.offer_nothing()
 
     def lifted(self, multipliers: Floats) -> Floats:
         if self.floors is None:

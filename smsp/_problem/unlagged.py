@@ -25,7 +25,7 @@ def without_lags(problem: Problem, starts: Ints, parts: int = 0) -> Problem:
     leads = last_leads(problem.breaks, now[lags.follower], problem.duration[lags.leader], lags.time)
     np.minimum.at(last, leaders, leads[binds])
     is_held = np.isin(np.arange(len(problem)), leaders)
-    last = now + (last - now) // parts * is_held if parts else now
+    last = now + np.maximum(last - now, 0) // parts * is_held if parts else now
     release = problem.release.copy()
     np.maximum.at(release, lags.follower, problem.lag_ends(last))
     latest = np.where(is_held, np.minimum(problem.latest, last), problem.latest)

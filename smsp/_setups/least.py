@@ -14,6 +14,7 @@ from smsp._engine.run import Run
 from smsp._heuristics.repair import repaired
 from smsp._model.numbers import distinct
 from smsp._model.types import Ints
+from smsp._problem.lags import Lags
 from smsp._problem.narrowing import with_empty_windows
 from smsp._problem.problem import MANDATORY, Problem
 from smsp._problem.shop import Setups, shortest_ways
@@ -66,7 +67,11 @@ def with_inner_setups(problem: Problem) -> tuple[Problem, int]:
     inner = problem.least_setups[first] * (sizes > 1) * (problem.table is None)
     time = np.maximum(problem.setups.among(families) - inner, 0)
     relaxed = _lengthened(problem, inner[family]) if inner.any() else problem
-    return replace(relaxed, setups=Setups(family, time, problem.setups.rate)), problem.setups.rate * int(inner @ sizes)
+    lags = problem.lags and Lags.of(
+        problem.lags.leader, problem.lags.follower, problem.lags.time * (inner[family[problem.lags.follower]] == 0)
+    )
+    relaxed = replace(relaxed, setups=Setups(family, time, problem.setups.rate), lags=lags)
+    return with_empty_windows(relaxed), problem.setups.rate * int(inner[family[~problem.is_optional]].sum())
 
 
 def without_other_jobs(problem: Problem, jobs: Ints, budget: Budget) -> Problem:
