@@ -29,7 +29,7 @@ cdef struct Corner:
 
 @cython.final
 cdef class Placer:
-    """Smoothing spreads a job over its corners, by exp(-total / (temperature x duration)). Skipping it gets a share too.
+    """Smoothing spreads a job over its corners, by exp(-total / (temperature x duration)). Skipping gets a share too.
 
     Load is counted at the edges: a unit of work is shared between the two around it, by nearness.
     """
@@ -173,7 +173,8 @@ cdef class Placer:
 
     cdef double spread(self, int j) noexcept nogil:
         """Keeps the corners that get a share of the job, and returns its smoothed total."""
-        cdef double heat = self.temperature * <double>max(self.jobs.job[j].duration, 1), best = self.skip_cost, shares = 0
+        cdef double heat = self.temperature * <double>max(self.jobs.job[j].duration, 1)
+        cdef double best = self.skip_cost, shares = 0
         cdef int c, kept = 0
         for c in range(self.corners):
             best = min(best, self.corner[c].total)

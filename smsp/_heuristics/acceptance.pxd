@@ -135,8 +135,8 @@ cdef inline bint admit(Order* order, const Pool* pool, int job) noexcept nogil:
 
 cdef inline void kick_selection(Order* order, Pool* pool, uint64_t* state) noexcept nogil:
     """Forces a job in, or a few neighbours out."""
-    cdef int job = pool.job[below(state, pool.count)], turn, at
-    for turn in range(2 * MOST_EJECTED):
+    cdef int job = pool.job[below(state, pool.count)], turn, at, _
+    for _ in range(2 * MOST_EJECTED):
         job = pool.job[below(state, pool.count)] if order.place_of[job] else job
     if not order.place_of[job] and below(state, 2):
         force_in(order, pool, job, good_gap(order, job, state))

@@ -13,10 +13,11 @@ from libc.string cimport memset
 
 from smsp._heuristics.acceptance cimport NO_JOB, Pool, change, cost_of_change, first_gap, may_leave
 from smsp._heuristics.exchanges cimport Block, cost_of_exchange, exchange, guess_exchange
+from smsp._heuristics.lagging cimport part_lag
 from smsp._heuristics.order cimport NO_FAMILY, Lists, Order, Place, note_places, price, retime, tension
 from smsp._heuristics.proposals cimport Style, below, draw_blocks, draw_style, nearest_gap, power_of_two, random_sign
 from smsp._heuristics.trades cimport Machine, apply, cost_of_trade, keeps_precedences, rerun
-from smsp._problem.breaks cimport first_start, lag_end
+from smsp._problem.breaks cimport first_start
 from smsp._problem.jobs cimport Job, Jobs
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -98,7 +99,8 @@ cdef class Chain:
         self.ids = ids = np.arange(len(problem)) if selects else np.sort(jobs)
         self.size, self.selects, spare = <int>len(ids), selects, np.zeros(len(ids) - len(jobs), dtype=np.intc)
         self.order = np.append(np.searchsorted(ids, jobs).astype(np.intc), spare)
-        self.start, self.price = np.append(draft.starts[first:end + 1], spare), np.append(draft.prices[first:end + 1], spare)
+        self.start = np.append(draft.starts[first:end + 1], spare)
+        self.price = np.append(draft.prices[first:end + 1], spare)
         self.segment_jobs, self.distance_bits = min(segment_jobs, self.size), max(int(self.count).bit_length() - 1, 1)
         self.kind_bits = 0 if problem.setups is None else int(self.near.shape[2]).bit_length()
         self.member, self.spare = np.zeros((2, self.size), dtype=np.intc)
@@ -262,9 +264,9 @@ cdef class Chain:
         cdef const Place* joint = &before.place[before.count + 1]
         cdef int64_t start = first_start(job, order.place[0].start + shift)
         cdef Machine machine = Machine(job.family, start + job.duration)
-        cdef double change = price(order, job, start) - price(order, job, order.place[0].start)
-        change += tension(&before.joint, joint.start - (start - order.place[0].start)) - joint.cost
-        if change + rerun(order, 1, order.count + 2, &machine, INFINITY) < self.allowed_loss(segment.heat):
+        cdef double loss = price(order, job, start) - price(order, job, order.place[0].start)
+        loss += tension(&before.joint, joint.start - (start - order.place[0].start)) - joint.cost
+        if loss + rerun(order, 1, order.count + 2, &machine, INFINITY) < self.allowed_loss(segment.heat):
             before.joint.start = start
             self.start_anchor(order, start)
             retime(before, before.count + 1, before.count + 2)
@@ -274,29 +276,18 @@ cdef class Chain:
         return heat * LOSS[below(&self.random_state, LOSSES)] + 1e-9
 
     cdef void part_lags(self) noexcept nogil:
-        """Cuts what each lag has to spare at random. Its leader must not start beyond the cut, nor its follower before."""
-        cdef Job* job = self.pattern.job
-        cdef int64_t row, leader, follower, lag, start, spare
+        cdef int64_t row
+        cdef double share
         cdef int index
-        for index in range(self.size if self.lags.shape[0] else 0):
-            job[index].release, job[index].latest = self.floor[index], self.latest[index]
+        if not self.lags.shape[0]:
+            return
+        for index in range(self.size):
+            self.pattern.job[index].release, self.pattern.job[index].latest = self.floor[index], self.latest[index]
         for row in range(self.lags.shape[0]):
-            leader, follower, lag = self.lags[row, 0], self.lags[row, 1], self.lags[row, 2]
-            if not self.pattern.place_of[leader]:
-                continue
-            start = self.start_of(<int>leader)
-            if self.pattern.place_of[follower]:
-                spare = max(self.start_of(<int>follower) - lag_end(&job[leader], start, lag), 0)
-                spare = <int64_t>(<double>spare * below(&self.random_state, 1024) / 1024.0)
-                start += spare * (lag_end(&job[leader], start + spare, lag) <= self.start_of(<int>follower))
-                job[leader].latest = min(job[leader].latest, start)
-            job[follower].release = max(job[follower].release, lag_end(&job[leader], start, lag))
-        for index in range(self.segments if self.lags.shape[0] else 0):
+            share = below(&self.random_state, 1024) / 1024.0
+            part_lag(&self.pattern, self.lags[row, 0], self.lags[row, 1], self.lags[row, 2], share)
+        for index in range(self.segments):
             retime(&self.segment[index].order, 1, self.segment[index].order.count + 2)
-
-    cdef inline int64_t start_of(self, int job) noexcept nogil:
-        cdef Block block = self.block_of(job)
-        return block.order.place[block.begin].start
 
     cdef void reselect(self) noexcept nogil:
         """Tries to drop each optional job that runs, and to bring in each that does not."""

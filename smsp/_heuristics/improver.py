@@ -111,13 +111,14 @@ class Improver:
     def _annealer(self) -> Annealer:
         return Annealer(self._problem, self._run.budget, self._run.seed)
 
-    @property
-    def _may_anneal(self) -> bool:
-        return not self._run.closed and len(self._run.order) > 0
-
     def anneal(self, moves_per_job: float) -> Steps:
         """Remakes the incumbent, with many moves in several tries at once, and then mends the best."""
-        if not self._may_anneal:
+        if self._run.closed:
+            return
+        if not len(self._run.order):
+            # No order to melt: only kicks can bring the first jobs in.
+            self.iterate(len(self._problem))
+            yield None
             return
         tries = min(math.ceil(moves_per_job / self._annealer.tries.moves), self._annealer.tries.most)
         drafts, share = [self._draft() for _ in range(tries)], AnnealParams.incumbent_share
@@ -127,7 +128,7 @@ class Improver:
 
     def mend(self, moves_per_job: float) -> Steps:
         """Changes the incumbent only where that gains."""
-        if self._may_anneal:
+        if not self._run.closed and len(self._run.order):
             yield from self._carry_out([self._draft()], self._annealer.mend, moves_per_job)
 
     def _carry_out(self, drafts: list[Draft], plan: Callable[[Draft, float], Plan], moves_per_job: float) -> Steps:

@@ -1,9 +1,10 @@
-# With lags, a move reaches jobs far away. So it is not guessed from slopes, but tried as far as anything changes.
+# With lags, a move reaches jobs far away. So a descent does not guess it from slopes, but tries it as far as anything
+# changes. Annealing has no time for that, and turns each lag into a deadline and a release for a while.
 
 from libc.stdint cimport int64_t
 
 from smsp._heuristics.order cimport Order, Place, floor_of, price, setup_time
-from smsp._problem.breaks cimport first_start
+from smsp._problem.breaks cimport first_start, lag_end
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 
@@ -32,7 +33,7 @@ cdef inline int64_t try_job(Order* order, Trial* trial, int number) noexcept nog
     cdef int place
     trial.change += price(order, job, start) + order.rate * <double>setup
     trial.family, trial.free, order.work = job.family, start + job.duration, order.work + 8
-    if job.leads_lag and start != order.lags.start[number]:
+    if job.leads_lag and order.lags.time != NULL and start != order.lags.start[number]:
         order.lags.tried_start[number], order.lags.tried_in[number] = start, order.lags.trial
         for arc in range(order.lags.followers.first[number], order.lags.followers.first[number + 1]):
             place = order.place_of[order.lags.followers.job[arc]]
@@ -63,3 +64,18 @@ cdef inline double finish_trial(Order* order, Trial* trial, int begin, double en
             break
     order.lags.trial += 1
     return trial.change
+
+
+cdef inline void part_lag(Order* order, int64_t leader, int64_t follower, int64_t lag, double share) noexcept nogil:
+    """Narrows the windows of its jobs, so that the leader gets this share of what the lag has to spare."""
+    cdef Job* job = order.job
+    cdef int64_t start, wanted, spare
+    if not order.place_of[leader]:
+        return
+    start = order.place[order.place_of[leader]].start
+    if order.place_of[follower]:
+        wanted = order.place[order.place_of[follower]].start
+        spare = <int64_t>(share * <double>max(wanted - lag_end(&job[leader], start, lag), 0))
+        start += spare * (lag_end(&job[leader], start + spare, lag) <= wanted)
+        job[leader].latest = min(job[leader].latest, start)
+    job[follower].release = max(job[follower].release, lag_end(&job[leader], start, lag))

@@ -214,7 +214,8 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
         ready = (place - 1).end + place.setup
         start = max(ready, order.job[place.job].setup_release + place.setup)
         if order.lags.time != NULL:
-            start = order.lags.start[place.job] = first_start(&order.job[place.job], max(start, floor_of(order, place.job)))
+            start = first_start(&order.job[place.job], max(start, floor_of(order, place.job)))
+            order.lags.start[place.job] = start
         else:
             start = first_start(&order.job[place.job], start)
         if at < end or start != place.start:

@@ -258,13 +258,15 @@ cdef class LocalSearch:
         cdef const Lags* lags = &self.whole.lags
         cdef Job* job
         cdef int64_t lag, follower, start, spare
+        cdef bint is_behind
         cdef int at, number
         for at in range(1, self.window.count + 1):
             number, start = self.window.place[at].job, self.window.place[at].start
             job = &self.whole.job[number]
             for lag in range(self.jobs.first_lag[number], self.jobs.first_lag[number + 1]):
                 follower = self.jobs.lag_follower[lag]
-                if not self.window.place_of[follower] and (self.pool.side == NULL or self.pool.side[follower] == BEHIND):
+                is_behind = self.pool.side == NULL or self.pool.side[follower] == BEHIND
+                if is_behind and not self.window.place_of[follower]:
                     spare = lags.start[follower] - lag_end(job, start, self.jobs.lag_time[lag])
                     job.latest = min(job.latest, start + max(spare, 0))
 
@@ -379,7 +381,8 @@ def fine_for(problem):
     else:
         jobs = np.arange(len(problem))
         worst = np.maximum(problem.costs(jobs, problem.release), problem.costs(jobs, problem.latest))
-    dearest_setup = 0 if problem.setups is None else problem.setups.rate * min(int(problem.setups.time.max()), problem.horizon)
+    setups = problem.setups
+    dearest_setup = 0 if setups is None else setups.rate * min(int(setups.time.max()), problem.horizon)
     if problem.skip_cost is not None:
         worst = np.maximum(worst, problem.skip_cost)
     return 1.0 + worst.sum(dtype=float) + float(len(problem) * dearest_setup)

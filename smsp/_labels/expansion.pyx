@@ -199,5 +199,6 @@ cdef class Expansion:
             bound, self.successors[kept] = self.successors[index].bound, self.successors[index]
             ties -= bound == first_out
             kept += bound < first_out or (bound == first_out and ties >= 0)
-        self.count, self.parent.cutoff, self.dropped = kept, nextafter(first_out, -INFINITY), min(self.dropped, first_out)
+        self.count, self.dropped = kept, min(self.dropped, first_out)
+        self.parent.cutoff = nextafter(first_out, -INFINITY)
         return 0

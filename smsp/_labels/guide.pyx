@@ -91,7 +91,9 @@ cdef class PreemptiveGuide(Guide):
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
         cdef int64_t start = child.end - self.jobs.job[child.job].duration
         child.cost += <int64_t>floor(self.beyond_cutoff(child.job, start, child.end))
-        child.bound = self.with_rest(least_cost(child), child.end, parent.done, child.job, parent.scratch, parent.lag_ends)
+        child.bound = self.with_rest(
+            least_cost(child), child.end, parent.done, child.job, parent.scratch, parent.lag_ends
+        )
 
     cdef double with_rest(
         self, int64_t cost, int64_t free, const uint64_t* done, int also_done, int64_t* to_do, const int64_t* lag_ends

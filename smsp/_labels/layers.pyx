@@ -335,7 +335,8 @@ cdef class Layers:
                 if label.bound > self.threshold or label.bound == self.threshold and ties < 0:
                     continue
                 least, done = min(least, label.bound), self.next_done + place * self.stride
-                self.label[place], self.steps[place] = label[0], Step(label.parent, NO_JOB if skips(label) else label.job)
+                self.label[place] = label[0]
+                self.steps[place] = Step(label.parent, NO_JOB if skips(label) else label.job)
                 memcpy(done, self.done_by(label.parent), self.stride * sizeof(uint64_t))
                 add_to(done, label.job)
                 if self.stride > self.words:

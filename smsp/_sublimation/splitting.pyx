@@ -278,13 +278,14 @@ cdef class Splitter:
         cdef int job = self.old.node[node].job
         cdef int64_t free = 0 if job == self.old.idle and self.old.node[node].cost else self.old.end[node]
         cdef int64_t start = 0 if job == self.old.idle else start_of(self.old, node)
-        return pass_node(waits, <const TrackedLag*>&self.lags[0, 0], self.lag_count, self.old.jobs.job, job, start, free)
+        cdef const TrackedLag* lags = <const TrackedLag*>&self.lags[0, 0]
+        return pass_node(waits, lags, self.lag_count, self.old.jobs.job, job, start, free)
 
     cdef inline bint may_exchange(self, int job) noexcept nogil:
         return self.exchanges.tracked != NULL and job != self.old.idle
 
     cdef inline Demands demands_on(self, int node) noexcept nogil:
-        """A schedule through the node has run each job that it must and no future runs, and none that every one does."""
+        """A schedule through the node has run each job that it must and no future runs, and none that all do."""
         cdef int job = self.old.node[node].job
         cdef Seen future = self.future[self.old.node_count - 1 - node]
         cdef Demands demands = self.by_precedence[job]
