@@ -175,8 +175,6 @@ SHAPES = {
     "shifts-precedences": Shape(lambda d: d.shifts(may_pause=True).ordered()),
     "setups": Shape(lambda d: d.released(0.6).due().families(4)),
     "shifts-setups": Shape(lambda d: d.shifts(may_pause=True).families(4)),
-}
-MODEL_SHAPES = {
     "optional-tardiness": Shape(lambda d: d.released(0.5).due().optional()),
     "optional-some": Shape(lambda d: d.released(0.5).due().optional(0.5)),
     "optional-static": Shape(lambda d: d.due(0.2, 0.6).optional()),

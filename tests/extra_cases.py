@@ -4,7 +4,7 @@ import random
 from typing import NamedTuple
 
 from anchors import anchored_optimum
-from cases import default_horizon, random_cost, random_setup_weight
+from cases import REPEAT, case_of, default_horizon, random_cost, random_setup_weight
 from enumeration import optimum, random_instance, with_extras, with_shop
 from magnitudes import MAGNITUDES, magnified
 
@@ -53,3 +53,11 @@ def draw(seed, extra, cost, jobs=(1, 6), large=False):
         magnitude = rng.choice([each for each in MAGNITUDES.values() if each.clock == 1 or not is_stepped])
         (instance, objective), is_fine = magnified(rng, instance, objective, magnitude), magnitude.clock > 1
     return Drawn(rng, instance, {"objective": objective, "setup_weight": weight}, is_fine)
+
+
+def extra_cases(count, extra, cost, jobs=(2, 6)):
+    """As `cases.cases`."""
+    for seed in range(count * REPEAT):
+        rng, instance, options, _ = draw(seed, extra, cost, jobs)
+        if case := case_of(rng, instance, *options.values()):
+            yield case

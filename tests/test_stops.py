@@ -39,6 +39,10 @@ def drawn(jobs, pmax, spread=0.5, *, due=False, deadlines=False, instants=False,
     if "setups" in shop:
         columns["families"] = [str(family) for family in rng.integers(0, 4, jobs)]
         columns["setup_times"] = pmax // 2
+    if "lags" in shop:
+        columns["lag"] = rng.integers(0, 4 * pmax, jobs)
+    if "optional" in shop:
+        columns["skip_costs"] = base.weights * rng.integers(1, total // 4, jobs)
     return smsp.Instance(durations, releases, base.weights, **columns)
 
 
@@ -91,6 +95,15 @@ ROUTES = {
     "setups": Route(smsp.solve, drawn(14, 10, due=True, shop=("setups",)), TARDY, 3000),
     "precedences": Route(smsp.solve, drawn(24, 8, due=True, shop=("setups", "precedences")), TARDY, 1500),
     "memories and branches": Route(smsp.solve, print_shop(26, 0), {**TARDY, "setup_weight": 5}, 200_000),
+    "optional": Route(smsp.solve, drawn(35, 20, due=True, shop=("optional",)), TARDY, 1500),
+    "lags": Route(smsp.solve, drawn(24, 10, due=True, shop=("precedences", "lags")), TARDY, 1500),
+    "early lags": Route(smsp.solve, drawn(18, 10, due=True, shop=("precedences", "lags")), {}, 1500),
+    "optional book": Route(
+        smsp.solve,
+        drawn(150, 30, due=True, shop=("breaks", "setups", "precedences", "lags", "optional")),
+        TARDY,
+        20_000,
+    ),
     "coarse clocks": Route(smsp.solve, drawn(40, 30_000, due=True, shop=("setups",)), TARDY, 3000),
     "lateness with setups": Route(smsp.solve, drawn(20, 20, due=True, shop=("setups",)), LATENESS, 1500),
     "then setups": Route(

@@ -38,7 +38,10 @@ class Scales(NamedTuple):
         duration = max(float(problem.duration.mean()), setup / 2, 1)
         wait = float((problem.late_rate * pace * duration + problem.late_fee).mean())
         if problem.table is not None and not wait:
-            wait = float((problem.table.max(axis=1) / np.maximum(problem.latest - problem.release + 1, 1)).mean()) * duration
+            wait = (
+                float((problem.table.max(axis=1) / np.maximum(problem.latest - problem.release + 1, 1)).mean())
+                * duration
+            )
         if problem.skip_cost is not None and not wait:
             wait = float(problem.skip_cost[problem.is_optional].mean())
         return cls(duration, setup, pace, wait, 0 if setups is None else setups.rate)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import shop_cases
+from extra_cases import EXTRAS, extra_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
 
 from smsp._columns.generation import bound_by_batches
@@ -18,6 +19,7 @@ from smsp._columns.rows import Capacity
 from smsp._engine.params import ColumnParams
 from smsp._engine.run import Run
 from smsp._engine.steps import finish
+from smsp._problem.lags import Lags
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Breaks, Setups
 from smsp._runtime.budget import Budget
@@ -63,6 +65,29 @@ def test_every_round_on_any_periods_gives_a_bound(objective, shop, setups):
             assert inner_cost + max(bounds) <= case.best
             shares.append((inner_cost + max(bounds)) / case.best)
     assert max(shares) > 0.3
+
+
+@pytest.mark.parametrize("extra", EXTRAS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_every_round_gives_a_bound_with_the_extras(objective, extra):
+    shares = []
+    for case in extra_cases(30, extra, objective):
+        if case.best and len((run := case.poor_run()).order):
+            edges = [case.rng.randint(0, case.problem.horizon) for _ in range(case.rng.choice([0, 4, 60]))]
+            master, inner_cost = master_on(run, edges)
+            weight, nothing = case.rng.choice([0.1, 1, 10]) * float(case.best), Run(case.problem)
+            nothing.offer_nothing()
+            shares.append(min(inner_cost + max(bounds_of(master, 20, weight)), nothing.upper) / case.best)
+    assert 0.3 < max(shares) <= 1
+
+
+def test_the_programme_sees_lags():
+    problem = drawn(12, 1, (2, 6), 0, rate=0)
+    pairs = np.array([(job, job + 1) for job in range(0, 12, 2)])
+    problem = replace(problem, setups=None, precedences=pairs, release=0 * problem.release, latest=problem.latest + 600)
+    lagging = replace(problem, lags=Lags.of(*pairs.T, np.full(6, 100)))
+    master, _ = master_on(run := run_in_order(lagging), np.arange(0, 200, 4))
+    assert 2 * optimum_of(problem) < max(bounds_of(master, 80, run.upper / 12)) <= optimum_of(lagging)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import shop_cases
+from extra_cases import extra_cases
 from setup_cases import SHOPS, drawn, optimum_of, run_in_order
 
 from smsp._engine.params import AnnealParams, Span
@@ -14,6 +15,7 @@ from smsp._heuristics.annealing import Annealer, Wall
 from smsp._heuristics.chain import Chain
 from smsp._heuristics.improver import Improver
 from smsp._heuristics.scales import Scales, Slopes, nearest_families
+from smsp._problem.lags import Lags
 from smsp._problem.shop import Breaks
 from smsp._runtime.budget import Budget, Stop
 
@@ -60,6 +62,32 @@ def test_annealing_mostly_reaches_small_optima(objective, shop):
             reached.append(run.upper == case.best)
     # Under custom costs, annealing keeps the waits that it was given.
     assert np.mean(reached) > (0.3 if objective == "table" else 0.6)
+
+
+@pytest.mark.parametrize("extra", ["optional", "lags"])
+@pytest.mark.parametrize("objective", ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs"])
+def test_annealing_chooses_jobs_and_keeps_lags(objective, extra):
+    reached = []
+    for case in extra_cases(80, extra, objective, jobs=(3, 6)):
+        if (run := case.poor_run()).upper > case.best:
+            finish(Improver(run).anneal(1000))
+            assert case.best <= run.upper
+            reached.append(run.upper == case.best)
+    assert np.mean(reached) > 0.6
+
+
+@pytest.mark.usefixtures("_small_pieces")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_chain_gains_by_skipping_jobs_among_lags(seed):
+    problem, rng = book(120, seed), np.random.default_rng(seed)
+    lags = Lags.of(*problem.precedences.T, rng.integers(0, 30, len(problem.precedences)))
+    whole = replace(problem, lags=lags, latest=problem.latest + 30 * len(problem))
+    runs = [run_in_order(each) for each in (whole, replace(whole, skip_cost=rng.integers(0, 2000, 120)))]
+    for run in runs:
+        before = run.upper
+        finish(Improver(run).anneal(300))
+        assert run.upper < before
+    assert runs[1].upper < 0.8 * runs[0].upper
 
 
 @pytest.mark.usefixtures("_small_pieces")

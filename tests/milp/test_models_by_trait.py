@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cases import REPEAT, shop_cases
 from enumeration import SUM_OBJECTIVES
-from trait_cases import COMBINATIONS, cases_with, large_cases_with
+from trait_cases import ANY_EXTRA, COMBINATIONS, cases_with, large_cases_with
 
 import smsp
 from smsp._engine.run import Run
@@ -22,11 +22,13 @@ from smsp._problem.traits import Trait
 from smsp._strategy.time_indexed import _fix_for_mip
 
 EVERYTHING = {"breaks": True, "whole": True, "precedences": True, "setups": True, "pins": True}
+# CBC is slow, so it gets every other combination with extras. SMSP_REPEAT takes all.
+CHOSEN = [traits for turn, traits in enumerate(COMBINATIONS) if turn % 2 or not traits & ANY_EXTRA or REPEAT > 1]
 
 
 def supported_cases(formulation):
     """A few combinations draw only long horizons, which take CBC seconds. SMSP_REPEAT takes those too."""
-    supported = filter(MODELS[formulation].admits, COMBINATIONS)
+    supported = filter(MODELS[formulation].admits, CHOSEN)
     smallest = [min(cases_with(traits), key=lambda case: case.problem.variables) for traits in supported]
     chosen = [case for case in smallest if case.problem.variables <= 250 or REPEAT > 1]
     assert len(chosen) > 0.7 * len(smallest)
@@ -61,7 +63,7 @@ def test_a_model_agrees_with_enumeration_on_all_that_it_supports(formulation):
 
 @pytest.mark.parametrize("formulation", MODELS)
 def test_a_solver_proves_nothing_false_of_large_numbers(formulation):
-    cases = [case for traits in filter(MODELS[formulation].admits, COMBINATIONS) for case in large_cases_with(traits)]
+    cases = [case for traits in filter(MODELS[formulation].admits, CHOSEN) for case in large_cases_with(traits)]
     cases = [case for case in cases if case.problem.variables <= 150 or formulation == "disjunctive"]
     tasks = [closing._search(Run(case.problem), WHOLE, "cbc", formulation) for case in cases]
     outcomes = call_in_child(partial(eval, "[task() for task in tasks]", {"tasks": tasks}), lambda: None, math.inf)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import shop_cases
+from extra_cases import EXTRAS, extra_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
 
 from smsp._dominance.rules import PATH_PROOFS
@@ -30,7 +31,7 @@ def relaxed(run, multipliers, iterations, tracked):
     finish(ascend_pairs(dual, graph, Patience(100, 0, iterations)))
     if tracked is not None:
         dual.fix(graph := link(graph, dual.limit()))
-        dual.fix(graph := track(graph, tracked, dual.limit(), 10**6))
+        dual.fix(graph := track(graph, tracked, dual.limit(), 10**6, dual.skip_penalties()))
     dual.run = run
     return dual, graph
 
@@ -53,6 +54,18 @@ def test_the_guide_loses_no_optimum_under_any_multipliers(objective, shop, monke
             run, tracked = case.run_below(0, 0, 5, 50), case.rng.choice([None, np.array([0]), np.array([1, 0])])
             assert_labels_find(case.best, *relaxed(run, case.any_multipliers(), case.rng.choice([0, 10]), tracked))
             tried += 1
+    assert tried > 5
+
+
+@pytest.mark.parametrize("extra", EXTRAS)
+def test_the_guide_loses_no_optimum_with_the_extras(extra):
+    tried = 0
+    for objective in ("weighted-start", "weighted-tardiness", "weighted-tardy-jobs", "earliness-tardiness"):
+        for case in extra_cases(150, extra, objective):
+            if case.problem.setups is not None and PATH_PROOFS.applies(case.problem):
+                run, tracked = case.run_below(0, 0, 5, 50), case.rng.choice([None, np.array([1, 0])])
+                assert_labels_find(case.best, *relaxed(run, case.any_multipliers(), case.rng.choice([0, 10]), tracked))
+                tried += 1
     assert tried > 5
 
 
