@@ -191,6 +191,8 @@ cdef class Graph(JobGraph):
         cdef double* backward = self.backward
         cdef double through
         cdef int index, arc
+        if not self.node_count:
+            return 0
         for index in range(self.node_count):
             backward[index] = INFINITY
         backward[self.node_count - 1] = 0

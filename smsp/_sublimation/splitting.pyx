@@ -53,6 +53,8 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes
     `graph` must have just been fixed. With optional jobs it needs their `Dual.skip_penalties`. Nodes also split by
     when the chosen `lags` end.
     """
+    if not graph.node_count:
+        return graph
     cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes / (graph.end[graph.node_count - 1] + 1))
     cdef int node
     splitter.list_optional(jobs, skip_penalties)
@@ -208,7 +210,8 @@ cdef class Splitter:
         advance(&self.threshold, self.old.end[node])
         self.find_copies(node, rest)
         if self.copy_count > 1:
-            self.merge_long_copies(rest)
+            # Schedules may reach the sink with different optional jobs done, but there can be only one.
+            self.merge_long_copies(rest, self.most_per_node if node < self.old.node_count - 1 else 0)
         self.append(node)
         if node % self.shrink_every == 0:
             self.future = <Seen*>self.future_block.resize((self.old.node_count - node) * sizeof(Seen))
@@ -318,14 +321,14 @@ cdef class Splitter:
             memset(self.cell, 0, count * sizeof(int))
         return count
 
-    cdef void merge_long_copies(self, double rest) noexcept nogil:
+    cdef void merge_long_copies(self, double rest, int most_apart) noexcept nogil:
         cdef Copy* copy
         cdef Copy* merged = NULL
         cdef int index, apart = 0
         for index in range(self.copy_count):
             copy = &self.copies[index]
             record(&self.threshold, copy.shortest + rest)
-            if copy.shortest + rest <= self.threshold.length and apart < self.most_per_node:
+            if copy.shortest + rest <= self.threshold.length and apart < most_apart:
                 apart += 1
             elif merged == NULL:
                 merged = copy

@@ -1,0 +1,110 @@
+"""Each stage on graphs alone, with each of `EXTRAS`. In a small solve, labels end the search before most of them."""
+
+import numpy as np
+import pytest
+from extra_cases import COSTS, EXTRAS, extra_cases, has_meaning
+
+from smsp._choices import BOTTLENECK_OBJECTIVES
+from smsp._core import TimeGraph
+from smsp._dominance.rules import LOCAL_MOVES, NEIGHBOURS
+from smsp._engine.params import GraphParams, Patience
+from smsp._engine.run import Run
+from smsp._engine.steps import finish
+from smsp._heuristics.improver import Improver
+from smsp._labels.graph_guides import neighbour_guide
+from smsp._labels.search import LabelSearch
+from smsp._lagrangian.ascent import ascend_pairs
+from smsp._lagrangian.loop import Dual
+from smsp._setups.graph import SetupGraph
+from smsp._setups.link import link
+from smsp._strategy.branching import BRANCHING, WindowBranching
+from smsp._strategy.relaxing import link_survivors, neighbours_among
+from smsp._sublimation.rounds import sublimate
+from smsp._sublimation.runs import drop_dominated_runs
+from smsp._sublimation.splitting import track
+
+SUMS = [(extra, cost) for extra in EXTRAS for cost in COSTS if has_meaning(extra, cost)]
+each_sum = pytest.mark.parametrize(("extra", "cost"), [pair for pair in SUMS if pair[1] not in BOTTLENECK_OBJECTIVES])
+
+
+@pytest.fixture(autouse=True)
+def _no_heuristics(monkeypatch):
+    monkeypatch.setattr(Improver, "repair", lambda *_: None)
+
+
+def open_cases(count, extra, cost, jobs=(2, 6)):
+    """Those in which it is not best to skip every job, as no graph holds that schedule."""
+    for case in extra_cases(count, extra, cost, jobs):
+        (nothing := Run(case.problem)).offer_nothing()
+        if nothing.upper > case.best:
+            yield case
+
+
+def relaxed(case, run):
+    """Fixed under random multipliers, or after a few steps that also price the precedences."""
+    dual = Dual(run, case.any_multipliers())
+    dual.fix(graph := (TimeGraph if case.problem.setups is None else SetupGraph)(case.problem, run.budget))
+    if NEIGHBOURS.applies(case.problem) and not run.closed:
+        graph = neighbours_among(dual, graph)
+    if not isinstance(graph, TimeGraph) and not run.closed:
+        finish(ascend_pairs(dual, graph, Patience(100, 0, case.rng.choice([0, 3, 10]))))
+        dual.fix(graph)
+    return dual, graph
+
+
+def linked(dual, graph):
+    dual.fix(graph := link(graph, dual.limit()) if isinstance(graph, SetupGraph) else link_survivors(dual, graph))
+    return graph
+
+
+@each_sum
+def test_no_split_or_dominated_run_loses_the_optimum(extra, cost):
+    for case in open_cases(20, extra, cost):
+        problem, rng, run = case.problem, case.rng, case.run_below(0, 0, 3, 10_000)
+        run.offer = lambda *_: False
+        dual, graph = relaxed(case, run)
+        graph, lags = linked(dual, graph), range(0 if problem.lags is None else len(problem.lags.time))
+        for _ in range(4):
+            if LOCAL_MOVES.applies(problem):
+                drop_dominated_runs(graph, rng.randint(3, 5), dual.limit())
+                dual.fix(graph)
+            jobs = np.array(rng.sample(range(len(problem)), rng.randint(1, len(problem))))
+            chosen = np.array(rng.sample(lags, rng.randint(0, len(lags))), dtype=np.int64)
+            dual.fix(graph := track(graph, jobs, dual.limit(), rng.choice([0, 5, 1e6]), dual.skip_penalties(), chosen))
+            assert graph.size
+            assert dual.bound <= case.best + dual.margin(dual.multipliers)
+
+
+@each_sum
+def test_sublimation_alone_reaches_the_optimum(extra, cost):
+    for case in open_cases(12, extra, cost):
+        dual, graph = relaxed(case, run := case.run_below(0, 3, 100))
+        if not run.closed:
+            finish(sublimate(dual, linked(dual, graph)))
+        assert run.lower == run.upper == case.best
+
+
+@pytest.mark.parametrize("extra", ["optional", "lags", "windows"])
+def test_labels_among_neighbours_reach_the_optimum(extra):
+    costs = [cost for each, cost in SUMS if each == extra and cost not in BOTTLENECK_OBJECTIVES]
+    cases = [case for cost in costs for case in open_cases(40, extra, cost) if NEIGHBOURS.applies(case.problem)]
+    assert cases
+    for case in cases:
+        dual, graph = relaxed(case, run := case.run_below(0, 3, 100))
+        if not run.closed:
+            finish(LabelSearch(run).search(neighbour_guide(dual, graph, case.rng.randint(1, 12)), 10**6))
+        assert run.lower == run.upper == case.best
+
+
+@pytest.mark.parametrize("extra", ["lags", "windows", "attached", "forbidden"])
+def test_branching_alone_reaches_the_optimum(extra, monkeypatch):
+    monkeypatch.setattr(LabelSearch, "is_promising", False)
+    monkeypatch.setattr(GraphParams, "in_a_branch", Patience(10, 0.03, 2))
+    cases = [case for cost in ("weighted-start", "earliness-tardiness") for case in open_cases(15, extra, cost, (2, 4))]
+    cases = [case for case in cases if BRANCHING.applies(case.problem)]
+    assert cases
+    for case in cases:
+        dual, graph = relaxed(case, run := case.poor_run())
+        if not run.closed and not isinstance(graph, TimeGraph):
+            finish(WindowBranching(dual, graph).steps())
+            assert run.lower == run.upper == case.best
