@@ -135,7 +135,7 @@ class Problem:
         family, is_free = np.zeros(len(self), dtype=np.int64), np.ones((1, 1), dtype=bool)
         if self.setups is not None and self.has_ties:
             family, is_free = self.setups.family, self.setups.time == 0
-        is_attached = bool(self.setup_release[self.duration == 0].any())
+        is_attached = self.has_ties and bool(self.setup_release[self.duration == 0].any())
         return Slots.of(self.duration == 0, self.topological_rank, family, is_free, is_attached)
 
     def _cost_traits(self) -> Trait:
