@@ -119,12 +119,18 @@ def offer_selected(run: Run) -> None:
         int((~problem.is_optional).sum()),
         int(((problem.release <= problem.latest) | ~problem.is_optional).sum()),
     )
+    # Where waiting pays, timing every order would take long. So they are ranked without their earliness.
+    rough, found = replace(problem, early_rate=0 * problem.early_rate, due_span=None), list[tuple[int, Ints]]()
     for count in dict.fromkeys(np.linspace(least, most, SearchParams.first_selections).astype(int).tolist()):
         jobs = problem.keeping_precedences(by_worth[:count])
-        for order in _dispatched(replace(problem.running(jobs), setups=None)) if len(jobs) else [jobs]:
-            run.offer_order(repaired(problem, jobs[order]))
-        if run.starts is not None and should_hurry(run.budget, len(problem)):
-            return
+        for places in _dispatched(replace(problem.running(jobs), setups=None)) if len(jobs) else [jobs]:
+            starts = problem.earliest_starts(order := repaired(problem, jobs[places]))
+            if problem.is_feasible(starts, order):
+                found.append((rough.value(starts, order), order))
+        if (found or run.starts is not None) and should_hurry(run.budget, len(problem)):
+            break
+    if found:
+        run.offer_order(min(found, key=lambda each: each[0])[1])
 
 
 def greedy_order(problem: Problem) -> Ints:

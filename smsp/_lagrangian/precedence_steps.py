@@ -98,8 +98,8 @@ class PrecedenceSteps:
         return np.append(own, np.full(len(self._pairs) * len(self._edges), by_slope))
 
     def _ramp(self, times: Ints) -> Floats:
-        ramp: Floats = np.clip(times[:, None] - self._edges, 0, 2**self._shift) - self._ends_at_0 * 2.0**self._shift
-        return ramp
+        ramp = np.clip(times[:, None] - self._edges, 0, 2**self._shift) - self._ends_at_0 * 2.0**self._shift
+        return np.asarray(ramp, dtype=np.float64)
 
     def _offsets(self, prices: PrecedencePrices) -> Floats:
         offsets = np.zeros(len(self._jobs))

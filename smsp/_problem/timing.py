@@ -62,10 +62,14 @@ def best_starts(problem: Problem, order: Ints, budget: Budget | None = None, mos
         choices = (_MOST_CHOICES if most_pieces == math.inf else _HEURISTIC_CHOICES) // (2 * len(order))
         choices = max(0 if is_convex else choices, _CONVEX_CHOICES_PER_SIDE)
         starts = time_with_lags(
-            problem, order, earliest, choices, lambda work: gives_up(counted + work // _WORK_PER_PIECE)
+            problem,
+            order,
+            earliest,
+            choices,
+            lambda work: gives_up(counted + work // _WORK_PER_PIECE) or counted > most_pieces,
         )
-        # The cuts may have stepped over a start that is far cheaper than those beside it.
-        for parts in () if is_convex else (1, 0):
+        # The cuts may have ended early, or stepped over a start that is far cheaper than those beside it.
+        for parts in () if is_convex and counted <= most_pieces else (1, 0):
             found = best_starts(without_lags(problem, starts, parts), order, budget, most_pieces)
             starts = min(starts, found, key=lambda each: problem.value(each, order))
         return starts
