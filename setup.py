@@ -20,6 +20,8 @@ STRICT = ["-Werror=conversion", "-Wno-sign-conversion"] if os.environ.get("SMSP_
 SHARED_SUPPORT = "smsp._runtime.cython_support"
 # No fused multiply-add, so results are the same everywhere. The other two only let loops be vectorised.
 ARITHMETIC = ["-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
+# GCC would stop inlining into the largest kernels, whose loops then call what they should hold. Clang ignores these.
+INLINING = ["--param=inline-unit-growth=400", "--param=large-function-growth=2000", "--param=early-inlining-insns=100"]
 # Cython inlines fast paths for Python objects. No kernel touches an object, and they are a third of the compile time.
 PLAIN_GLUE = [
     (f"CYTHON_{fast_path}", "0")
@@ -48,8 +50,8 @@ class PortableBuild(build_ext):
             extension.define_macros = [*extension.define_macros, *PLAIN_GLUE]
             extension.depends = [*extension.depends, "setup.py"]
             if self.compiler.compiler_type != "msvc":
-                level = "-O1" if SANITIZER or extension.name == SHARED_SUPPORT else "-O3"
-                extension.extra_compile_args = [level, "-g0", *ARITHMETIC, *UNOPTIMISED_IMPORT, *STRICT, *sanitizer]
+                level = ["-O1"] if SANITIZER or extension.name == SHARED_SUPPORT else ["-O3", *INLINING]
+                extension.extra_compile_args = [*level, "-g0", *ARITHMETIC, *UNOPTIMISED_IMPORT, *STRICT, *sanitizer]
                 extension.extra_link_args = sanitizer
             if SANITIZER == "thread":
                 # The loader would choose the AVX2 copy before ThreadSanitizer has started.

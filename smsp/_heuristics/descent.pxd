@@ -5,7 +5,7 @@
 
 from smsp._heuristics.order cimport Order, overrun, predecessor_before, successor_after
 from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
-from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, cost_with_lags, keeps_precedences
+from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, cost_with_lags, guess_trade, keeps_precedences
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 
@@ -101,6 +101,13 @@ cdef inline void try_swaps(Order* order, int begin, int end, Trade* best) noexce
 
 
 cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
+    if order.lags.time == NULL and guess_trade(order, a, b, c, d) >= best.change:
+        order.work += 25
+    else:
+        try_out(order, a, b, c, d, best)
+
+
+cdef inline void try_out(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
     cdef double change = INFINITY
     if order.lags.time == NULL:
         change = cost_of_trade(order, a, b, c, d, best.change)

@@ -28,10 +28,13 @@ cdef inline Machine after(const Order* order, int at) noexcept nogil:
 
 
 cdef inline double guess(const Order* order, int begin, int end, Machine* machine) noexcept nogil:
-    """What the places [begin, end) cost more after `machine`, in O(1). With no `stride` it is never too much."""
+    """What the places [begin, end) cost more after `machine`, in O(1). With no `stride` it is never too much.
+
+    It lets the first setup begin before its release.
+    """
     cdef const Place* first = &order.place[begin]
     cdef int64_t setup = setup_time(order, machine.family, first.family)
-    cdef int64_t shift = max(max(machine.free, first.setup_release) + setup, first.floor) - first.start
+    cdef int64_t shift = max(machine.free + setup, first.floor) - first.start
     cdef double change = order.rate * <double>(setup - first.setup), slopes
     if shift > 0:
         change += <double>shift * (order.place[min(end, first.next_wait)].delay_slopes - first.delay_slopes)
@@ -66,6 +69,16 @@ cdef inline double rerun(Order* order, int begin, int end, Machine* machine, dou
             machine.free = start
             return change
         start = max(start, place.setup_release) + place.setup
+
+
+cdef inline double guess_trade(const Order* order, int a, int b, int c, int d) noexcept nogil:
+    """Rules out most trades, and is small enough to lie within the loops of a descent."""
+    cdef Machine machine = after(order, a - 1)
+    cdef double change = guess(order, c, d, &machine)
+    if b < c:
+        change += guess(order, b, c, &machine)
+    change += guess(order, a, b, &machine)
+    return change + guess(order, d, order.count + 2, &machine)
 
 
 cdef inline double cost_of_trade(Order* order, int a, int b, int c, int d, double enough) noexcept nogil:

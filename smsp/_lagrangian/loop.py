@@ -44,7 +44,8 @@ class Sequenced(Protocol):
 def miscounts(problem: Problem, graph: Relaxation) -> Ints:
     """By job: how often the last shortest path repeats it, or 1 if that skips a job that must run."""
     counts = graph.counts[: len(problem)]
-    return np.asarray(np.abs(counts - 1) * ((counts > 0) | ~problem.is_optional))
+    errors: Ints = np.abs(counts - 1)
+    return errors if problem.skip_cost is None else errors * ((counts > 0) | ~problem.is_optional)
 
 
 def path_starts(graph: Relaxation) -> Ints:

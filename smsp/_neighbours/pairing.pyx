@@ -150,13 +150,11 @@ cdef class Pairing:
                 first_odd += 1
             if self.is_plain(job, time - longest_tail, time):
                 head.better = better
-                for offset in range(first_odd, odd_count):
-                    self.add_if_allowed(head, time, tails, self.odd[offset])
+                self.add_allowed(head, time, tails, &self.odd[0], first_odd, odd_count)
             else:
                 # The more urgent tails cannot be dominated by a head whose cost is convex.
                 head.better = better if self.may_be_plain and not job.late_fee else 0
-                for offset in range(head.better, tail_count):
-                    self.add_if_allowed(head, time, tails, offset)
+                self.add_allowed(head, time, tails, NULL, head.better, tail_count)
         return self.graph.budget.spend(head_count * (NODE_WORK + PAIR_WORK * odd_count) + 10)
 
     cdef inline int urgency_at(self, int job, int start) noexcept nogil:
@@ -169,19 +167,26 @@ cdef class Pairing:
         cdef bint bends = since < first_late(job) <= until or since < first_in_time(job) <= until
         return self.may_be_plain and job.release <= since and fits and not bends
 
-    cdef inline void add_if_allowed(self, Node* head, int time, const int* tails, int offset) noexcept nogil:
+    cdef inline void add_allowed(
+        self, Node* head, int time, const int* tails, const int* offsets, int first, int end
+    ) noexcept nogil:
+        """Of the tails at `offsets[first:end]`, or with NULL of `tails[first:end]`. Locals keep the loop in registers."""
+        cdef Ordering ordering = self.ordering
+        cdef const int64_t* tail_cost = &self.tail_cost[0]
+        cdef int* extra = self.graph.extra
+        cdef int64_t start, own_cost = cost_at(&ordering.jobs[head.job], time)
+        cdef int index, offset, better = head.better, extras = self.extras
         cdef int pair[2]
-        pair[0], pair[1] = tails[offset], head.job
-        if pair[0] == pair[1] or run_is_dominated(
-            &self.ordering, pair, 2, time - self.ordering.jobs[pair[0]].duration,
-            self.tail_cost[offset] + cost_at(&self.ordering.jobs[head.job], time),
-        ):
-            return
-        if offset == head.better:
-            head.better += 1
-        else:
-            self.graph.extra[self.extras] = offset
-            self.extras += 1
+        pair[1] = head.job
+        for index in range(first, end):
+            offset = index if offsets == NULL else offsets[index]
+            pair[0], start = tails[offset], time - ordering.jobs[tails[offset]].duration
+            if pair[0] == pair[1] or run_is_dominated(&ordering, pair, 2, start, tail_cost[offset] + own_cost):
+                continue
+            extra[extras] = offset
+            extras += offset != better
+            better += offset == better
+        head.better, self.extras = better, extras
 
 
 cdef inline int64_t first_late(const Job* job) noexcept nogil:

@@ -210,6 +210,7 @@ cdef class SetupGraph(JobGraph):
         cdef Grid* grid = &self.grid
         cdef Cell* cell
         cdef int64_t time, index, release, cells = 0, entries = 0
+        cdef bint is_sure
         cdef int span, place, row, lane, lanes, since, until
         grid.link = <Link*>self.link_block.reserve(len(tail) * sizeof(Link))
         for index in range(len(tail)):
@@ -239,8 +240,9 @@ cdef class SetupGraph(JobGraph):
                             continue
                         since = <int>max(first[tail[index]] + grid.link[index].lag - time, 0)
                         until = <int>min(last[tail[index]] + grid.link[index].lag - time + 1, LANES)
+                        is_sure = not (release or grid.link[index].test)
                         for lane in range(since, until):
-                            if lanes >> lane & 1 and self.has_arc(&grid.link[index], row, time + lane):
+                            if lanes >> lane & 1 and (is_sure or self.has_arc(&grid.link[index], row, time + lane)):
                                 grid.entry[entries] = <int>index
                                 entries += 1
                                 cell.near += index < links_of[row, 1]
