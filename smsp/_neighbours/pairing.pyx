@@ -170,7 +170,7 @@ cdef class Pairing:
     cdef inline void add_allowed(
         self, Node* head, int time, const int* tails, const int* offsets, int first, int end
     ) noexcept nogil:
-        """Of the tails at `offsets[first:end]`, or with NULL of `tails[first:end]`. Locals keep the loop in registers."""
+        """Of the tails at `offsets[first:end]`, or with NULL of `tails[first:end]`."""
         cdef Ordering ordering = self.ordering
         cdef const int64_t* tail_cost = &self.tail_cost[0]
         cdef int* extra = self.graph.extra
