@@ -123,8 +123,13 @@ def distinct(values: Any) -> Ints:
 
 
 def plain(value: Fraction | int) -> Number:
-    """An int where the value is whole, otherwise the nearest float."""
-    return int(value) if value.denominator == 1 else float(value)
+    """An int where the value is whole, otherwise the nearest float.
+
+    From 2^53 on, an int is nearer. A float could then lift a bound above a whole cost.
+    """
+    if value.denominator == 1:
+        return int(value)
+    return float(value) if abs(value.numerator) < 2**53 * value.denominator else round(value)
 
 
 def plain_list(numerators: BigInts | Ints, denominator: int) -> list[Number]:

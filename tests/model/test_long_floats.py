@@ -10,6 +10,7 @@ from cases import REPEAT, shop_cases
 from enumeration import SUM_OBJECTIVES, optimum
 
 import smsp
+from smsp._model.numbers import plain
 from smsp._model.objective import choose_objective
 from smsp._problem.scaling import to_exact_problem
 
@@ -92,6 +93,11 @@ def test_an_order_that_fits_only_when_rounded_is_not_returned():
     result = smsp.solve(smsp.Instance([1 + hair, 2], weights=[9, 1], deadlines=[None, 3]))
     assert [slot.job for slot in result.schedule] == ["J2", "J1"]
     assert result.status == "feasible"
+
+
+def test_a_huge_fractional_bound_is_not_shown_above_a_whole_cost():
+    cost = 2**56 + 14
+    assert plain(cost - Fraction(1, 2)) <= plain(cost)
 
 
 def test_no_tardiness_is_proven_for_any_digits():
