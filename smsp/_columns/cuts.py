@@ -54,8 +54,7 @@ class PrecedenceCuts(Cuts[tuple[int, int]]):
         super().__init__()
         assert problem.precedences is not None
         self._problem, self._periods, self._pairs = problem, periods, problem.precedences
-        lags = {} if problem.lags is None else problem.lags.by_pair
-        self._lag = np.array([lags.get(pair, 0) for pair in map(tuple, self._pairs.tolist())], dtype=np.int64)
+        self._lag = problem.lags_of(self._pairs)
         self._index()
 
     def _index(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from smsp._columns.master import Master
 from smsp._columns.periods import Periods
 from smsp._columns.pool import Pool
-from smsp._columns.rows import Capacity, skip_costs
+from smsp._columns.rows import Capacity
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import ColumnParams, Span
 from smsp._engine.run import Run
@@ -93,7 +93,7 @@ def _master(run: Run, problem: Problem, jobs_per_period: float, coarser: Master 
     else:
         prices = coarser.capacity.prices[coarser.periods.of_starts(periods.edges[:-1] + periods.lengths // 2)]
         capacity = Capacity(problem, periods, coarser.capacity.prizes, prices)
-    return Master(problem, periods, pool, capacity, run.budget, problem.places(order) == len(order))
+    return Master(problem, periods, pool, capacity, run.budget)
 
 
 def _incumbent(run: Run, problem: Problem) -> tuple[Ints, Ints]:
@@ -105,12 +105,12 @@ def _first_duals(problem: Problem, periods: Periods, starts: Ints, order: Ints) 
     """Prizes and prices at which each job of the schedule breaks even."""
     by_place = Scales.of(problem).pace * Slopes(problem, order, starts[order]).prices()
     prices = by_place[np.searchsorted(starts[order], periods.edges[:-1] + periods.lengths // 2)]
-    setup, prizes = problem.setups_along(order), skip_costs(problem)
+    setup, prizes = problem.setups_along(order), problem.skip_cost_or_inf
     paid = prices[periods.of_ends((starts + problem.duration)[order])] * (setup + problem.duration[order])
     prizes[order] = problem.costs(order, starts[order]) + (
         paid + (0 if problem.setups is None else problem.setups.rate * setup)
     )
-    return np.minimum(prizes, skip_costs(problem)), prices
+    return np.minimum(prizes, problem.skip_cost_or_inf), prices
 
 
 def _generate(run: Run, master: Master, inner_cost: int, *, is_opening: bool) -> Steps:

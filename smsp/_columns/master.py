@@ -14,10 +14,10 @@ from smsp._columns.pool import Pool
 from smsp._columns.pricing import Pricer
 from smsp._columns.program import Program
 from smsp._columns.ragged import first_indices
-from smsp._columns.rows import Capacity, Rows, skip_costs
+from smsp._columns.rows import Capacity, Rows
 from smsp._columns.subtours import SubtourCuts
 from smsp._engine.params import ColumnParams, Work
-from smsp._model.types import Flags, Floats
+from smsp._model.types import Floats
 from smsp._problem.jobs import Jobs
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
@@ -31,11 +31,9 @@ class Constraints(Protocol):
 
 
 class Master:
-    """Setups within a family count as idle time. `pool` must hold a schedule, with the jobs that it skips."""
+    """Setups within a family count as idle time. `pool` must hold a schedule and no more."""
 
-    def __init__(
-        self, problem: Problem, periods: Periods, pool: Pool, capacity: Capacity, budget: Budget, is_skipped: Flags
-    ) -> None:
+    def __init__(self, problem: Problem, periods: Periods, pool: Pool, capacity: Capacity, budget: Budget) -> None:
         self.problem, self.periods, self.pool, self.capacity, self._budget = problem, periods, pool, capacity, budget
         self._jobs = Jobs(problem)
         self._precedences = None if problem.precedences is None else PrecedenceCuts(problem, periods)
@@ -43,10 +41,8 @@ class Master:
         # The value of the duals, which is a bound only once no column is missing.
         self.value = -np.inf
         # By optional job: its cost, and the value of the variable that skips it.
-        self._skip_cost, self._skipped = (
-            skip_costs(problem)[problem.is_optional],
-            is_skipped[problem.is_optional].astype(float),
-        )
+        self._skip_cost = problem.skip_cost_or_inf[problem.is_optional]
+        self._skipped = 1.0 - np.bincount(pool.visits.job, minlength=len(problem))[problem.is_optional]
 
     @property
     def cost(self) -> float:
@@ -54,9 +50,9 @@ class Master:
         return self.pool.cost + float(self._skip_cost @ self._skipped)
 
     def price(self, tolerance: float) -> float:
-        """Adds the batches that are more than `tolerance` below 0, and returns a bound."""
+        """Adds the batches that are more than `tolerance` below 0, and returns a bound. No prize passes a skip cost."""
         problem, charges = self.problem, self._charges()
-        prices, prizes = self.capacity.prices, np.minimum(self.capacity.prizes, most := skip_costs(problem))
+        prices, prizes = self.capacity.prices, np.minimum(self.capacity.prizes, problem.skip_cost_or_inf)
         listed = np.lexsort((charges.period, charges.job))
         by_job = (first_indices(charges.job, len(problem)), charges.period[listed], charges.amounts[listed])
         pricer = Pricer(self._jobs, self.periods.edges, prices, by_job, tolerance, self._budget)
@@ -64,12 +60,12 @@ class Master:
         magnitude = worth + float(np.abs(prizes).sum() + np.abs(charges.amounts).sum())
         if self._families is None:
             pricer.price_jobs(prizes)
+            prizes = np.minimum(prizes, problem.skip_cost_or_inf)
             (family, first, last), pieces = pricer.found()
             changes = (family, family, first, last)
         else:
             (changes, pieces), opening = self._families.price(pricer, prices, prizes), self._families.succession.opening
             magnitude += abs(opening) + 2 * float(np.abs(self._families.succession.potentials).max())
-        prizes = np.minimum(prizes, most)
         self.pool = self.pool.joined(Pool.of(problem, self.periods, changes, pieces))
         self.value = float(self.capacity.prizes.sum()) - worth - opening
         # A schedule has a batch for each job at most, and each takes so many roundings.

@@ -27,15 +27,6 @@ class Rows(NamedTuple):
     duals: Floats
 
 
-def skip_costs(problem: Problem) -> Floats:
-    """Infinite for a job that must run. No prize may be higher."""
-    return (
-        np.full(len(problem), np.inf)
-        if problem.skip_cost is None
-        else np.where(problem.is_optional, problem.skip_cost, np.inf)
-    )
-
-
 @dataclass
 class Capacity:
     """Each job's prize, and each period's price of time.

@@ -6,7 +6,7 @@ from smsp._heuristics.descent cimport least_gain
 from smsp._heuristics.exchanges cimport Block, replace
 from smsp._heuristics.kicks cimport below
 from smsp._heuristics.lagging cimport Trial, begin_trial, finish_trial, try_job
-from smsp._heuristics.order cimport Order, setup_time
+from smsp._heuristics.order cimport Order, added_setup
 from smsp._heuristics.trades cimport Machine, after, guess, rerun
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
@@ -158,8 +158,7 @@ cdef inline int good_gap(const Order* order, int number, uint64_t* state) noexce
         last += 1
     for _ in range(2):
         gap = first + below(state, last - first + 1)
-        added = setup_time(order, order.place[gap - 1].family, job.family) - order.place[gap].setup
-        added += setup_time(order, job.family, order.place[gap].family)
+        added = added_setup(order, gap, job.family, job.family)
         if not best or added < least:
             best, least = gap, added
     return best

@@ -112,8 +112,7 @@ def _rough_cost(problem: Problem, order: Ints) -> tuple[bool, int]:
 def offer_selected(run: Run) -> None:
     """Dispatches ever fewer of the optional jobs: those that are dearest to skip for the time that they take."""
     problem = run.problem
-    assert problem.skip_cost is not None
-    worth = np.where(problem.is_optional, problem.skip_cost / (problem.duration + problem.least_setups + 1), np.inf)
+    worth = problem.skip_cost_or_inf / (problem.duration + problem.least_setups + 1)
     by_worth = np.argsort(np.where(problem.release <= problem.latest, -worth, np.inf), kind="stable")
     least, most = (
         int((~problem.is_optional).sum()),

@@ -7,7 +7,6 @@ from smsp._heuristics.order cimport Order, overrun, predecessor_before, successo
 from smsp._heuristics.relinking cimport sum_turning, try_relinking, turn
 from smsp._heuristics.trades cimport Trade, apply, cost_of_trade, cost_with_lags, guess_trade, keeps_precedences
 from smsp._runtime.budget cimport Budget
-from smsp._runtime.infinity cimport INFINITY
 
 cdef enum:
     FEW_JOBS = 3
@@ -108,10 +107,12 @@ cdef inline void consider(Order* order, int a, int b, int c, int d, Trade* best)
 
 
 cdef inline void try_out(Order* order, int a, int b, int c, int d, Trade* best) noexcept nogil:
-    cdef double change = INFINITY
+    cdef double change
+    if not keeps_precedences(order, a, b, order, c, d):
+        return
     if order.lags.time == NULL:
         change = cost_of_trade(order, a, b, c, d, best.change)
-    elif keeps_precedences(order, a, b, order, c, d):
+    else:
         change = cost_with_lags(order, a, b, c, d, best.change)
-    if change < best.change and keeps_precedences(order, a, b, order, c, d):
+    if change < best.change:
         best[0] = Trade(a, b, c, d, change)

@@ -3,8 +3,8 @@
 
 from libc.stdint cimport int64_t
 
-from smsp._heuristics.order cimport Order, Place, floor_of, price, setup_time
-from smsp._problem.breaks cimport first_start, lag_end
+from smsp._heuristics.order cimport Order, Place, price, setup_time, start_in
+from smsp._problem.breaks cimport lag_end
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 
@@ -29,7 +29,7 @@ cdef inline int64_t try_job(Order* order, Trial* trial, int number) noexcept nog
     """Runs it next, and returns its start."""
     cdef const Job* job = &order.job[number]
     cdef int64_t arc, setup = setup_time(order, trial.family, job.family)
-    cdef int64_t start = first_start(job, max(max(trial.free, job.setup_release) + setup, floor_of(order, number)))
+    cdef int64_t start = start_in(order, number, trial.free, setup)
     cdef int place
     trial.change += price(order, job, start) + order.rate * <double>setup
     trial.family, trial.free, order.work = job.family, start + job.duration, order.work + 8

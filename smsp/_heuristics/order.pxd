@@ -6,7 +6,7 @@
 
 from libc.stdint cimport int64_t, uint8_t
 
-from smsp._problem.breaks cimport first_start, lag_end
+from smsp._problem.breaks cimport lag_end, start_after
 from smsp._problem.jobs cimport Job, breaks_by, cost_at, priced_unit
 
 cdef enum:
@@ -118,16 +118,22 @@ cdef inline int64_t setup_time(const Order* order, int leaving, int coming) noex
     return 0 if order.setup == NULL or coming == NO_FAMILY else order.setup[<int64_t>leaving * order.families + coming]
 
 
-cdef inline int64_t floor_of(const Order* order, int job) noexcept nogil:
-    """Raised to the end of its lags."""
+cdef inline int64_t added_setup(const Order* order, int gap, int first, int last) noexcept nogil:
+    """If a block enters before the place `gap`, and its first and last job have these families."""
+    cdef const Place* behind = &order.place[gap]
+    return setup_time(order, (behind - 1).family, first) + setup_time(order, last, behind.family) - behind.setup
+
+
+cdef inline int64_t start_in(const Order* order, int job, int64_t free, int64_t setup) noexcept nogil:
+    """As `start_after`, and no earlier than the end of its lags."""
     cdef const Lags* lags = &order.lags
-    cdef int64_t arc, leader, start, floor = order.job[job].release
+    cdef int64_t arc, leader, start
     if lags.time != NULL and order.job[job].follows_lag:
         for arc in range(lags.leaders.first[job], lags.leaders.first[job + 1]):
             leader = lags.leaders.job[arc]
             start = lags.tried_start[leader] if lags.tried_in[leader] == lags.trial else lags.start[leader]
-            floor = max(floor, lag_end(&order.job[leader], start, lags.time[arc]))
-    return floor
+            free = max(free, lag_end(&order.job[leader], start, lags.time[arc]) - setup)
+    return start_after(&order.job[job], free, setup)
 
 
 cdef inline double price(const Order* order, const Job* job, int64_t start) noexcept nogil:
@@ -212,12 +218,9 @@ cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
         place = &order.place[at]
         place.setup = setup_time(order, (place - 1).family, order.job[place.job].family)
         ready = (place - 1).end + place.setup
-        start = max(ready, order.job[place.job].setup_release + place.setup)
+        start = start_in(order, place.job, (place - 1).end, place.setup)
         if order.lags.time != NULL:
-            start = first_start(&order.job[place.job], max(start, floor_of(order, place.job)))
             order.lags.start[place.job] = start
-        else:
-            start = first_start(&order.job[place.job], start)
         if at < end or start != place.start:
             put(order, place, start)
         place[1].costs = place.costs + (place.cost + order.rate * <double>place.setup)

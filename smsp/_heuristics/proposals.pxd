@@ -6,7 +6,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from smsp._heuristics.exchanges cimport Block
-from smsp._heuristics.order cimport Order, setup_time
+from smsp._heuristics.order cimport Order, added_setup
 
 
 cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
@@ -75,8 +75,7 @@ cdef inline int far_end(
     cdef bint is_better
     for _ in range(reach):
         cut += direction
-        added = setup_time(order, order.place[cut - 1].family, coming) - order.place[cut].setup
-        added += setup_time(order, leaving, order.place[cut].family)
+        added = added_setup(order, cut, coming, leaving)
         miss = direction * (order.place[cut - 1].end - origin) - length
         miss = max(miss, -miss)
         is_better = (added < least_added) | ((added == least_added) & (miss < least_miss))
@@ -90,9 +89,7 @@ cdef inline int nearest_gap(const Order* order, int gap, int family) noexcept no
     cdef int64_t added, least = 1LL << 62
     cdef int at, best = gap
     for at in range(gap, max(gap - (8 if order.setup != NULL else 0), 0), -1):
-        added = setup_time(order, order.place[at - 1].family, family) - order.place[at].setup
-        added += setup_time(order, family, order.place[at].family)
-        if added < least:
+        if (added := added_setup(order, at, family, family)) < least:
             best, least = at, added
     return best
 

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from smsp._heuristics.heap cimport pop, push
-from smsp._problem.breaks cimport first_start, lag_end
+from smsp._problem.breaks cimport lag_end, start_after
 from smsp._problem.jobs cimport Job, Jobs, is_optional, setup_between
 
 import numpy as np
@@ -25,7 +25,7 @@ def repaired(problem, order):
     cdef int64_t[::1] ready, waiting, lag_ends, placed
     ready, waiting, lag_ends, placed = np.zeros((4, jobs.count), dtype=np.int64)
     cdef const Job* job
-    cdef int64_t arc, start, follower, now = 0
+    cdef int64_t arc, setup, start, follower, now = 0
     cdef int number, last = -1, ready_count = 0, waiting_count = 0, count = 0
     with nogil:
         for number in range(jobs.count):
@@ -34,8 +34,8 @@ def repaired(problem, order):
         while ready_count or waiting_count:
             number = <int>(ready[0] if ready_count else waiting[0])
             job = &jobs.job[number]
-            start = max(max(now, job.setup_release) + setup_between(jobs, last, number), lag_ends[number])
-            start = first_start(job, start)
+            setup = setup_between(jobs, last, number)
+            start = start_after(job, max(now, lag_ends[number] - setup), setup)
             if waiting_count and lag_ends[waiting[0]] <= start:
                 push(&ready[0], &ready_count, waiting[0], NULL)
                 pop(&waiting[0], &waiting_count, &lag_ends[0])

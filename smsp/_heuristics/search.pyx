@@ -76,11 +76,12 @@ cdef class LocalSearch:
 
     def __init__(self, problem, Budget budget, uint64_t seed=0, bint relinks=True):
         self.jobs, self.budget, self.random_state = Jobs(problem), budget, seed
-        cdef int count = self.jobs.count, room
+        cdef int count = self.jobs.count
         followers = nearest_followers(problem) if relinks and problem.lags is None else None
         self.window_jobs = count if followers is not None and problem.costs_only_setups else <int>min(count, WINDOW)
-        self.pool.room = self.window_jobs if problem.skip_cost is None else <int>min(count, 2 * self.window_jobs)
-        room = self.pool.room + 3
+        # Jobs that enter make a window longer.
+        cdef int longest = self.window_jobs if problem.skip_cost is None else <int>min(count, 2 * self.window_jobs)
+        cdef int room = longest + 3
         cdef size_t by_job = sizeof(Job) + sizeof(int) + sizeof(uint8_t)
         cdef int64_t[::1] storage = np.zeros((count + 3 + 3 * room) * (sizeof(Place) + by_job) // 8 + 1, dtype=np.int64)
         cdef Order* whole = &self.whole
@@ -105,10 +106,9 @@ cdef class LocalSearch:
             times = problem.setups.time[:whole.families]
             self.mean_setup = np.where(times <= problem.horizon, times, 0).mean()
         if problem.skip_cost is not None:
-            self.pool.skip_cost, self.pool.job = self.jobs.skip_cost, <int*>self.zeros(2 * self.pool.room)
-            self.pool.side, self.pool.fixed_by = <uint8_t*>self.zeros(count), self.zeros(count)
+            self.add_pool(longest)
         if followers is not None:
-            self.add_followers(problem, followers)
+            self.add_followers(problem, followers, longest)
         self.window = self.whole
         # The whole order tries no move, so no start counts as tried in it.
         self.whole.lags.trial = -1
@@ -117,6 +117,11 @@ cdef class LocalSearch:
 
     cdef int64_t* zeros(self, int64_t count) except NULL:
         return <int64_t*>self.jobs.hold(np.zeros(count, dtype=np.int64))
+
+    cdef int add_pool(self, int room) except -1:
+        self.pool.skip_cost, self.pool.room, self.pool.job = self.jobs.skip_cost, room, <int*>self.zeros(2 * room)
+        self.pool.side, self.pool.fixed_by = <uint8_t*>self.zeros(self.jobs.count), self.zeros(self.jobs.count)
+        return 0
 
     cdef int add_lags(self, lags) except -1:
         cdef Lags* view = &self.whole.lags
@@ -127,12 +132,12 @@ cdef class LocalSearch:
         view.trial, self.whole.reach = 1, LAGGED_REACH
         return 0
 
-    cdef int add_followers(self, problem, followers) except -1:
+    cdef int add_followers(self, problem, followers, int longest) except -1:
         cdef Near* near = &self.whole.near
         self.followers, self.whole.place[0].job = followers, self.jobs.count
         near.follower, near.count, near.jobs = &self.followers[0, 0], <int>self.followers.shape[1], self.jobs.count
         near.least_setup = self.jobs.hold(np.append(problem.least_setups, [0, 0]))
-        near.scratch = self.zeros(self.pool.room + 2)
+        near.scratch = self.zeros(longest + 2)
         self.mean_setup = typical_change(problem, followers)
         near.slack = 0 if problem.costs_only_setups else <int64_t>self.mean_setup + 1
         near.suffices = changes_decide(problem)

@@ -212,7 +212,7 @@ cdef class PriceGuide(LagrangianGuide):
         self.find_totals(totals, budget)
         later = np.minimum.accumulate(totals[::-1])[::-1]
         if problem.skip_cost is not None:
-            later = np.minimum(later, np.where(problem.is_optional, problem.skip_cost, np.inf))
+            later = np.minimum(later, problem.skip_cost_or_inf)
         least = np.where(later[0] < np.inf, later[0], 0)
         self.multipliers, self.magnitude = -least, least.sum() - paid[0]
         self.set_penalties(later - least)

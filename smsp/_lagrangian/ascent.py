@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -25,7 +25,12 @@ def while_it_pays(dual: Dual, iterations: Iterator[int], patience: Patience) -> 
 
 
 def ascend_while_it_pays(
-    dual: Dual, graph: Relaxation, rule: StepRule, patience: Patience, repair_every: int | None = None
+    dual: Dual,
+    graph: Relaxation,
+    rule: StepRule,
+    patience: Patience,
+    repair_every: int | None = None,
+    on_path: Callable[[], None] | None = None,
 ) -> StepsTo[Floats]:
     """Ends with the graph fixed at the best multipliers. Returns how often each job was skipped or repeated.
 
@@ -39,6 +44,8 @@ def ascend_while_it_pays(
         if improver and repair_every and iteration % repair_every == 0:
             improver.repair(graph.counts, graph.starts)
         violations += miscounts(run.problem, graph)
+        if on_path:
+            on_path()
         yield None
     if not run.closed:
         if isinstance(rule, PrecedenceSteps):
@@ -52,6 +59,7 @@ def ascend_pairs(
     graph: Chargeable,
     patience: Patience,
     repair_every: int | None = None,
+    on_path: Callable[[], None] | None = None,
     *,
     prices_precedences: bool = True,
 ) -> StepsTo[Floats]:
@@ -62,4 +70,4 @@ def ascend_pairs(
         rule = PrecedenceSteps(dual, graph)
     else:
         rule = step_rule(run.options.dual or "bundle", run.problem, with_pairs=True, starts=run.starts)
-    return ascend_while_it_pays(dual, graph, rule, patience, repair_every)
+    return ascend_while_it_pays(dual, graph, rule, patience, repair_every, on_path)

@@ -14,9 +14,7 @@ PREEMPTIVE_PRICES = Rule(Trait.RELEASES | Trait.INSTANTS)
 
 def multiplier_floors(problem: Problem) -> Floats | None:
     """A path that skips a job is spared its multiplier, which must not be more than a schedule pays for that."""
-    if problem.skip_cost is None:
-        return None
-    return np.where(problem.is_optional, -problem.skip_cost.astype(float), -np.inf)
+    return None if problem.skip_cost is None else -problem.skip_cost_or_inf
 
 
 def warm_multipliers(problem: Problem, starts: Ints | None, inherited: Floats | None = None) -> Floats:

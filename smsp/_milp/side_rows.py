@@ -26,7 +26,7 @@ class Binaries(NamedTuple):
 
 def add_precedences(model: Model, problem: Problem, binaries: Binaries) -> None:
     """By no time has a job begun further than its predecessor, and any lag, has ended (Christofides et al., 1987)."""
-    pairs, lags = problem.precedences, {} if problem.lags is None else problem.lags.by_pair
+    pairs, lags = problem.precedences, problem.lag_by_pair
     assert pairs is not None
     begun = _add_running_sums(model, np.flatnonzero(np.isin(binaries.job, pairs)), binaries)
     first = np.searchsorted(binaries.job, np.arange(pairs.max() + 2))

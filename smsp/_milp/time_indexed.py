@@ -120,9 +120,7 @@ def _arc_costs(problem: Problem, network: Network, multipliers: Floats | None) -
     if multipliers is None or not network.has_every_job(problem):
         costs = _above_least(problem, network.job, network.start)
         return costs._replace(running=np.append(costs.running, 0)[network.variable] + network.setup_cost)
-    prices = np.rint(multipliers)
-    if problem.skip_cost is not None:
-        prices = np.where(problem.is_optional, np.maximum(prices, -problem.skip_cost), prices)
+    prices = np.maximum(np.rint(multipliers), -problem.skip_cost_or_inf)
     lengths = np.append(problem.costs(network.job, network.start) + prices[network.job], 0)
     passes = Passes(network, problem.duration, Budget())
     shortest, _ = passes.shortest_path(lengths)

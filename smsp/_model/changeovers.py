@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from smsp._errors import InputError, JobError
-from smsp._model.dating import is_ban
+from smsp._model.bans import is_ban_sign
 from smsp._model.numbers import Numbers, exact_column
 from smsp._model.types import Flags, Ints
 
@@ -154,7 +154,7 @@ def _exact_pairs(setups: Any) -> tuple[list[Pair], Numbers, tuple[Pair, ...]]:
             raise InputError(f"setups must map pairs (from, to) to times, but one key is {key!r}")
     pairs = [(None if source is None else str(source), str(target)) for source, target in setups]
     values = list(setups.values())
-    banned = [index for index, value in enumerate(values) if type(value) is not int and is_ban(value)]
+    banned = [index for index, value in enumerate(values) if type(value) is not int and is_ban_sign(value)]
     for index in banned:
         values[index] = None
     try:

@@ -13,7 +13,7 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.punctuality import lateness_of
 from smsp._model.result import Changes
-from smsp._model.timetable import running_order, shown_time, shown_times
+from smsp._model.timetable import running_order, shown_times
 from smsp._model.types import Flags
 
 
@@ -44,7 +44,7 @@ class Baseline(NamedTuple):
             changes.skipped = named(~starts.present & ~was_skipped)
             changes.accepted = named(starts.present & was_skipped)
         if self.done_ends:
-            changes.done_ends = {name: shown_time(instance, end) for name, end in self.done_ends.items()}
+            changes.done_ends = {name: instance._shown_time(end) for name, end in self.done_ends.items()}
         return changes
 
     def _became_late(self, instance: Instance, starts: Numbers) -> Flags:

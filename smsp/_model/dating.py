@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -14,19 +12,13 @@ import numpy as np
 
 from smsp._choices import UNITS
 from smsp._errors import InputError
+from smsp._model.bans import is_ban_sign
 from smsp._model.closures import DAY, on_local_clock
 from smsp._model.dates import MICROSECOND, Calendar
 from smsp._model.numbers import exact_number
 from smsp._model.types import is_sequence
 
 _MIXED_ZONES = "some dates have a time zone, so every release needs one too"
-
-
-def is_ban(setup: object) -> bool:
-    """Whether a value among the setups forbids its change."""
-    if isinstance(setup, str):
-        return setup.strip().lower() in ("x", "inf")
-    return isinstance(setup, float | np.floating | Decimal) and setup == math.inf
 
 
 def reusable(column: Any) -> Any:
@@ -59,7 +51,7 @@ class Dating:
 
     def lengths(self, column: Any) -> Any:
         if isinstance(column, Mapping):
-            is_timed = _holds([value for value in column.values() if not is_ban(value)], timedelta)
+            is_timed = _holds([value for value in column.values() if not is_ban_sign(value)], timedelta)
             return {pair: self.length(value) for pair, value in column.items()} if is_timed else column
         return list(map(self.length, column)) if _holds(column, timedelta) else column
 

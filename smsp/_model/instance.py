@@ -207,11 +207,11 @@ class Instance:
         if (is_empty := opens.present & closes.present & (opens.addable(ticks) > closes.addable(ticks))).any():
             job = int(is_empty.argmax())
             first, last = (
-                self._shown(Fraction(int(edge.numerators[job]), edge.denominator)) for edge in (opens, closes)
+                self._shown_time(Fraction(int(edge.numerators[job]), edge.denominator)) for edge in (opens, closes)
             )
             raise JobError("due_from", job, f"is {first}, after the due date {last}: the window closes before it opens")
 
-    def _shown(self, time: Fraction) -> Number | datetime:
+    def _shown_time(self, time: Fraction) -> Number | datetime:
         return self._calendar.date(time) if self._calendar else plain(time)
 
     def _accept_under_way(self, pins: Numbers) -> None:

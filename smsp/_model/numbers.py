@@ -136,6 +136,8 @@ def plain_list(numerators: BigInts | Ints, denominator: int) -> list[Number]:
     values: list[Any] = numerators.tolist()
     if denominator == 1:
         return values
+    if max(map(abs, values), default=0) >= 2**53 * denominator:
+        return [plain(Fraction(value, denominator)) for value in values]
     return [value / denominator if value % denominator else value // denominator for value in values]
 
 

@@ -130,10 +130,6 @@ def after_work(instance: Instance, since: Fraction, work: Fraction) -> Fraction:
     return Fraction(clock.end_after(moment, length + 1)[0] - 1, ticks)
 
 
-def shown_time(instance: Instance, time: Fraction) -> Number | datetime:
-    return instance._shown(time)
-
-
 def shown_times(instance: Instance, times: Numbers, jobs: Ints) -> list[datetime] | list[Number]:
     if calendar := instance._calendar:
         return calendar.dates(times.numerators[jobs].tolist(), times.denominator)

@@ -22,7 +22,6 @@ from smsp._model.timetable import (
     running_order,
     setup_lengths,
     setup_spans,
-    shown_time,
     shown_times,
 )
 from smsp._model.types import BigInts, Flags, Number
@@ -62,7 +61,7 @@ class _Audit:
             self.clock = WorkingTime(instance._machine, self.ticks, times, 0)
 
     def at(self, time: int) -> Number | datetime:
-        return shown_time(self.instance, Fraction(int(time), self.ticks))
+        return self.instance._shown_time(Fraction(int(time), self.ticks))
 
     def starts_at(self, job: int) -> str:
         return f"{self.names[job]} starts at {self.at(self.start[job])}"

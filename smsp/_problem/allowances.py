@@ -1,4 +1,4 @@
-"""The windows in which jobs cost no more than they are allowed to."""
+"""What jobs cost at least, and the windows in which they cost no more than they are allowed to."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Flags, Ints
 from smsp._problem.narrowing import narrow_windows
 from smsp._problem.problem import Problem
@@ -13,6 +14,23 @@ from smsp._problem.scaling import spans
 
 # Telling whether a family is a shortcut takes families^2.
 _MOST_FAMILIES = 400
+
+
+def least_costs(problem: Problem) -> Ints:
+    """What each job would cost with the machine to itself, whether it runs or not."""
+    running = _least_running_costs(problem)
+    if problem.skip_cost is None:
+        return running
+    is_skipped = problem.is_optional & ((problem.skip_cost < running) | (problem.release > problem.latest))
+    return np.where(is_skipped, problem.skip_cost, running)
+
+
+def _least_running_costs(problem: Problem) -> Ints:
+    if problem.table is not None:
+        return np.array([problem.window_costs(job).min(initial=MAX_TOTAL) for job in range(len(problem))])
+    jobs, on_time, latest = np.arange(len(problem)), problem.last_starts(), np.maximum(problem.latest, problem.release)
+    # A due date inside a break can be nearer to the first start after it.
+    return np.minimum(*(problem.costs(jobs, np.clip(on_time + late, problem.release, latest)) for late in (0, 1)))
 
 
 def starts_within(problem: Problem, allowance: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from smsp._model.numbers import MAX_TOTAL
 from smsp._model.types import Flags, Ints
-from smsp._problem.allowances import starts_within
+from smsp._problem.allowances import least_costs, starts_within
 from smsp._problem.narrowing import narrow_windows
 from smsp._problem.problem import MANDATORY, Problem
 from smsp._problem.scaling import worst_job_costs
@@ -35,13 +35,7 @@ class Goals:
     @cached_property
     def relaxed(self) -> Problem:
         """The second problem, in windows that hold every tie: a job costs no more than the others' least leave."""
-        least, skip_cost = _least_costs(self.first), self.first.skip_cost
-        if skip_cost is not None:
-            least = np.where(
-                self.first.is_optional & ((skip_cost < least) | (self.first.release > self.first.latest)),
-                skip_cost,
-                least,
-            )
+        least = least_costs(self.first)
         return self._within(least + (self.limit - least.sum()))
 
     @cached_property
@@ -50,7 +44,7 @@ class Goals:
         if self.first.skip_cost is not None:
             return False
         first = _in_windows_of(self.relaxed, self.first)
-        return first.bottleneck or bool((_most_costs(first) == _least_costs(first)).all())
+        return first.bottleneck or bool((_most_costs(first) == least_costs(first)).all())
 
     @property
     def is_relaxed_exactly(self) -> bool:
@@ -123,13 +117,6 @@ def never_earlier(problem: Problem, held: Flags) -> Problem:
 
 def _in_windows_of(other: Problem, problem: Problem) -> Problem:
     return replace(problem, release=other.release, latest=other.latest, has_deadlines=other.has_deadlines)
-
-
-def _least_costs(problem: Problem) -> Ints:
-    if problem.table is not None:
-        return np.array([problem.window_costs(job).min(initial=MAX_TOTAL) for job in range(len(problem))])
-    jobs, on_time = np.arange(len(problem)), problem.last_starts()
-    return np.minimum(*(problem.costs(jobs, np.clip(on_time + k, problem.release, problem.latest)) for k in (0, 1)))
 
 
 def _most_costs(problem: Problem) -> Ints:

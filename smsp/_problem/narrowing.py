@@ -28,7 +28,7 @@ def narrow_windows(problem: Problem) -> Problem:
     pairs = np.empty((0, 2), dtype=np.int64) if problem.precedences is None else problem.precedences
     duration: list[int] = problem.duration.tolist()
     order, horizon = np.argsort(problem.topological_rank), problem.horizon
-    lags = {} if problem.lags is None else problem.lags.by_pair
+    lags = problem.lag_by_pair
 
     def fit_from(job: int, start: int) -> int:
         return breaks.fit_from(start, duration[job]) if breaks and whole[job] else start

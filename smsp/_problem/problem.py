@@ -10,7 +10,7 @@ import numpy as np
 
 from smsp._model.numbers import sorted_by
 from smsp._model.precedence import topological_order, topological_ranks
-from smsp._model.types import Flags, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.lags import Lags, lag_end, lag_ends
 from smsp._problem.shop import Breaks, Setups
 from smsp._problem.surcharge import Surcharge
@@ -86,6 +86,18 @@ class Problem:
     @cached_property
     def is_optional(self) -> Flags:
         return np.zeros(len(self), dtype=bool) if self.skip_cost is None else np.asarray(self.skip_cost != MANDATORY)
+
+    @property
+    def skip_cost_or_inf(self) -> Floats:
+        """By job, and infinite for one that must run."""
+        if self.skip_cost is None:
+            return np.full(len(self), np.inf)
+        return np.where(self.is_optional, self.skip_cost.astype(float), np.inf)
+
+    @property
+    def lag_by_pair(self) -> dict[tuple[int, int], int]:
+        """Of the precedences that have one."""
+        return {} if self.lags is None else self.lags.by_pair
 
     @cached_property
     def variables(self) -> int:
@@ -218,6 +230,11 @@ class Problem:
         """Each job's last start that is not past the opening of its due window, whatever its own window."""
         return self.last_starts(0 if self.due_span is None else -self.due_span)
 
+    def lags_of(self, pairs: Ints) -> Ints:
+        """For rows of (earlier job, later job)."""
+        lags = self.lag_by_pair
+        return np.array([lags.get(pair, 0) for pair in map(tuple, pairs.tolist())], dtype=np.int64)
+
     def lag_ends(self, starts: Ints) -> Ints:
         """By lag: the first start of its follower."""
         assert self.lags is not None
@@ -242,12 +259,13 @@ class Problem:
         return self.costs(job, self.window(job))
 
     def value(self, starts: Ints, order: Ints | None = None) -> int:
-        jobs = np.flatnonzero(self.runs(starts))
+        jobs, total = np.arange(len(self)), 0
+        if self.skip_cost is not None:
+            runs = self.runs(starts)
+            jobs, total = jobs[runs], int(self.skip_cost[~runs].sum())
         if self.bottleneck:
             return int(self.lateness(jobs, starts[jobs])[self.late_rate[jobs] > 0].max()) if len(jobs) else 0
-        total = int(self.costs(jobs, starts[jobs]).sum())
-        if self.skip_cost is not None:
-            total += int(self.skip_cost[~self.runs(starts)].sum())
+        total += int(self.costs(jobs, starts[jobs]).sum())
         if self.setups is not None and self.setups.rate:
             total += self.setups.rate * int(self.setups.along(self.order(starts, order)).sum())
         return total
@@ -305,12 +323,12 @@ class Problem:
         return np.asarray(self.precedences[earlier > later])
 
     def is_feasible(self, starts: Ints, order: Ints | None = None) -> bool:
-        order, ends = self.order(starts, order), starts + self.duration
-        if len(self.broken_precedences(order)) or self.broken_lags(starts).any():
+        order = self.order(starts, order)
+        if self.precedences is not None and (len(self.broken_precedences(order)) or self.broken_lags(starts).any()):
             return False
-        free = np.maximum(np.append(0, ends[order])[:-1], self.setup_release[order])
-        fits = self.may_start(np.arange(len(self)), starts) | ~self.runs(starts)
-        return bool(fits.all() and (free + self.setups_along(order) <= starts[order]).all())
+        by_place, free = starts[order], self.setup_release[order]
+        free[1:] = np.maximum(free[1:], (by_place + self.duration[order])[:-1])
+        return bool(self.may_start(order, by_place).all() and (free + self.setups_along(order) <= by_place).all())
 
     def broken_lags(self, starts: Ints) -> Flags:
         """By lag."""

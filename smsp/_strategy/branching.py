@@ -127,7 +127,7 @@ def _narrowed_by_precedences(problem: Problem, first: Ints, last: Ints) -> tuple
         return first, last
     earliest, latest, duration = first.tolist(), last.tolist(), problem.duration.tolist()
     pairs = problem.precedences[np.argsort(problem.topological_rank[problem.precedences[:, 0]])].tolist()
-    lags, breaks = {} if problem.lags is None else problem.lags.by_pair, problem.breaks
+    lags, breaks = problem.lag_by_pair, problem.breaks
     for earlier, later in pairs:
         ready = lag_end(breaks, earliest[earlier], duration[earlier], lags.get((earlier, later), 0))
         earliest[later] = max(earliest[later], ready)

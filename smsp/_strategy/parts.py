@@ -13,7 +13,6 @@ from functools import partial
 
 import numpy as np
 
-from smsp._bounds.quick import least_costs
 from smsp._engine.params import ChooserParams, LabelParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, StepsTo
@@ -21,6 +20,7 @@ from smsp._labels.guide import PreemptiveGuide
 from smsp._labels.pruning import Pruning
 from smsp._labels.search import search_alone
 from smsp._model.types import Ints
+from smsp._problem.allowances import least_costs
 from smsp._problem.problem import Problem
 from smsp._problem.timing import best_starts
 from smsp._problem.traits import DUE_DATE_COSTS, WINDOWS, Rule

@@ -15,7 +15,7 @@ from smsp._engine.steps import finish, within
 from smsp._errors import InputError
 from smsp._model.instance import Instance
 from smsp._model.objective import Objective
-from smsp._model.timetable import shown_time, work_between
+from smsp._model.timetable import work_between
 from smsp._problem.rounding import round_problem
 from smsp._problem.scaling import to_exact_problem
 from smsp._runtime.budget import Budget, Stop
@@ -27,10 +27,10 @@ def refuse_short_roster(instance: Instance, budget: Budget) -> None:
     """For an instance with no schedule. It passes if it has none even with more shifts."""
     if (end := instance._machine.end) is None:
         return
-    ending = f"the roster, which ends at {shown_time(instance, end)}"
+    ending = f"the roster, which ends at {instance._shown_time(end)}"
     if end <= instance._free_from:
         raise InputError(
-            f"no work fits in {ending}: the machine is not free before {shown_time(instance, instance._free_from)}"
+            f"no work fits in {ending}: the machine is not free before {instance._shown_time(instance._free_from)}"
         )
     endless = copy(instance)
     endless._machine, endless._exact = replace(instance._machine, may_overrun=True), replace(instance._exact, tail=None)

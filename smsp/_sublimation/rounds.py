@@ -10,12 +10,11 @@ from smsp._dominance.rules import LOCAL_MOVES
 from smsp._engine.params import Patience
 from smsp._engine.params import SublimationParams as Params
 from smsp._engine.run import NO_SCHEDULE, Run
-from smsp._engine.steps import Steps, StepsTo
+from smsp._engine.steps import Steps
 from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual, miscounts, offer_path, path_starts
 from smsp._lagrangian.precedence_steps import PRECEDENCE_PRICES, drop_precedence_prices
 from smsp._model.types import Floats, Ints
-from smsp._problem.problem import Problem
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.runs import drop_dominated_runs
 from smsp._sublimation.splitting import MAX_TRACKED, track
@@ -28,20 +27,28 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
     """Goes on until the run is closed. Before each split, `search` may look for a better schedule in the graph."""
     run, problem = dual.run, dual.run.problem
     violations, spare = np.zeros(len(problem)), Params.spare_nodes
+    # How often the recent shortest paths have broken each lag.
+    breaches = np.zeros(len(graph.problem.lag_by_pair))
 
     def is_open() -> bool:
         return not run.closed and graph.size > 0
 
+    def note_breaches() -> None:
+        if (lags := graph.problem.lags) is not None:
+            runs = graph.counts > 0
+            breaches[graph.problem.broken_lags(graph.starts) & runs[lags.leader] & runs[lags.follower]] += 1
+
     dual.fix(graph)
-    priced_rounds, breaches = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem), _Breaches(graph.problem)
+    priced_rounds = Params.priced_rounds * PRECEDENCE_PRICES.applies(problem)
     patience, bound = _usual_patience(run), dual.bound
     while is_open():
         if LOCAL_MOVES.applies(problem):
             drop_dominated_runs(graph, _run_length(graph), dual.limit())
             dual.fix(graph)
         repair_every = max(Params.size_per_job_repaired * len(problem) // (graph.size + 1), 3)
-        ascent = ascend_pairs(dual, graph, patience, repair_every, prices_precedences=priced_rounds > 0)
-        violations = violations / 2 + (yield from breaches.during(ascent, graph))
+        breaches /= 2
+        ascent = ascend_pairs(dual, graph, patience, repair_every, note_breaches, prices_precedences=priced_rounds > 0)
+        violations = violations / 2 + (yield from ascent)
         patience, bound = _next_patience(dual, patience, bound), dual.bound
         upper = run.upper
         if search is not None and is_open():
@@ -53,52 +60,17 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
             if (misordered := _misordered(graph)).any():
                 violations += misordered
             elif problem.broken_lags(path_starts(graph)).any():
-                breaches.note(graph)
+                note_breaches()
             elif not priced_rounds:
                 violations += _settle_exactly(dual, graph)
             elif not (priced_rounds := priced_rounds - 1):
                 drop_precedence_prices(dual, graph)
         if is_open():
             extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
-            graph = track(
-                graph,
-                _jobs_to_track(graph, violations),
-                dual.limit(),
-                extra_nodes,
-                dual.skip_penalties(),
-                breaches.worst_first(),
-            )
+            jobs, lags = _jobs_to_track(graph, violations), _lags_to_track(breaches)
+            graph = track(graph, jobs, dual.limit(), extra_nodes, dual.skip_penalties(), lags)
             dual.fix(graph)
         spare *= Params.spare_growth
-
-
-class _Breaches:
-    """How often the recent shortest paths have broken each lag."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._lags = problem.lags
-        self._counts = np.zeros(0 if problem.lags is None else len(problem.lags.time))
-
-    def during(self, ascent: StepsTo[Floats], graph: Graph) -> StepsTo[Floats]:
-        self._counts /= 2
-        while True:
-            try:
-                work_ahead = next(ascent)
-            except StopIteration as end:
-                violations: Floats = end.value
-                return violations
-            self.note(graph)
-            yield work_ahead
-
-    def note(self, graph: Graph) -> None:
-        if self._lags is not None:
-            runs = graph.counts > 0
-            self._counts += (
-                graph.problem.broken_lags(graph.starts) & runs[self._lags.leader] & runs[self._lags.follower]
-            )
-
-    def worst_first(self) -> Ints:
-        return np.argsort(-self._counts, kind="stable")[: np.count_nonzero(self._counts)]
 
 
 def _usual_patience(run: Run) -> Patience:
@@ -156,3 +128,7 @@ def _jobs_to_track(graph: Graph, violations: Floats) -> Ints:
     share = (nodes_before[last + 1] - nodes_before[first]).clip(0) / graph.node_count + 1e-3
     merit = (violations + 0.1) / share / (first + 5 * graph.problem.duration.mean() + 1)
     return np.argsort(-merit, kind="stable")[:MAX_TRACKED].astype(np.int64)
+
+
+def _lags_to_track(breaches: Floats) -> Ints:
+    return np.argsort(-breaches, kind="stable")[: np.count_nonzero(breaches)]

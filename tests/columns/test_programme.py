@@ -34,7 +34,7 @@ def master_on(run, edges):
     starts = np.maximum(run.starts + run.problem.duration - problem.duration, 0)
     pool = Pool.of_schedule(problem, periods, starts, run.order)
     capacity = Capacity(problem, periods, np.zeros(len(problem)), np.zeros(len(periods)))
-    return Master(problem, periods, pool, capacity, Budget(), ~problem.runs(run.starts)), inner_cost
+    return Master(problem, periods, pool, capacity, Budget()), inner_cost
 
 
 def bounds_of(master, rounds, weight):

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
+from smsp._model.bans import is_ban_sign
 from smsp._reading.cells.headers import Header, Vocabulary, fold, parse_header
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import Column, Row, Table, as_text, is_blank, is_blank_row
@@ -17,7 +16,6 @@ from smsp._reading.tables.totals import is_total_label
 # Families such as "A" or "P" must not be taken for headers.
 NO_WORDS = Vocabulary({}, ("to",))
 START = "(start)"
-_BAN_SIGNS = frozenset(("x", "inf", "+inf", "infinity", "+\u221e", *"\u221e\u00d7\u2715\u2716\u2717\u2718\u274c"))
 
 
 @dataclass(frozen=True)
@@ -39,13 +37,6 @@ class SetupTable:
 
 def is_start(cell: object) -> bool:
     return fold(as_text(cell)).strip(" ()[]") in words("start")
-
-
-def is_ban_sign(cell: object) -> bool:
-    """A sign that forbids a change, or else marks the diagonal."""
-    if isinstance(cell, str):
-        return cell.strip().lower() in _BAN_SIGNS
-    return isinstance(cell, float | Decimal) and cell == math.inf
 
 
 def is_ban(cell: object) -> bool:

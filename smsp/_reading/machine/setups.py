@@ -11,6 +11,7 @@ from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from smsp._errors import InputError
+from smsp._model.bans import is_ban_sign
 from smsp._reading.cells.headers import fold
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.numerals import NumberReader, ratios_of
@@ -18,7 +19,7 @@ from smsp._reading.cells.table import Column, Grid, Table, as_option, as_text, i
 from smsp._reading.cells.values import is_placeholder, is_value, loosely, sample
 from smsp._reading.cells.words import words
 from smsp._reading.machine.setup_sheets import find_setups
-from smsp._reading.machine.setup_tables import is_ban, is_ban_sign, is_start
+from smsp._reading.machine.setup_tables import is_ban, is_start
 from smsp._reading.options import ReadOptions
 from smsp._reading.tables.spare import advice_to_part, distinct_values, names_places, tell_spare
 from smsp._reading.tables.where import RowFilter

@@ -56,7 +56,7 @@ def lag_ends(
                 guessed += [show(earlier)] * (plan.done[at] not in plan.done_ends)
     warning = (
         f"{plan.place} does not say when {listing(dict.fromkeys(guessed))} ended, so the lags count from the last "
-        f"moment at which that can have been, {instance._shown(latest)}."
+        f"moment at which that can have been, {instance._shown_time(latest)}."
     )
     return ends, [warning] * bool(guessed)
 

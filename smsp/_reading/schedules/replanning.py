@@ -15,7 +15,7 @@ from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
 from smsp._model.plan import Plan
 from smsp._model.remainder import MachineState, remainder
-from smsp._model.timetable import closed_periods, in_order, shown_time
+from smsp._model.timetable import closed_periods, in_order
 from smsp._model.verify import first_clash
 from smsp._reading.cells.names import NameIndex
 from smsp._reading.cells.table import listing, show
@@ -226,7 +226,7 @@ class _Replanning:
         return self._plan.names[entry.at].strip() if entry.job is None else self._instance.names[entry.job]
 
     def _at(self, time: Fraction) -> object:
-        return shown_time(self._instance, time)
+        return self._instance._shown_time(time)
 
     def _error(self, entry: Entry, complaint: str) -> InputError:
         return self._plan.error(entry.at, f"{show(self._name(entry))} {complaint}")

@@ -10,7 +10,7 @@ from typing import Any
 
 from smsp._model.instance import Instance
 from smsp._model.numbers import Numbers
-from smsp._model.timetable import closed_periods, ends_of, running_order, setup_spans, shown_time, shown_times
+from smsp._model.timetable import closed_periods, ends_of, running_order, setup_spans, shown_times
 from smsp._model.types import Number
 
 _EPOCH, _MILLISECOND = datetime(1970, 1, 1), timedelta(milliseconds=1)
@@ -43,7 +43,7 @@ def chart_data(instance: Instance, starts: Numbers) -> dict[str, Any]:
         "families": common,
         "family": [common.index(label) if label in common else -1 for label in labels],
         "breaks": _breaks(instance, begins.at(order[0]) or Fraction(0), ends.at(order[-1]) or Fraction(0)),
-        "free": None if free is None else _x(shown_time(instance, free)),
+        "free": None if free is None else _x(instance._shown_time(free)),
     }
 
 
@@ -54,7 +54,7 @@ def _breaks(instance: Instance, first: Fraction, last: Fraction) -> list[list[Nu
     margin = math.ceil((last - first) / 20)
     periods = closed_periods(instance, first - margin, last + margin)
     longest = sorted(sorted(periods, key=lambda period: period[0] - period[1])[:_MOST_BREAKS])
-    return [[_x(shown_time(instance, time)) for time in period] for period in longest]
+    return [[_x(instance._shown_time(time)) for time in period] for period in longest]
 
 
 def _x(time: Number | datetime) -> Number:
