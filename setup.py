@@ -21,7 +21,14 @@ SHARED_SUPPORT = "smsp._runtime.cython_support"
 # No fused multiply-add, so results are the same everywhere. The other two only let loops be vectorised.
 ARITHMETIC = ["-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
 # GCC would stop inlining into the largest kernels, whose loops then call what they should hold. Clang ignores these.
-INLINING = ["--param=inline-unit-growth=400", "--param=large-function-growth=2000", "--param=early-inlining-insns=100"]
+INLINING = [
+    "--param=inline-unit-growth=400",
+    "--param=large-function-growth=2000",
+    "--param=early-inlining-insns=100",
+    "--param=max-inline-insns-single=500",
+]
+# It would also leave the tests for a problem's features inside loops, and then not vectorise them.
+UNSWITCHING = ["--param=max-unswitch-insns=200"]
 # Cython inlines fast paths for Python objects. No kernel touches an object, and they are a third of the compile time.
 PLAIN_GLUE = [
     (f"CYTHON_{fast_path}", "0")
@@ -50,7 +57,7 @@ class PortableBuild(build_ext):
             extension.define_macros = [*extension.define_macros, *PLAIN_GLUE]
             extension.depends = [*extension.depends, "setup.py"]
             if self.compiler.compiler_type != "msvc":
-                level = ["-O1"] if SANITIZER or extension.name == SHARED_SUPPORT else ["-O3", *INLINING]
+                level = ["-O1"] if SANITIZER or extension.name == SHARED_SUPPORT else ["-O3", *INLINING, *UNSWITCHING]
                 extension.extra_compile_args = [*level, "-g0", *ARITHMETIC, *UNOPTIMISED_IMPORT, *STRICT, *sanitizer]
                 extension.extra_link_args = sanitizer
             if SANITIZER == "thread":

@@ -54,32 +54,52 @@ cdef inline bint reordering_wins(
     return cost > 0
 
 
-cdef inline bint breaks_lag(const Ordering* ordering, const int* run, int count, int64_t start) noexcept nogil:
-    """Whether the last of these back-to-back jobs starts too soon after the first."""
-    cdef const Job* leader = &ordering.jobs[run[0]]
-    cdef int64_t lag, follower_start = start
-    cdef int index
-    if not (leader.leads_lag and ordering.jobs[run[count - 1]].follows_lag):
-        return False
-    for index in range(count - 1):
-        follower_start += ordering.jobs[run[index]].duration
-    for lag in range(ordering.first_lag[run[0]], ordering.first_lag[run[0] + 1]):
-        if ordering.lag_follower[lag] == run[count - 1]:
-            return follower_start < lag_end(leader, start, ordering.lag_time[lag])
+cdef inline bint breaks_lag(
+    const Ordering* ordering, int first, int last, int64_t start, int64_t last_start
+) noexcept nogil:
+    cdef int64_t lag
+    if ordering.jobs[first].leads_lag and ordering.jobs[last].follows_lag:
+        for lag in range(ordering.first_lag[first], ordering.first_lag[first + 1]):
+            if ordering.lag_follower[lag] == last:
+                return last_start < lag_end(&ordering.jobs[first], start, ordering.lag_time[lag])
     return False
+
+
+cdef inline bint swapped_costs_less(
+    const Job* leader, const Job* follower, int64_t start, int64_t setup, int64_t cost
+) noexcept nogil:
+    cdef int64_t late = start + follower.duration + setup
+    if not (may_start(follower, start) and may_start(leader, late)):
+        return False
+    return cost_at(follower, start) + cost_at(leader, late) < cost
+
+
+cdef inline bint pair_is_dominated(
+    const Ordering* ordering, int first, int last, int64_t start, int64_t cost
+) noexcept nogil:
+    """Whether two back-to-back jobs of this cost do better swapped. A tie goes to the later rank in the last place.
+
+    A pair that breaks a precedence or a lag counts as dominated. No job is moved against either.
+    """
+    cdef const Job* jobs = ordering.jobs
+    if ordering.precedes != NULL:
+        if precedence(ordering, last, first):
+            return True
+        if precedence(ordering, first, last) == 1:
+            return breaks_lag(ordering, first, last, start, start + jobs[first].duration)
+        if precedence(ordering, first, last) or jobs[first].leads_lag | jobs[last].follows_lag:
+            return precedence(ordering, first, last)
+    return swapped_costs_less(&jobs[first], &jobs[last], start, 0, cost + (ordering.rank[first] > ordering.rank[last]))
 
 
 cdef inline bint run_is_dominated(
     const Ordering* ordering, const int* run, int count, int64_t start, int64_t cost
 ) noexcept nogil:
-    """Whether back-to-back jobs do better in the same span with an end job moved to the other end, or both swapped.
-
-    A tie goes to the order whose last job has the later rank. A run that breaks a precedence or a lag counts as
-    dominated, and an end job that is tied by one is not moved. Nor is any job moved against its lag.
-    """
+    """As `pair_is_dominated`, for three jobs or more: an end job moves to the other end, or both swap."""
     cdef const Job* jobs = ordering.jobs
     cdef const int* rank = ordering.rank
     cdef int index, first = run[0], last = run[count - 1]
+    cdef int64_t last_start = start
     cdef bint is_tied = False
     if ordering.precedes != NULL:
         for index in range(1, count):
@@ -87,13 +107,13 @@ cdef inline bint run_is_dominated(
                 return True
             is_tied |= precedence(ordering, first, run[index]) or precedence(ordering, run[index - 1], last)
             is_tied |= jobs[run[index]].follows_lag | jobs[run[index - 1]].leads_lag
+            last_start += jobs[run[index - 1]].duration
         if is_tied:
-            return count == 2 and precedence(ordering, first, last) == 2 or breaks_lag(ordering, run, count, start)
+            return breaks_lag(ordering, first, last, start, last_start)
     cdef bint first_wins_ties = rank[first] > rank[last]
-    if reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + first_wins_ties):
-        return True
-    return count > 2 and (
-        reordering_wins(jobs, last, run, count - 1, -1, start, cost + (rank[run[count - 2]] > rank[last]))
+    return (
+        reordering_wins(jobs, last, run + 1, count - 2, first, start, cost + first_wins_ties)
+        or reordering_wins(jobs, last, run, count - 1, -1, start, cost + (rank[run[count - 2]] > rank[last]))
         or reordering_wins(jobs, -1, run + 1, count - 1, first, start, cost + first_wins_ties)
     )
 
@@ -102,14 +122,9 @@ cdef inline bint swap_wins(
     const Job* leader, const Job* follower, int64_t start, int64_t setup, int64_t longest_setup, bint wins_ties
 ) noexcept nogil:
     """For two jobs of one family, with this setup between them. A swap changes no setup."""
-    cdef int64_t late = start + follower.duration + setup
     if leader.leads_lag or follower.follows_lag:
         return False
     if follower.setup_release > max(leader.setup_release, start - longest_setup):
         return False
-    if not (may_start(follower, start) and may_start(leader, late)):
-        return False
-    return (
-        cost_at(follower, start) + cost_at(leader, late)
-        < cost_at(leader, start) + cost_at(follower, start + leader.duration + setup) + wins_ties
-    )
+    cdef int64_t cost = cost_at(leader, start) + cost_at(follower, start + leader.duration + setup)
+    return swapped_costs_less(leader, follower, start, setup, cost + wins_ties)

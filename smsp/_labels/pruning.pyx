@@ -6,7 +6,7 @@ Each holds in the order of `moves.pxd`, for the problems that `rules.py` gives i
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from smsp._dominance.moves cimport may_precede_idle, ordering_of, run_is_dominated
+from smsp._dominance.moves cimport may_precede_idle, ordering_of, pair_is_dominated, run_is_dominated
 from smsp._labels.label cimport NO_JOB, add_to, holds, last_job, words_for
 from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Job, cost_at
@@ -140,16 +140,13 @@ cdef class Pruning:
     cdef inline bint ends_dominated_pair(self, const Label* label, int number, int64_t start) noexcept nogil:
         """For a job that starts at one of the label's ends: whether it does better before the label's last."""
         cdef const Job* jobs = self.jobs.job
-        cdef int pair[2]
         if last_job(label) == NO_JOB or not self.has_local_moves:
             return False
         cdef int64_t before = start - jobs[last_job(label)].duration
         if self.follows_wspt:
             return (self.rank[number] < self.rank[last_job(label)]) & (jobs[number].release <= before)
-        pair[0], pair[1] = last_job(label), number
-        return run_is_dominated(
-            &self.ordering, pair, 2, before, cost_at(&jobs[last_job(label)], before) + cost_at(&jobs[number], start)
-        )
+        cdef int64_t cost = cost_at(&jobs[last_job(label)], before) + cost_at(&jobs[number], start)
+        return pair_is_dominated(&self.ordering, last_job(label), number, before, cost)
 
     cdef bint ends_dominated_run(
         self, const Label* label, const uint64_t* done, int number, int64_t start

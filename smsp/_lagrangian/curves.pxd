@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from smsp._problem.breaks cimport lag_end
-from smsp._problem.jobs cimport Job, Jobs
+from smsp._problem.jobs cimport Job, Jobs, cost_at
 
 
 # With no prices, `leading` is NULL. The pointers last as long as the prices do.
@@ -45,6 +45,10 @@ cdef inline double precedence_price(const Curves* curves, const Job* job, int nu
             time = min(lag_end(job, start, curves.lag_time[lag]), curves.horizon)
             paid += along(curves, curves.leading, curves.jobs + lag, time)
     return paid - along(curves, curves.following, number, start) - curves.margin
+
+
+cdef inline double charged_cost(const Curves* curves, const Job* job, int number, int64_t start) noexcept nogil:
+    return <double>cost_at(job, start) + precedence_price(curves, job, number, start)
 
 
 cdef inline double refund_at(const Curves* curves, int job, int64_t time) noexcept nogil:

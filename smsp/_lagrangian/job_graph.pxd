@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
-from smsp._lagrangian.curves cimport Curves, precedence_price
-from smsp._problem.jobs cimport Job, Jobs, cost_at
+from smsp._lagrangian.curves cimport Curves
+from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Budget
 
 cdef enum:
@@ -23,7 +23,3 @@ cdef class JobGraph:
     cdef int adopt_prices(self, prices) except -1
     cdef void forget_path(self) noexcept nogil
     cdef void visit(self, int job, int64_t start) noexcept nogil
-
-
-cdef inline double charged_cost(JobGraph graph, const Job* job, int number, int64_t start) noexcept nogil:
-    return <double>cost_at(job, start) + precedence_price(&graph.curves, job, number, start)

@@ -90,5 +90,5 @@ class PrecedencePrices:
 
 
 def _sums_by_port(lines: Floats, port: Ints, ports: int) -> Floats:
-    cells = port[:, None, None] * 2 + np.arange(lines.shape[1])[:, None] * 2 * ports + np.arange(2)
+    cells = 2 * port[:, None] + (2 * ports * np.arange(lines.shape[1])[:, None] + np.arange(2)).ravel()
     return np.bincount(cells.ravel(), lines.ravel(), 2 * ports * lines.shape[1]).reshape(-1, ports, 2).astype(float)

@@ -60,7 +60,7 @@ class PrecedenceSteps:
             self._best, self._best_bound = self._graph.precedence_prices or self._best, bound
         by_slope = self._slopes_subgradient(subgradient)
         by_slope *= (self.point[jobs:] > 0) | (by_slope > 0)
-        self.point = self._bundle.step(self.point, np.append(subgradient, by_slope), bound, target)
+        self.point = self._bundle.step(self.point, np.concatenate((subgradient, by_slope)), bound, target)
         self.point[jobs:] = np.maximum(self.point[jobs:], 0)
         return self.charge()
 
@@ -98,8 +98,9 @@ class PrecedenceSteps:
         return np.append(own, np.full(len(self._pairs) * len(self._edges), by_slope))
 
     def _ramp(self, times: Ints) -> Floats:
-        ramp = np.clip(times[:, None] - self._edges, 0, 2**self._shift) - self._ends_at_0 * 2.0**self._shift
-        return np.asarray(ramp, dtype=np.float64)
+        length = 2.0**self._shift
+        ramp: Floats = np.minimum(np.maximum(times[:, None] - self._edges, 0), length)
+        return ramp - length if self._ends_at_0 else ramp
 
     def _offsets(self, prices: PrecedencePrices) -> Floats:
         offsets = np.zeros(len(self._jobs))

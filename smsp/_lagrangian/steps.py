@@ -119,10 +119,10 @@ class AlongSchedule:
     def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
         if self._origin is None:
             self._origin = multipliers
-        overload = np.cumsum((subgradient * self._durations)[self._order])
-        self._point = self._bundle.step(self._point, np.append(subgradient, overload), bound, target)
+        overload = (subgradient * self._durations)[self._order].cumsum()
+        self._point = self._bundle.step(self._point, np.concatenate((subgradient, overload)), bound, target)
         own, by_place = self._point.reshape(2, -1)
-        return self._origin + own + self._durations * np.cumsum(by_place[::-1])[::-1][self._place]
+        return self._origin + own + self._durations * by_place[::-1].cumsum()[::-1][self._place]
 
 
 def _polyak_step(multipliers: Floats, direction: Floats, scale: Floats, rise: float) -> Floats:

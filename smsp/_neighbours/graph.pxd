@@ -24,7 +24,8 @@ cdef class NeighbourGraph(JobGraph):
     cdef readonly int64_t size
     cdef readonly int horizon
     cdef list blocks
-    cdef int earliest_end
+    # No schedule ends sooner, and the last shortest path ends then.
+    cdef int earliest_end, path_end
     # Whether any job may precede idle time.
     cdef bint is_regular
     cdef Node* node

@@ -8,7 +8,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
-from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._lagrangian.curves cimport Curves, charged_cost
+from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -57,13 +58,14 @@ cdef class NeighbourGraph(JobGraph):
         cdef Node* node
         cdef int time, index
         self.adopt_prices(prices)
+        cdef Curves curves = self.curves
         self.budget.count(8 * self.size)
         with nogil:
             for time in range(self.horizon + 1):
                 for index in range(self.first_starting[time], self.first_starting[time + 1]):
                     node = &self.node[index]
                     if node.cost < INFINITY:
-                        node.cost = charged_cost(self, &self.jobs.job[node.job], node.job, time)
+                        node.cost = charged_cost(&curves, &self.jobs.job[node.job], node.job, time)
 
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
@@ -100,8 +102,8 @@ cdef class NeighbourGraph(JobGraph):
                     best = min(best, direct[extra[offset]])
                 forward[node.slot] = best + (node.cost + price[node.job])
             direct[IDLE] = min(direct[IDLE], resting)
-            if time >= self.earliest_end:
-                shortest = min(shortest, resting)
+            if time >= self.earliest_end and resting <= shortest and resting < INFINITY:
+                shortest, self.path_end = resting, time
             self.budget.spend(5 * count + extras_at(self, time) + 10)
         return shortest
 
@@ -138,7 +140,7 @@ cdef class NeighbourGraph(JobGraph):
 
     cdef void trace_path(self, double shortest) noexcept nogil:
         """Walks back. After idle time, and at the end, `shortest` is the length of the path to look for."""
-        cdef int job, time = self.horizon, slot = IDLE
+        cdef int job, time = self.path_end, slot = IDLE
         self.forget_path()
         while shortest < INFINITY:
             if slot == IDLE:

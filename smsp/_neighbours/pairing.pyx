@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, ordering_of, run_is_dominated
+from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, ordering_of, pair_is_dominated
 from smsp._neighbours.graph cimport IDLE, NeighbourGraph, Node
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Budget
@@ -174,18 +174,16 @@ cdef class Pairing:
         cdef Ordering ordering = self.ordering
         cdef const int64_t* tail_cost = &self.tail_cost[0]
         cdef int* extra = self.graph.extra
-        cdef int64_t start, own_cost = cost_at(&ordering.jobs[head.job], time)
-        cdef int index, offset, better = head.better, extras = self.extras
-        cdef int pair[2]
-        pair[1] = head.job
+        cdef int64_t start, cost, own_cost = cost_at(&ordering.jobs[head.job], time)
+        cdef int index, offset, job = head.job, better = head.better, extras = self.extras
+        cdef bint is_allowed
         for index in range(first, end):
             offset = index if offsets == NULL else offsets[index]
-            pair[0], start = tails[offset], time - ordering.jobs[tails[offset]].duration
-            if pair[0] == pair[1] or run_is_dominated(&ordering, pair, 2, start, tail_cost[offset] + own_cost):
-                continue
+            start, cost = time - ordering.jobs[tails[offset]].duration, tail_cost[offset] + own_cost
+            is_allowed = tails[offset] != job and not pair_is_dominated(&ordering, tails[offset], job, start, cost)
             extra[extras] = offset
-            extras += offset != better
-            better += offset == better
+            extras += is_allowed & (offset != better)
+            better += is_allowed & (offset == better)
         head.better, self.extras = better, extras
 
 

@@ -71,7 +71,7 @@ cdef class SetupGraph(JobGraph):
 
     cdef int copy_lag_roles(self, const int64_t[::1] job_of) except -1
     cdef int lay_out(self, const uint8_t[:, ::1] has_start, const uint8_t[:, ::1] has_link) except -1
-    cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil
+    cdef inline bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil
     cdef bint ends_paths(self, int row, int64_t time) noexcept nogil
     cdef double trace_path(self) except? -1
     cdef int sweep_backward(self) except -1 nogil

@@ -8,7 +8,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, swap_wins
-from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._lagrangian.curves cimport charged_cost
+from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -39,8 +40,6 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
         cell = &grid.cell[index]
         for lane in range(LANES):
             best[lane] = INFINITY
-        if cell.release:
-            lower_released(best, grid, cell, time)
         for entry in range(cell.first, 0 if cell.release else cell.near):
             link = &grid.link[grid.entry[entry]]
             lower(best, grid.forward + link.offset + time, link.setup_cost, LANES)
@@ -53,6 +52,8 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
                 head[lane] = best[lane]
             grid.pending[pending] = cell
             pending += 1
+        if cell.release:
+            lower_released(head, grid, cell, time)
     for lane in range(LANES if pending else 0):
         tail = grid.forward + time + lane
         for index in range(pending):
@@ -100,13 +101,16 @@ cdef inline bint is_released(const Cell* cell, const Link* link, int64_t time) n
     return time - link.lag >= cell.release
 
 
-cdef inline void lower_released(double* best, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
+cdef inline void lower_released(double* head, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
+    """Apart from the usual cells, so that their lanes stay in registers."""
     cdef const Link* link
+    cdef double own
     cdef int64_t entry, lane
     for entry in range(cell.first, cell.near):
         link = &grid.link[grid.entry[entry]]
         for lane in range(max(<int64_t>cell.release + link.lag - time, 0), LANES):
-            best[lane] = min(best[lane], grid.forward[link.offset + time + lane] + link.setup_cost)
+            own = cell.cost[lane] + grid.price[cell.row] if cell.near == cell.end else 0
+            head[lane] = min(head[lane], grid.forward[link.offset + time + lane] + link.setup_cost + own)
 
 
 cdef inline void lower_released_tails(
@@ -254,7 +258,7 @@ cdef class SetupGraph(JobGraph):
                 self.budget.spend((16 if has_link is None else 2) * tail.shape[0] + 30 * self.row_count)
         return 0
 
-    cdef bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil:
+    cdef inline bint has_arc(self, const Link* link, int head, int64_t time) noexcept nogil:
         """Whether dominance leaves the link at this time of its head. Both ends must be in their windows."""
         cdef const Job* job = self.jobs.job
         cdef int64_t release = job[head].setup_release if head < self.jobs.count else 0
@@ -407,7 +411,7 @@ cdef class SetupGraph(JobGraph):
                         if cell.cost[lane] < INFINITY:
                             job = &self.jobs.job[cell.row]
                             start = span * LANES + lane - job.duration
-                            cell.cost[lane] = charged_cost(self, job, self.job_of[cell.row], start)
+                            cell.cost[lane] = charged_cost(&self.curves, job, self.job_of[cell.row], start)
 
     def fix(self, double limit):
         """Removes what is on no path within `limit`, under the last multipliers."""

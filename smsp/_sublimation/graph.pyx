@@ -9,7 +9,8 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from smsp._dominance.moves cimport ordering_of
-from smsp._lagrangian.job_graph cimport JobGraph, charged_cost
+from smsp._lagrangian.curves cimport charged_cost
+from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._problem.jobs cimport Jobs, cost_at
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -79,7 +80,7 @@ cdef class Graph(JobGraph):
             for node in range(self.node_count):
                 job = self.node[node].job
                 if job != self.idle:
-                    self.node[node].cost = charged_cost(self, &self.jobs.job[job], job, start_of(self, node))
+                    self.node[node].cost = charged_cost(&self.curves, &self.jobs.job[job], job, start_of(self, node))
 
     def fix(self, double limit):
         """Removes each node and arc on no path within `limit`, under the last multipliers."""

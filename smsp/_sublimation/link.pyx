@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, run_is_dominated
-from smsp._lagrangian.job_graph cimport charged_cost
+from smsp._dominance.moves cimport may_follow_idle, may_precede_idle, pair_is_dominated
+from smsp._lagrangian.curves cimport charged_cost
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -80,22 +80,21 @@ cdef class Linker:
         cdef int start = end - <int>jobs[job].duration, tail
         cdef int tails_end = self.first_ending[start + 1] if start < end else self.graph.node_count
         cdef int64_t cost = cost_at(&jobs[job], start), tail_start
-        cdef double charged = charged_cost(self.graph, &jobs[job], job, start)
+        cdef double charged = charged_cost(&self.graph.curves, &jobs[job], job, start)
         cdef double length = charged + self.graph.price[job], shortest = INFINITY
-        cdef int pair[2]
-        pair[1] = job
+        cdef int leader
         self.graph.make_room(1, self.graph.idle + 1)
         for tail in range(self.first_ending[start], tails_end):
-            pair[0] = self.graph.node[tail].job
-            if self.graph.forward[tail] + length + after > self.limit or pair[0] == job:
+            leader = self.graph.node[tail].job
+            if self.graph.forward[tail] + length + after > self.limit or leader == job:
                 continue
-            if pair[0] == self.graph.idle:
+            if leader == self.graph.idle:
                 if not may_follow_idle(&jobs[job], start):
                     continue
             else:
-                tail_start = start - jobs[pair[0]].duration
-                if run_is_dominated(
-                    &self.graph.ordering, pair, 2, tail_start, cost_at(&jobs[pair[0]], tail_start) + cost
+                tail_start = start - jobs[leader].duration
+                if pair_is_dominated(
+                    &self.graph.ordering, leader, job, tail_start, cost_at(&jobs[leader], tail_start) + cost
                 ):
                     continue
             shortest = connect(self.graph, tail, shortest)
