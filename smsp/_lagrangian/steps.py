@@ -122,7 +122,8 @@ class AlongSchedule:
         overload = (subgradient * self._durations)[self._order].cumsum()
         self._point = self._bundle.step(self._point, np.concatenate((subgradient, overload)), bound, target)
         own, by_place = self._point.reshape(2, -1)
-        return self._origin + own + self._durations * by_place[::-1].cumsum()[::-1][self._place]
+        prices: Floats = by_place[::-1].cumsum()[::-1]
+        return self._origin + own + self._durations * prices[self._place]
 
 
 def _polyak_step(multipliers: Floats, direction: Floats, scale: Floats, rise: float) -> Floats:
