@@ -54,7 +54,7 @@ class PrecedenceCuts(Cuts[tuple[int, int]]):
         super().__init__()
         assert problem.precedences is not None
         self._problem, self._periods, self._pairs = problem, periods, problem.precedences
-        self._lag = problem.lags_of(self._pairs)
+        self._lag = problem.lags_between(*self._pairs.T)
         self._index()
 
     def _index(self) -> None:

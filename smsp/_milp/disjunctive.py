@@ -70,7 +70,7 @@ class Disjunctive(Formulation):
             model.add_entries(rows, before, big_m if binds_at_one else -big_m)
 
     def _add_precedences(self, earlier: Ints, later: Ints) -> None:
-        apart = self._problem.duration[earlier] + self._problem.lags_of(np.column_stack([earlier, later]))
+        apart = self._problem.duration[earlier] + self._problem.lags_between(earlier, later)
         rows = self.model.add_rows(Names("after", (earlier + 1, later + 1)), "<", -apart)
         self.model.add_entries(rows, self._starts[earlier], 1)
         self.model.add_entries(rows, self._starts[later], -1)

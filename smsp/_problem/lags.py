@@ -39,6 +39,13 @@ class Lags:
         pairs = zip(self.leader.tolist(), self.follower.tolist(), strict=True)
         return dict(zip(pairs, self.time.tolist(), strict=True))
 
+    def between(self, leaders: Ints, followers: Ints) -> Ints:
+        """The time of each of these pairs, or 0."""
+        own, asked = (self.leader << 32) + self.follower, (leaders << 32) + followers
+        order = np.argsort(own)
+        found = order[np.searchsorted(own, asked, sorter=order) % len(own)]
+        return np.where(own[found] == asked, self.time[found], 0)
+
     @cached_property
     def by_leader(self) -> dict[int, list[tuple[int, int]]]:
         """Each follower with its time."""

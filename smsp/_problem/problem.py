@@ -230,10 +230,8 @@ class Problem:
         """Each job's last start that is not past the opening of its due window, whatever its own window."""
         return self.last_starts(0 if self.due_span is None else -self.due_span)
 
-    def lags_of(self, pairs: Ints) -> Ints:
-        """For rows of (earlier job, later job)."""
-        lags = self.lag_by_pair
-        return np.array([lags.get(pair, 0) for pair in map(tuple, pairs.tolist())], dtype=np.int64)
+    def lags_between(self, earlier: Ints, later: Ints) -> Ints:
+        return np.zeros(len(earlier), dtype=np.int64) if self.lags is None else self.lags.between(earlier, later)
 
     def lag_ends(self, starts: Ints) -> Ints:
         """By lag: the first start of its follower."""

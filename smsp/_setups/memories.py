@@ -1,7 +1,8 @@
 """Forbids the short cycles by which paths dodge setups: the ng-paths of Baldacci, Mingozzi and Roberti (2011).
 
 A path remembers a job, and may not run it again, for as long as all the jobs that follow have it among their
-neighbours. A job has a row for each memory that a path can bring to it. Hubs and idle time forget everything.
+neighbours. A job has a row for each memory that a path can bring to it. Its arrival has as many. Hubs and idle time forget everything.
+
 Neighbours are added where the shortest paths need them, as in Roberti and Mingozzi (2014).
 """
 
@@ -68,14 +69,22 @@ def with_memories(plain: Network, neighbours: Flags, budget: Budget) -> Network:
 
     job, row_of_state = memories.job_of(states), np.empty(jobs << memories.bits, dtype=np.int64)
     row_of_state[states] = np.arange(len(states))
-    plain_row = np.concatenate([job, np.arange(jobs, len(plain.rows)), np.flatnonzero(has_exit)])
+    awaited = jobs + np.flatnonzero((plain.arrival[job] != job)[jobs:])
+    plain_arrival = plain.arrival[job[awaited]]
+    plain_row = np.concatenate([job, np.arange(jobs, len(plain.rows)), np.flatnonzero(has_exit), plain_arrival])
     row_of = np.append(np.arange(jobs), np.arange(jobs, len(plain.rows)) + len(job) - jobs)
     exit_of, exiting = row_of[-1] + np.cumsum(has_exit), np.flatnonzero(has_exit[job])
-    from_hubs, to_hubs = np.flatnonzero(plain.tail >= jobs), np.flatnonzero((plain.tail < jobs) & (plain.head >= jobs))
+    arrival = np.append(row_of[plain.arrival], np.arange(jobs, len(job)))
+    arrival[awaited] = np.arange(len(plain_row) - len(awaited), len(plain_row))
+    from_hubs = np.flatnonzero(plain.tail >= jobs)
+    to_hubs = np.flatnonzero((plain.tail < jobs) & ~np.isin(plain.head, plain.arrival))
+    waiting, onward = np.nonzero(plain_arrival[:, None] == plain.tail[from_hubs])
+    waiting, onward = awaited[waiting], from_hubs[onward]
     forgetting, which = np.nonzero(job[:, None] == plain.tail[to_hubs])
     tail, head, link = np.hstack([
-        [row_of_state[before], row_of_state[after], direct],
-        [exit_of[leader], row_of_state[after_exit], link_of[by_exit]],
+        [row_of_state[before], arrival[row_of_state[after]], direct],
+        [exit_of[leader], arrival[row_of_state[after_exit]], link_of[by_exit]],
+        [arrival[waiting], np.where(plain.head[onward] < jobs, waiting, arrival[waiting]), onward],
         [row_of[plain.tail[from_hubs]], row_of[plain.head[from_hubs]], from_hubs],
         [forgetting, row_of[plain.head[to_hubs[which]]], to_hubs[which]],
         [exiting, exit_of[job[exiting]], np.full(len(exiting), -1)],
@@ -84,16 +93,17 @@ def with_memories(plain: Network, neighbours: Flags, budget: Budget) -> Network:
     lag, setup, test = (np.append(column, 0)[link] for column in (plain.lag, plain.setup, plain.test))
     rows = np.argsort(np.argsort(plain.rows)[plain_row], kind="stable")
     return Network(
-        job, rows, plain.first[plain_row], plain.last[plain_row], int(row_of[plain.source]), plain.may_be_last[job],
-        tail, head, lag, setup, test, np.append(plain.origin, -1)[link],
+        job, arrival, rows, plain.first[plain_row], plain.last[plain_row], int(row_of[plain.source]),
+        plain.may_be_last[job], tail, head, lag, setup, test, np.append(plain.origin, -1)[link],
     )  # fmt: skip
 
 
 def _links_between_jobs(plain: Network) -> Ints:
     """By leader and follower: the link, or -1."""
-    jobs = len(plain.job)
-    link_of, links = np.full((jobs, jobs), -1), np.flatnonzero((plain.tail < jobs) & (plain.head < jobs))
-    link_of[plain.tail[links], plain.head[links]] = links
+    jobs, follower = len(plain.job), np.full(len(plain.rows), -1)
+    follower[plain.arrival] = np.arange(jobs)
+    link_of, links = np.full((jobs, jobs), -1), np.flatnonzero((plain.tail < jobs) & (follower[plain.head] >= 0))
+    link_of[plain.tail[links], follower[plain.head[links]]] = links
     return link_of
 
 

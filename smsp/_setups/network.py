@@ -3,6 +3,9 @@
 Row j is job j at its end. Jobs of one family are linked directly, so that their order can be judged. Between large
 families a path takes two hubs, which makes F^2 links of n^2. Idle time comes before a setup, in a row for each family.
 A job of no duration has one more row for each later slot that it may take, which only the slot before leads to.
+
+A job that follows a lag may wait at any time, and a path could idle for a unit only to forget the jobs that it has run.
+So every link to such a job leads to its *arrival* instead, a row in which the path waits for that job alone.
 """
 
 from __future__ import annotations
@@ -39,6 +42,8 @@ class Network:
     """
 
     job: Ints
+    # For each of those: its arrival, or else the row itself.
+    arrival: Ints
     rows: Ints
     first: Ints
     last: Ints
@@ -60,7 +65,7 @@ class Network:
 def count_rows(problem: Problem) -> int:
     """Leaves out the hubs, which are few."""
     assert problem.setups is not None
-    return int(problem.slots.depth.sum()) + len(problem.setups.time) + 2
+    return int(problem.slots.depth.sum()) + len(problem.setups.time) + 2 + len(_awaited(problem))
 
 
 def count_links(problem: Problem) -> int:
@@ -82,8 +87,10 @@ def network_of(problem: Problem) -> Network:
     leaving, entering = count + np.arange(len(hubs)), count + len(hubs) + np.arange(len(hubs))
     # The start counts as one more family.
     idle = count + 2 * len(hubs) + np.arange(families + 1)
-    source = int(idle[-1]) + 1
-    family_of = np.concatenate([family, hubs, hubs, np.arange(families + 1), [families]])
+    awaited, arrival = _awaited(problem), runs.copy()
+    arrival[awaited] = idle[-1] + 1 + np.arange(len(awaited))
+    source = int(idle[-1]) + 1 + len(awaited)
+    family_of = np.concatenate([family, hubs, hubs, np.arange(families + 1), family[awaited], [families]])
     duration_of = np.append(duration, np.zeros(source + 1 - count, dtype=np.int64))
     hub_of = np.searchsorted(hubs, family[hubbed])
 
@@ -111,22 +118,47 @@ def network_of(problem: Problem) -> Network:
     ])  # fmt: skip
     stage = np.empty(source + 1, dtype=np.int64)
     stage[source], stage[idle], stage[leaving], stage[entering] = -4, -3, -1, problem.slots.per_time
-    stage[:count] = np.where(duration > 0, -2, slot)
+    stage[:count], stage[arrival[awaited]] = np.where(duration > 0, -2, slot), problem.slots.per_time + 1
     rows = np.lexsort((np.append(problem.topological_rank[job], np.arange(count, source + 1)), stage))
     tail, head, lag = links[:3]
 
     first, last = np.zeros_like(rows), np.full(len(rows), problem.horizon)
     first[:count], last[:count] = problem.release[job] + duration, problem.latest[job] + duration
-    last[source] = 0
-    if NO_WAITING.applies(problem) and not problem.traits & (Trait.WHOLE_JOBS | Trait.LAGS):
+    last[source], last[arrival[awaited]] = 0, problem.latest[awaited]
+    lags_need_idle = problem.lags is not None and not np.isin(problem.lags.follower, awaited).all()
+    if NO_WAITING.applies(problem) and Trait.WHOLE_JOBS not in problem.traits and not lags_need_idle:
         last[idle] = problem.release.max() if problem.release.any() else -1
     exists, barred = first <= last, _barred_links(problem, job, source)
     is_possible = exists[tail] & exists[head] & ~barred[tail, head] & (lag <= problem.horizon)
-    links = links[:, is_possible & ((lag > 0) | (stage[tail] < stage[head]))]
+    links = _through_arrivals(problem, links[:, is_possible & ((lag > 0) | (stage[tail] < stage[head]))], job, arrival)
     tail, head, lag, setup, test = links
     return Network(
-        job, rows, first, last, source, problem.may_be_last[job], tail, head, lag, setup, test, np.arange(len(tail))
-    )
+        job, arrival, rows, first, last, source, problem.may_be_last[job], tail, head, lag, setup, test,
+        np.arange(len(tail)),
+    )  # fmt: skip
+
+
+def _awaited(problem: Problem) -> Ints:
+    """The jobs with an arrival. A path waits there after the setup, which an attached one could not."""
+    followers = np.zeros(0, dtype=np.int64) if problem.lags is None else distinct(problem.lags.follower)
+    return followers[(problem.duration[followers] > 0) & (problem.setup_release[followers] == 0)]
+
+
+def _through_arrivals(problem: Problem, links: Ints, job: Ints, arrival: Ints) -> Ints:
+    """A link from a job's own leader also lasts as long as the lag."""
+    if problem.lags is None:
+        return links
+    awaited = np.flatnonzero((arrival != np.arange(len(job))) & (problem.release <= problem.latest)[job])
+    is_led = np.isin(links[1], awaited)
+    tail, head, lag, setup, _ = links[:, is_led & (links[4] != Test.AFTER_IDLE)]
+    leader = np.append(job, -1)[np.minimum(tail, len(job))]
+    wait = replace(problem.lags, time=least_working_lags(problem)).between(leader, head)
+    return np.hstack([
+        links[:, ~is_led],
+        np.broadcast_arrays(tail, arrival[head], np.maximum(lag - problem.duration[head], wait), setup, Test.NONE),
+        np.broadcast_arrays(arrival[awaited], arrival[awaited], 1, 0, Test.NONE),
+        np.broadcast_arrays(arrival[awaited], awaited, problem.duration[awaited], 0, Test.NONE),
+    ])  # fmt: skip
 
 
 def _rows_of_jobs(problem: Problem) -> tuple[Ints, Ints]:
@@ -163,6 +195,7 @@ def _barred_links(problem: Problem, job: Ints, source: int) -> Flags:
     np.fill_diagonal(is_barred, False)
     if (lags := problem.lags) is not None and (setups := problem.setups) is not None:
         setup = setups.time[setups.family[lags.leader], setups.family[lags.follower]]
-        is_barred[lags.leader, lags.follower] |= setup < least_working_lags(problem)
+        must_idle = (setup < least_working_lags(problem)) & ~np.isin(lags.follower, _awaited(problem))
+        is_barred[lags.leader, lags.follower] |= must_idle
     barred[: len(job), : len(job)], barred[source, :count] = is_barred[np.ix_(job, job)], is_barred[-1, :-1]
     return barred
