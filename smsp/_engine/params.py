@@ -116,6 +116,8 @@ class AscentParams:
     share_along_schedule = 6
     # A precedence's curve has up to so many stretches, but all curves no more slopes than a step can afford.
     most_stretches, most_slopes = 64, 20_000
+    # A stretch that is as long as a lag would hide it.
+    most_stretches_with_lags = 320
     # A slope's share of a step, against that of a job's multiplier. More makes the paths swing.
     slope_share = 0.07
 
@@ -154,6 +156,8 @@ class MemoryParams:
     rows_per_neighbour, first_rows_per_job = 1.5, 2
     # The rounds end with one that closes less of the gap than this, or leaves more rows than this.
     least_gain, most_rows_per_job = 0.04, 20
+    # Where setups only take time, splitting gains more sooner.
+    most_rows_with_free_setups = 5
     patience = Patience(15, 0.02)
 
 

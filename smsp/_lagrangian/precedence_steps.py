@@ -37,7 +37,8 @@ class PrecedenceSteps:
         self._jobs, self._duration = np.arange(len(problem)), problem.duration
         self._pairs, self._must_run = PricedPairs(problem), np.flatnonzero(~problem.is_optional)
         self._ends_at_0 = problem.skip_cost is not None
-        most = min(AscentParams.most_stretches, AscentParams.most_slopes // len(self._pairs) + 1)
+        most = AscentParams.most_stretches if problem.lags is None else AscentParams.most_stretches_with_lags
+        most = min(most, AscentParams.most_slopes // len(self._pairs) + 1)
         self._shift = (problem.horizon // most).bit_length()
         self._edges = np.arange(0, problem.horizon + 1 + self._ends_at_0 * 2**self._shift, 2**self._shift)
         self._starts = (problem.release if starts is None else starts)[self._must_run]

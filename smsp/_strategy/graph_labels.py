@@ -52,6 +52,8 @@ class PathProofs:
 
     def __init__(self, dual: Dual) -> None:
         self._dual, self._began, self._work, self._bound = dual, dual.run.budget.own_work, 0, 0.0
+        # Labels keep every lag, and a graph only a few. So they are likely to be the proof.
+        self._has_lags = dual.run.problem.lags is not None
 
     def follow(self, graph: PathGraph) -> Steps:
         """`graph` must have just been fixed, and is so again afterwards."""
@@ -59,21 +61,21 @@ class PathProofs:
         graph_work = work_before - self._began - self._work
         is_slow = self._dual.bound - self._bound < LabelParams.slow_round * (run.upper - self._bound)
         self._bound = self._dual.bound
-        if run.closed or not is_slow or not PATH_PROOFS.applies(run.problem):
+        if run.closed or not (is_slow or self._has_lags) or not PATH_PROOFS.applies(run.problem):
             return
         if graph_work < max(LabelParams.graph_work_before_proofs, self._work / LabelParams.likely_share):
             return
         with suppress(MemoryError), budget.holding(BYTES_PER_PATH_NODE * len(run.problem) * run.problem.horizon):
             guide = proving_guide(self._dual, graph)
             labels = LabelSearch(run, lambda _: guide)
-            while not (run.closed or labels.is_exhausted) and labels.next_work <= _share(labels) * graph_work:
+            while not (run.closed or labels.is_exhausted) and labels.next_work <= self._share(labels) * graph_work:
                 yield from labels.widen()
         if not run.closed:
             self._dual.fix(graph)
         self._work += budget.own_work - work_before
 
-
-def _share(labels: LabelSearch) -> float:
-    if labels.is_near:
-        return LabelParams.near_share
-    return LabelParams.likely_share if labels.passes_to_go <= LabelParams.most_passes_to_go else LabelParams.trial_share
+    def _share(self, labels: LabelSearch) -> float:
+        if labels.is_near:
+            return LabelParams.near_share
+        is_likely = self._has_lags or labels.passes_to_go <= LabelParams.most_passes_to_go
+        return LabelParams.likely_share if is_likely else LabelParams.trial_share

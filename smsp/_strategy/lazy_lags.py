@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smsp._engine.params import LagParams, Work
+from smsp._engine.params import LagParams
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._heuristics.improver import Improver
@@ -25,7 +25,6 @@ def add_broken_lags(run: Run, solve: Callable[[Run], Steps]) -> Steps:
     """`run` must have a schedule."""
     problem, lags, lower = run.problem, run.problem.lags, 0
     assert lags is not None
-    yield Work.any_graph
     is_kept = np.zeros(len(lags.time), dtype=bool)
     while not (run.closed or is_kept.all()):
         assert run.starts is not None

@@ -27,6 +27,7 @@ from smsp._problem.scaling import MAX_CUSTOM_COSTS
 from smsp._problem.traits import ANY_TRAITS, COMPLETE_SUMS, SELECTIVE_SUMS, Trait
 from smsp._strategy import packing, questions, required, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
+from smsp._strategy.exact import graph_work
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
 from smsp._strategy.lazy_lags import add_broken_lags
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
@@ -203,8 +204,9 @@ def solve_as_table(run: Run) -> Steps:
 
 @algorithm(SELECTIVE_SUMS, needs=Trait.LAGS)
 def solve_with_fewer_lags(run: Run) -> Steps:
-    others = [method for method in METHODS if method.algorithm is not solve_with_fewer_lags]
-    return add_broken_lags(run, lambda relaxed: share_work(relaxed, _competitors(relaxed, others)))
+    """Only the graphs gain much by that."""
+    yield graph_work(run.problem, max(first_tick(run), 1))
+    yield from add_broken_lags(run, lambda fewer: share_work(fewer, _competitors(fewer, (_GRAPHS, _LOCAL_SEARCH))))
 
 
 def _graphs_have_priority(run: Run) -> bool:
@@ -214,6 +216,11 @@ def _graphs_have_priority(run: Run) -> bool:
 
 def _is_a_sum(run: Run) -> bool:
     return not run.problem.bottleneck
+
+
+def _fewer_lags_pay(run: Run) -> bool:
+    """With setups, a few lags are nearly as hard to prove as all. They only give a good bound sooner."""
+    return run.problem.setups is None or len(run.problem) > LabelParams.quickly_proven_jobs
 
 
 def _time_counts(run: Run) -> bool:
@@ -232,13 +239,19 @@ def _is_unordered(run: Run) -> bool:
     return pairs is None or max(np.bincount(jobs).max() for jobs in pairs.T) == len(pairs)
 
 
-_GRAPHS = "time-indexed relaxation, fixing, labels and sublimation"
 _TOUR_OF_FAMILIES, _PATHS = "the shortest tour of the families", "labels guided by paths with memories"
 # The strongest bound comes first. A method for a special case gets a large share, and one that hedges a small one.
 _LABELS = Method(label_by_preemption, "labels guided by the preemptive bound", 0.25, jobs=_FEW, needs_schedule=False)
 _PATH_LABELS = Method(label_by_paths, _PATHS, needs_schedule=False)
 _CUTS = Method(cut_subtours, "branch and cut on the changes", kind="branch-and-bound", needs_schedule=False)
 _ARC_LABELS = Method(label_by_assignment, "labels guided by the assignment bound", needs_schedule=False)
+_GRAPHS = Method(
+    close_on_finer_clocks,
+    "time-indexed relaxation, fixing, labels and sublimation",
+    needs_schedule=False,
+    has_priority=_graphs_have_priority,
+    suits=lambda run: not is_tour(run.problem),
+)
 _LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
 METHODS: tuple[Method, ...] = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
@@ -253,14 +266,8 @@ METHODS: tuple[Method, ...] = (
     _ARC_LABELS._replace(share=0.5, has_priority=_is_a_sum, suits=_can_fix_changes),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(solve_as_table, "a table of both goals' costs"),
-    Method(
-        close_on_finer_clocks,
-        _GRAPHS,
-        needs_schedule=False,
-        has_priority=_graphs_have_priority,
-        suits=lambda run: not is_tour(run.problem),
-    ),
-    Method(solve_with_fewer_lags, "only the lags that cheaper schedules break"),
+    _GRAPHS,
+    Method(solve_with_fewer_lags, "only the lags that cheaper schedules break", suits=_fewer_lags_pay),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum),

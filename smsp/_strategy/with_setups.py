@@ -57,12 +57,12 @@ def _memories_pay(run: Run) -> bool:
 
     But no rule keeps jobs with lags from circling.
     """
-    has_cost = run.problem.setups is not None and run.problem.setups.rate > 0
-    return (
-        (has_cost or run.problem.lags is not None)
-        and MEMORIES.applies(run.problem)
-        and run.open_share > MemoryParams.first_gap
-    )
+    has_cycles = _setups_cost(run) or run.problem.lags is not None
+    return has_cycles and MEMORIES.applies(run.problem) and run.open_share > MemoryParams.first_gap
+
+
+def _setups_cost(run: Run) -> bool:
+    return run.problem.setups is not None and run.problem.setups.rate > 0
 
 
 class _Relaxation:
@@ -86,12 +86,13 @@ class _Relaxation:
         dual, run, plain = self._dual, self._dual.run, self.rows.network
         jobs, gap = len(run.problem), np.inf
         neighbours = np.zeros((jobs, jobs), dtype=bool)
+        most_rows = MemoryParams.most_rows_per_job if _setups_cost(run) else MemoryParams.most_rows_with_free_setups
         while run.open_share > MemoryParams.last_gap and run.upper - dual.bound < (1 - MemoryParams.least_gain) * gap:
             gap, rows, remains = run.upper - dual.bound, np.bincount(self.rows.network.job), self.rows.remains()
             with run.budget.holding(BYTES_PER_ROW_AND_JOB * int(rows.sum()) * jobs):
                 known, plain = neighbours, remains.of(plain)
                 neighbours = more_neighbours(plain, known, rows, self._orders, run.budget)
-                if (neighbours == known).all() or rows.mean() > MemoryParams.most_rows_per_job:
+                if (neighbours == known).all() or rows.mean() > most_rows:
                     return
                 self.rows = self.rows.remade(remains._replace(network=with_memories(plain, neighbours, run.budget)))
             dual.fix(self.rows)
