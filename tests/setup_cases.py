@@ -1,9 +1,13 @@
 """Problems with setups that are too large for enumeration, and shared parameters."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import smsp
 from smsp._engine.run import Run
+from smsp._problem.lags import Lags
+from smsp._problem.narrowing import narrow_windows
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
 from smsp._strategy.labelling import label_by_preemption
@@ -27,6 +31,14 @@ def drawn(jobs, families, durations, seed, rate=0, spread=0.5):
     latest = release.max() + duration.sum() + time.max(axis=0)[family].sum() - duration
     due, weight = release + rng.integers(0, duration.sum() // 3 + 1, jobs), rng.integers(1, 10, jobs)
     return Problem(duration, release, latest, due, weight, zeros, zeros, setups=Setups(family, time, rate))
+
+
+def with_lags(problem, count, longest, seed):
+    """Each follower comes after its leader by number, so there is no cycle."""
+    rng = np.random.default_rng(seed)
+    pairs = np.unique(np.sort([rng.choice(len(problem), 2, replace=False) for _ in range(count)]), axis=0)
+    lags = Lags.of(*pairs.T, rng.integers(1, longest + 1, len(pairs)))
+    return narrow_windows(replace(problem, latest=problem.latest + lags.time.sum(), precedences=pairs, lags=lags))
 
 
 def print_shop(jobs, seed):

@@ -1,9 +1,8 @@
 """Forbids the short cycles by which paths dodge setups: the ng-paths of Baldacci, Mingozzi and Roberti (2011).
 
 A path remembers a job, and may not run it again, for as long as all the jobs that follow have it among their
-neighbours. A job has a row for each memory that a path can bring to it. Its arrival has as many. Hubs and idle time forget everything.
-
-Neighbours are added where the shortest paths need them, as in Roberti and Mingozzi (2014).
+neighbours. A job has a row for each memory that a path can bring to it, and so has its arrival. Hubs and idle
+time forget everything. Neighbours are added where the shortest paths need them, as in Roberti and Mingozzi (2014).
 """
 
 from __future__ import annotations

@@ -141,7 +141,7 @@ def network_of(problem: Problem) -> Network:
 def _awaited(problem: Problem) -> Ints:
     """The jobs with an arrival. A path waits there after the setup, which an attached one could not."""
     followers = np.zeros(0, dtype=np.int64) if problem.lags is None else distinct(problem.lags.follower)
-    return followers[(problem.duration[followers] > 0) & (problem.setup_release[followers] == 0)]
+    return np.asarray(followers[(problem.duration[followers] > 0) & (problem.setup_release[followers] == 0)])
 
 
 def _through_arrivals(problem: Problem, links: Ints, job: Ints, arrival: Ints) -> Ints:

@@ -1,12 +1,12 @@
 """Sousa and Wolsey's inequalities, their kernels and relax-and-cut, against enumeration."""
 
-import functools
 import itertools
 import random
 
 import numpy as np
 import pytest
 from cases import cases, problem_of
+from start_enumeration import least_cost
 from trait_cases import COMBINATIONS, cases_with
 
 import smsp
@@ -18,7 +18,6 @@ from smsp._cuts.probing import probing_rounds
 from smsp._cuts.relax_and_cut import relax_and_cut
 from smsp._lagrangian.loop import Dual
 from smsp._lagrangian.survivors import allowed_starts
-from smsp._problem.lags import lag_end
 from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget, Stop
 
@@ -104,36 +103,6 @@ def assert_keeps_an_optimum(case, iterations):
     assert run.lower <= case.best <= run.upper
     if run.upper > case.best:
         assert least_cost(case.problem, allowed_starts(graph.survivors())) == case.best
-
-
-def least_cost(problem, allowed):
-    """Over every order and every allowed start."""
-    pairs, lags = problem.precedences, problem.lags.by_pair if problem.lags else {}
-    before = [set() if pairs is None else set(pairs[pairs[:, 1] == job, 0].tolist()) for job in range(len(problem))]
-    options = [
-        list(zip(starts.tolist(), problem.costs(job, starts).tolist(), strict=True))
-        for job, starts in enumerate(allowed)
-    ]
-
-    @functools.cache
-    def rest(left, free, last, lag_ends):
-        best = sum(problem.skip_cost[job] if problem.is_optional[job] else np.inf for job in left)
-        for job in (job for job in left if before[job].isdisjoint(left)):
-            setup, duration = int(problem.setups_along(np.array([*last, job]))[-1]), int(problem.duration[job])
-            ready = max(
-                [max(free, problem.setup_release[job]) + setup, *(end for other, end in lag_ends if other == job)]
-            )
-            for start, cost in (option for option in options[job] if option[0] >= ready):
-                begun = {
-                    (other, lag_end(problem.breaks, start, duration, lag))
-                    for (leader, other), lag in lags.items()
-                    if leader == job
-                }
-                onward = rest(left - {job}, start + duration, (job,), lag_ends | begun)
-                best = min(best, cost + (problem.setups.rate * setup if problem.setups else 0) + onward)
-        return best
-
-    return rest(frozenset(range(len(problem))), 0, (), frozenset())
 
 
 def test_bounds_and_fixing_hold_with_every_trait():

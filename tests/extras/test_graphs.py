@@ -1,11 +1,18 @@
 """Each stage on graphs alone, with each of `EXTRAS`. In a small solve, labels end the search before most of them."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
+from cases import REPEAT
 from extra_cases import COSTS, EXTRAS, extra_cases, has_meaning
+from setup_cases import drawn, optimum_of, with_lags
+from start_enumeration import least_cost
 
 from smsp._choices import BOTTLENECK_OBJECTIVES
 from smsp._core import TimeGraph
+from smsp._cuts.network import network_over
+from smsp._cuts.probing import probing_rounds
 from smsp._dominance.rules import LOCAL_MOVES, NEIGHBOURS
 from smsp._engine.params import GraphParams, Patience
 from smsp._engine.run import Run
@@ -17,14 +24,21 @@ from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
+from smsp._setups.memories import MEMORIES, with_memories
 from smsp._strategy.branching import BRANCHING, WindowBranching
+from smsp._strategy.coarse import close_on_finer_clocks
+from smsp._strategy.exact import close_over_time
+from smsp._strategy.mip_fixing import fix_by_neighbours
 from smsp._strategy.relaxing import link_survivors, neighbours_among
 from smsp._sublimation.rounds import sublimate
 from smsp._sublimation.runs import drop_dominated_runs
 from smsp._sublimation.splitting import track
 
-SUMS = [(extra, cost) for extra in EXTRAS for cost in COSTS if has_meaning(extra, cost)]
-each_sum = pytest.mark.parametrize(("extra", "cost"), [pair for pair in SUMS if pair[1] not in BOTTLENECK_OBJECTIVES])
+SUMS = {
+    extra: [cost for cost in COSTS if has_meaning(extra, cost) and cost not in BOTTLENECK_OBJECTIVES]
+    for extra in EXTRAS
+}
+each_sum = pytest.mark.parametrize(("extra", "cost"), [(extra, cost) for extra in EXTRAS for cost in SUMS[extra]])
 
 
 @pytest.fixture(autouse=True)
@@ -86,8 +100,7 @@ def test_sublimation_alone_reaches_the_optimum(extra, cost):
 
 @pytest.mark.parametrize("extra", ["optional", "lags", "windows"])
 def test_labels_among_neighbours_reach_the_optimum(extra):
-    costs = [cost for each, cost in SUMS if each == extra and cost not in BOTTLENECK_OBJECTIVES]
-    cases = [case for cost in costs for case in open_cases(40, extra, cost) if NEIGHBOURS.applies(case.problem)]
+    cases = [case for cost in SUMS[extra] for case in open_cases(40, extra, cost) if NEIGHBOURS.applies(case.problem)]
     assert cases
     for case in cases:
         dual, graph = relaxed(case, run := case.run_below(0, 3, 100))
@@ -108,3 +121,81 @@ def test_branching_alone_reaches_the_optimum(extra, monkeypatch):
         if not run.closed and not isinstance(graph, TimeGraph):
             finish(WindowBranching(dual, graph).steps())
             assert run.lower == run.upper == case.best
+
+
+def assert_memories_keep(best, dual, rows, rng):
+    plain, draws = rows.network, rng.random((len(rows.problem),) * 2) + np.eye(len(rows.problem))
+    for share in (0.3, 0.8):
+        if not dual.run.closed:
+            remains = rows.remains()
+            rows = rows.remade(
+                remains._replace(network=with_memories(remains.of(plain), draws < share, dual.run.budget))
+            )
+            dual.fix(rows)
+    if not dual.run.closed:
+        finish(sublimate(dual, linked(dual, rows)))
+    assert dual.run.lower == dual.run.upper == best
+
+
+@pytest.mark.parametrize("extra", EXTRAS)
+def test_memories_lose_no_optimum(extra):
+    cases = [case for cost in SUMS[extra] for case in open_cases(25, extra, cost) if MEMORIES.applies(case.problem)]
+    assert cases
+    for seed, case in enumerate(cases):
+        assert_memories_keep(case.best, *relaxed(case, case.run_below(0, 3, 100)), np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("families", [1, 3, 9])
+@pytest.mark.parametrize("durations", [(0, 3), (1, 20), (9, 20)])
+def test_arrivals_behind_hubs_agree_with_labels(families, durations):
+    """Nine jobs, so that families have hubs, and durations on both sides of a span's length."""
+    for seed in range(4 * REPEAT):
+        problem = with_lags(drawn(9, families, durations, seed, rate=seed % 2), 5, 3 * durations[1], seed)
+        if MEMORIES.applies(problem):
+            run, best, rng = Run(problem), optimum_of(problem), np.random.default_rng(seed)
+            run.upper = best + 1
+            dual, rows = Dual(run, np.zeros(9)), SetupGraph(problem, run.budget)
+            finish(ascend_pairs(dual, rows, Patience(100, 0, 10)))
+            assert_memories_keep(best, dual, rows, rng)
+
+
+@pytest.mark.parametrize("extra", ["optional", "lags", "windows"])
+def test_dominance_for_a_mip_keeps_an_optimum(extra, monkeypatch):
+    monkeypatch.setattr("smsp._strategy.mip_fixing._is_easy", lambda _: True)
+    checked = 0
+    for case in (case for cost in SUMS[extra] for case in open_cases(20, extra, cost, (2, 4))):
+        if LOCAL_MOVES.applies(case.problem):
+            run = case.run_below(0, 3)
+            run.offer = lambda *_: False
+            for allowed in fix_by_neighbours(Dual(run, case.any_multipliers()), TimeGraph(case.problem, run.budget)):
+                assert least_cost(case.problem, allowed) == case.best
+                checked += 1
+            assert run.lower <= case.best
+    assert checked > 5
+
+
+@pytest.mark.parametrize("extra", ["optional", "lags", "windows"])
+def test_probing_keeps_an_optimum(extra):
+    checked = 0
+    for case in (case for cost in SUMS[extra] for case in open_cases(120 // len(SUMS[extra]), extra, cost, (3, 4))):
+        if LOCAL_MOVES.applies(case.problem):
+            run, network = case.run_below(0), network_over(case.problem, None)
+            for left in probing_rounds(Dual(run, case.any_multipliers()), network):
+                assert run.upper == case.best or least_cost(case.problem, left.allowed(len(case.problem))) == case.best
+            assert run.lower <= case.best <= run.upper
+            checked += run.lower > 0
+    assert checked > 5
+
+
+@pytest.mark.parametrize("extra", EXTRAS)
+def test_coarser_clocks_bound_the_optimum(extra, monkeypatch):
+    def only_if_coarse(run):
+        return iter(()) if run.problem.table is None else close_over_time.steps(run)
+
+    monkeypatch.setattr("smsp._strategy.coarse.close_over_time", Mock(steps=only_if_coarse))
+    raised = 0
+    for case in (case for cost in SUMS[extra] if cost != "table" for case in extra_cases(15, extra, cost)):
+        close_on_finer_clocks(run := case.poor_run(), tick=case.rng.randint(2, 7))
+        assert run.lower <= case.best <= run.upper
+        raised += run.lower > 0
+    assert raised

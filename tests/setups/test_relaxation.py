@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cases import shop_cases
-from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of
+from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, with_lags
 
 from smsp._engine.run import Run
 from smsp._lagrangian.loop import Dual
@@ -78,6 +78,16 @@ def test_paths_that_remember_every_job_repeat_none():
     assert rows.counts.max() > 1
     rows = remembering(rows, rows.network, np.ones((7, 7), dtype=bool))
     assert rows.shortest_path(multipliers) - multipliers.sum() == optimum_of(problem)
+
+
+def test_a_path_does_not_forget_a_job_by_waiting_for_a_lag():
+    problem, multipliers = with_lags(drawn(7, 7, (1, 20), seed=0, spread=0), 5, 30, seed=0), np.full(7, -1e4)
+    rows = SetupGraph(problem, Budget())
+    rows.shortest_path(multipliers)
+    assert rows.counts.max() > 1
+    rows = remembering(rows, rows.network, np.ones((7, 7), dtype=bool))
+    rows.shortest_path(multipliers)
+    assert rows.counts.max() == 1
 
 
 def test_neighbours_go_to_the_cycles_of_the_paths():
