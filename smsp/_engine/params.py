@@ -117,7 +117,7 @@ class AscentParams:
     # A precedence's curve has up to so many stretches, but all curves no more slopes than a step can afford.
     most_stretches, most_slopes = 64, 20_000
     # A stretch that is as long as a lag would hide it.
-    most_stretches_with_lags = 320
+    most_stretches_with_lags = 128
     # A slope's share of a step, against that of a job's multiplier. More makes the paths swing.
     slope_share = 0.07
 

@@ -211,22 +211,26 @@ cdef inline void take_slopes(Order* order, Place* place) noexcept nogil:
 
 cdef inline void retime(Order* order, int begin, int end) noexcept nogil:
     """After the jobs of the places [begin, end) have changed."""
-    cdef Place* place
+    cdef Place* place = &order.place[begin]
     cdef int64_t ready, start
     cdef int at, wait = order.count + 2, floor = wait
+    # The sums stay in registers, as each waits for the last.
+    cdef double costs = place.costs, delay_slopes = place.delay_slopes, advance_slopes = place.advance_slopes
+    cdef int64_t idle = place.idle
     for at in range(begin, order.count + 2):
         place = &order.place[at]
-        place.setup = setup_time(order, (place - 1).family, order.job[place.job].family)
+        if at <= end:
+            place.setup = setup_time(order, (place - 1).family, order.job[place.job].family)
         ready = (place - 1).end + place.setup
         start = start_in(order, place.job, (place - 1).end, place.setup)
         if order.lags.time != NULL:
             order.lags.start[place.job] = start
         if at < end or start != place.start:
             put(order, place, start)
-        place[1].costs = place.costs + (place.cost + order.rate * <double>place.setup)
-        place[1].delay_slopes = place.delay_slopes + place.delay
-        place[1].advance_slopes = place.advance_slopes + place.advance
-        place[1].idle = place.idle + start - ready
+        place[1].costs = costs = costs + (place.cost + order.rate * <double>place.setup)
+        place[1].delay_slopes = delay_slopes = delay_slopes + place.delay
+        place[1].advance_slopes = advance_slopes = advance_slopes + place.advance
+        place[1].idle = idle = idle + start - ready
     order.total = order.place[order.count + 2].costs + order.skipped
     for at in range(order.count + 1, 0, -1):
         place = &order.place[at]
