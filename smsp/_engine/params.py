@@ -156,8 +156,8 @@ class MemoryParams:
     rows_per_neighbour, first_rows_per_job = 1.5, 2
     # The rounds end with one that closes less of the gap than this, or leaves more rows than this.
     least_gain, most_rows_per_job = 0.04, 20
-    # Where setups only take time, splitting gains more sooner.
-    most_rows_with_free_setups = 5
+    # Where setups only take time, splitting gains more than further rows, once the gap is below this.
+    few_rows_per_job, gap_for_splitting = 5, 0.12
     patience = Patience(15, 0.02)
 
 

@@ -65,6 +65,11 @@ def _setups_cost(run: Run) -> bool:
     return run.problem.setups is not None and run.problem.setups.rate > 0
 
 
+def _most_rows(run: Run) -> float:
+    is_split_sooner = not _setups_cost(run) and run.open_share < MemoryParams.gap_for_splitting
+    return MemoryParams.few_rows_per_job if is_split_sooner else MemoryParams.most_rows_per_job
+
+
 class _Relaxation:
     def __init__(self, dual: Dual, beams: Beams) -> None:
         self._dual, self._beams = dual, beams
@@ -86,13 +91,12 @@ class _Relaxation:
         dual, run, plain = self._dual, self._dual.run, self.rows.network
         jobs, gap = len(run.problem), np.inf
         neighbours = np.zeros((jobs, jobs), dtype=bool)
-        most_rows = MemoryParams.most_rows_per_job if _setups_cost(run) else MemoryParams.most_rows_with_free_setups
         while run.open_share > MemoryParams.last_gap and run.upper - dual.bound < (1 - MemoryParams.least_gain) * gap:
             gap, rows, remains = run.upper - dual.bound, np.bincount(self.rows.network.job), self.rows.remains()
             with run.budget.holding(BYTES_PER_ROW_AND_JOB * int(rows.sum()) * jobs):
                 known, plain = neighbours, remains.of(plain)
                 neighbours = more_neighbours(plain, known, rows, self._orders, run.budget)
-                if (neighbours == known).all() or rows.mean() > most_rows:
+                if (neighbours == known).all() or rows.mean() > _most_rows(run):
                     return
                 self.rows = self.rows.remade(remains._replace(network=with_memories(plain, neighbours, run.budget)))
             dual.fix(self.rows)
