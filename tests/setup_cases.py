@@ -10,6 +10,8 @@ from smsp._problem.lags import Lags
 from smsp._problem.narrowing import narrow_windows
 from smsp._problem.problem import Problem
 from smsp._problem.shop import Setups
+from smsp._runtime.budget import Budget
+from smsp._setups.memories import with_memories
 from smsp._strategy.labelling import label_by_preemption
 
 OBJECTIVES = ["weighted-start", "weighted-tardiness", "weighted-tardy-jobs", "earliness-tardiness", "table"]
@@ -53,6 +55,12 @@ def print_shop(jobs, seed):
         downtime=[(day, 2 * day), (3 * day, 4 * day)],
         setups={(f"J{a + 1}", f"J{b + 1}"): int(leg) for (a, b), leg in np.ndenumerate(legs) if a != b},
     )
+
+
+def remembering(rows, plain, neighbours):
+    remains = rows.remains()
+    np.fill_diagonal(neighbours, False)
+    return rows.remade(remains._replace(network=with_memories(remains.of(plain), neighbours, Budget())))
 
 
 def run_in_order(problem):

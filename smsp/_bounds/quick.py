@@ -1,4 +1,4 @@
-"""Lower bounds for any sum of costs, in O(n log n)."""
+"""Lower bounds for any sum of costs, in O(n log n) or one pass over a table."""
 
 from __future__ import annotations
 

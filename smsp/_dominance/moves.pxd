@@ -83,12 +83,10 @@ cdef inline bint pair_is_dominated(
     """
     cdef const Job* jobs = ordering.jobs
     if ordering.precedes != NULL:
-        if precedence(ordering, last, first):
+        if precedence(ordering, last, first) or precedence(ordering, first, last) == 2:
             return True
-        if precedence(ordering, first, last) == 1:
-            return breaks_lag(ordering, first, last, start, start + jobs[first].duration)
         if precedence(ordering, first, last) or jobs[first].leads_lag | jobs[last].follows_lag:
-            return precedence(ordering, first, last)
+            return breaks_lag(ordering, first, last, start, start + jobs[first].duration)
     return swapped_costs_less(&jobs[first], &jobs[last], start, 0, cost + (ordering.rank[first] > ordering.rank[last]))
 
 

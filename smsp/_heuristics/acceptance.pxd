@@ -7,7 +7,7 @@ from smsp._heuristics.exchanges cimport Block, replace
 from smsp._heuristics.kicks cimport below
 from smsp._heuristics.lagging cimport Trial, begin_trial, finish_trial, try_job
 from smsp._heuristics.order cimport Order, added_setup
-from smsp._heuristics.trades cimport Machine, after, guess, rerun
+from smsp._heuristics.trades cimport Machine, guess, rerun
 from smsp._problem.jobs cimport Job
 from smsp._runtime.infinity cimport INFINITY
 

@@ -11,7 +11,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from smsp._dominance.moves cimport may_follow_idle
 from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose, ready_at
 from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, last_job, word_with
-from smsp._labels.lags cimport Leaders
+from smsp._labels.lags cimport Leaders, start_of
 from smsp._labels.pruning cimport Pruning
 from smsp._lagrangian.curves cimport Curves, along, curves_of, refund_at
 from smsp._problem.breaks cimport first_start, lag_end, straight_until
@@ -41,23 +41,25 @@ cdef class LagrangianGuide(Guide):
         return 0
 
     @cython.final
-    cdef inline double lag_refund(self, const Parent* parent, const Label* child, int64_t time) noexcept nogil:
-        """What the followers left get back beyond their refunds at this time, as they must wait for their lags."""
+    cdef inline double lag_refund(self, const Parent* parent, const Label* label, int64_t time) noexcept nogil:
+        """What the followers left get back beyond their refunds at this time, as they must wait for their lags.
+
+        `label` is the parent's own, or a child of it.
+        """
         if self.curves.first_lag == NULL:
             return 0
         cdef const Leaders* leaders = &(<Pruning>parent.pruning).leaders
         cdef int64_t lag, start, end, port
-        cdef int index, leader, follower, also_done = NO_JOB if child == NULL else child.job
+        cdef int index, leader, follower
         cdef double total = 0
         for index in range(leaders.count):
             leader = <int>leaders.job[index]
-            if leader != also_done and not holds(parent.done, leader):
+            if leader != label.job and not holds(parent.done, leader):
                 continue
-            start = <int64_t>parent.done[leaders.words + index]
-            start = child.end - self.jobs.job[leader].duration if leader == also_done else start
+            start = start_of(leaders, self.jobs, label, parent.done, leader)
             for lag in range(self.jobs.first_lag[leader], self.jobs.first_lag[leader + 1]):
                 follower, port = <int>self.jobs.lag_follower[lag], self.jobs.count + lag
-                if follower != also_done and not holds(parent.done, follower):
+                if follower != label.job and not holds(parent.done, follower):
                     end = min(lag_end(&self.jobs.job[leader], start, self.jobs.lag_time[lag]), self.curves.horizon)
                     if end > time:
                         total += along(&self.curves, self.curves.leading, port, end)
@@ -134,7 +136,7 @@ cdef class NeighbourGuide(LagrangianGuide):
         cdef const Label* label = parent.label
         cdef const double* penalised = &self.penalised_length[0]
         cdef double base = <double>label.cost - label.multipliers_left + self.refund(parent.done, NO_JOB, label.end)
-        base += self.lag_refund(parent, NULL, label.end)
+        base += self.lag_refund(parent, label, label.end)
         cdef double penalty = self.penalty_at(parent, NO_JOB, label.end), room = parent.cutoff - base - penalty
         cdef const int* head_job = &self.head_job[0]
         cdef const uint64_t* done = parent.done

@@ -2,7 +2,6 @@ from smsp._model.types import Floats, Ints
 from smsp._sublimation.graph import Graph
 
 MAX_TRACKED: int
-MAX_TRACKED_LAGS: int
 
 def track(
     graph: Graph,

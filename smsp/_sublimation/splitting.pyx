@@ -24,7 +24,7 @@ import numpy as np
 
 from smsp._dominance.rules import EXCHANGES
 
-MAX_TRACKED, MAX_TRACKED_LAGS = CAPACITY, LAGS
+MAX_TRACKED = CAPACITY
 
 
 # The tracked jobs that all paths run, and that some path runs, on one side of a node.
@@ -59,7 +59,7 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes
     cdef int node
     splitter.list_optional(jobs, skip_penalties)
     if lags is not None and len(lags):
-        splitter.list_lags(lags[:MAX_TRACKED_LAGS])
+        splitter.list_lags(lags[:LAGS])
     with nogil:
         splitter.find_futures()
         for node in range(1, graph.node_count):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cases import REPEAT
 from extra_cases import COSTS, EXTRAS, extra_cases, has_meaning
-from setup_cases import drawn, optimum_of, with_lags
+from setup_cases import drawn, optimum_of, remembering, with_lags
 from start_enumeration import least_cost
 
 from smsp._choices import BOTTLENECK_OBJECTIVES
@@ -24,7 +24,7 @@ from smsp._lagrangian.ascent import ascend_pairs
 from smsp._lagrangian.loop import Dual
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
-from smsp._setups.memories import MEMORIES, with_memories
+from smsp._setups.memories import MEMORIES
 from smsp._strategy.branching import BRANCHING, WindowBranching
 from smsp._strategy.coarse import close_on_finer_clocks
 from smsp._strategy.exact import close_over_time
@@ -124,14 +124,10 @@ def test_branching_alone_reaches_the_optimum(extra, monkeypatch):
 
 
 def assert_memories_keep(best, dual, rows, rng):
-    plain, draws = rows.network, rng.random((len(rows.problem),) * 2) + np.eye(len(rows.problem))
+    plain, draws = rows.network, rng.random((len(rows.problem),) * 2)
     for share in (0.3, 0.8):
         if not dual.run.closed:
-            remains = rows.remains()
-            rows = rows.remade(
-                remains._replace(network=with_memories(remains.of(plain), draws < share, dual.run.budget))
-            )
-            dual.fix(rows)
+            dual.fix(rows := remembering(rows, plain, draws < share))
     if not dual.run.closed:
         finish(sublimate(dual, linked(dual, rows)))
     assert dual.run.lower == dual.run.upper == best

@@ -3,22 +3,16 @@
 import numpy as np
 import pytest
 from cases import shop_cases
-from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, with_lags
+from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, remembering, with_lags
 
 from smsp._engine.run import Run
 from smsp._lagrangian.loop import Dual
 from smsp._runtime.budget import Budget, Stop
 from smsp._setups.graph import SetupGraph
 from smsp._setups.link import link
-from smsp._setups.memories import MEMORIES, more_neighbours, with_memories
+from smsp._setups.memories import MEMORIES, more_neighbours
 from smsp._setups.network import network_of
 from smsp._sublimation.splitting import track
-
-
-def remembering(rows, plain, neighbours):
-    remains = rows.remains()
-    np.fill_diagonal(neighbours, False)
-    return rows.remade(remains._replace(network=with_memories(remains.of(plain), neighbours, Budget())))
 
 
 def assert_keeps_the_optimum(problem, best, multipliers, slack, rng=None):
