@@ -139,7 +139,7 @@ def greedy_order(problem: Problem) -> Ints:
 
 @algorithm(_SUPPORTED & ~Trait.LAGS)
 def offer_classic(run: Run) -> None:
-    """The two-phase heuristic of Gomes (2008), as printed."""
+    """The two-phase heuristic of Gomes (2008)."""
     problem = run.problem
     order = greedy_order(problem)
     if not problem.is_feasible(problem.earliest_starts(order)) and run.starts is not None:
@@ -147,6 +147,6 @@ def offer_classic(run: Run) -> None:
     search = LocalSearch(problem, run.budget)
     search.load(order, problem.release)
     try:
-        search.descend_as_printed()
+        search.descend_from_the_front()
     finally:
         run.offer(problem.earliest_starts(search.order()))

@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memmove
 
 from smsp._heuristics.acceptance cimport BEFORE, BEHIND, NOWHERE, Pool, kick_selection, reselect
-from smsp._heuristics.classic cimport descend_as_printed
+from smsp._heuristics.classic cimport descend_from_the_front
 from smsp._heuristics.descent cimport descend
 from smsp._heuristics.kicks cimport below, kick, uniform
 from smsp._heuristics.order cimport (
@@ -183,9 +183,9 @@ cdef class LocalSearch:
             order[k] = self.whole.place[k + 1].job
         return np.asarray(order)
 
-    def descend_as_printed(self):
+    def descend_from_the_front(self):
         with nogil:
-            descend_as_printed(&self.whole, self.budget)
+            descend_from_the_front(&self.whole, self.budget)
 
     def iterate(self, int64_t kicks, double heat=0, bint bends_deadlines=False):
         """Descends, and then kicks and descends. Ends on the best order seen.

@@ -22,29 +22,34 @@ class StepRule(Protocol):
 class Subgradient:
     """Gomes (2008): a deflected direction, with alpha halved after 50 iterations in a row without a better bound.
 
-    As printed this can diverge. With `cured`, each halving also returns to the best multipliers.
-    `scale` weighs each job's share of a step.
+    Each halving returns to the best multipliers, as the steps could otherwise diverge. `scale` weighs each job's share.
     """
 
     _PATIENCE = 50
 
-    def __init__(self, scale: Floats, *, cured: bool = True) -> None:
-        self._scale, self._cured, self.alpha = scale, cured, 2.0
+    def __init__(self, scale: Floats) -> None:
+        self._scale, self.alpha = scale, 2.0
         self._directions: list[Floats] = []
         self._best: tuple[Floats, Floats, float] = (scale, scale, -math.inf)
         self._stalled = 0
 
     def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        self._note(multipliers, subgradient, bound)
+        if self._shrink():
+            (multipliers, subgradient, bound), self._directions = self._best, []
+        return _polyak_step(multipliers, self._deflected(subgradient), self._scale, self.alpha * (target - bound))
+
+    def _note(self, multipliers: Floats, subgradient: Floats, bound: float) -> None:
         self._stalled += 1
         if bound > self._best[2]:
             self._best, self._stalled = (multipliers, subgradient, bound), 0
-        if self._shrink() and self._cured:
-            (multipliers, subgradient, bound), self._directions = self._best, []
+
+    def _deflected(self, subgradient: Floats) -> Floats:
         direction = subgradient
         if self._directions:
             direction = (subgradient + 0.3 * self._directions[0] + 0.1 * self._directions[1]) / 1.4
         self._directions = [direction, self._directions[0] if self._directions else np.zeros_like(direction)]
-        return _polyak_step(multipliers, direction, self._scale, self.alpha * (target - bound))
+        return direction
 
     def _shrink(self) -> bool:
         """Updates alpha, and tells whether the search has stalled."""
@@ -52,6 +57,16 @@ class Subgradient:
             return False
         self.alpha, self._stalled = self.alpha / 2, 0
         return True
+
+
+class Classic(Subgradient):
+    """The reading of Gomes (2008) that comes nearest to its figures. docs/method.md gives the choices."""
+
+    def step(self, multipliers: Floats, subgradient: Floats, bound: float, target: float) -> Floats:
+        self._note(multipliers, subgradient, bound)
+        self._shrink()
+        length = self.alpha * (target - self._best[2]) / max(float(subgradient @ subgradient), 1)
+        return multipliers + length * self._deflected(subgradient)
 
 
 class Avella(Subgradient):

@@ -14,7 +14,7 @@ from smsp._engine.params import AscentParams, MipParams
 from smsp._engine.run import Run
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual, Relaxation, ascend
-from smsp._lagrangian.steps import StepRule, Subgradient, step_rule
+from smsp._lagrangian.steps import Classic, StepRule, step_rule
 from smsp._lagrangian.survivors import Reduced, record_survivors
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._model.types import Floats
@@ -72,7 +72,7 @@ def _steps(run: Run) -> tuple[StepRule, int]:
     """The step rule, and how often to fix. With setups each pass is dearer, and fixing takes three."""
     problem, options = run.problem, run.options
     if options.preset == "classic":
-        return Subgradient(np.ones(len(problem)), cured=False), 1
+        return Classic(np.ones(len(problem))), 1
     if problem.setups is not None:
         return step_rule(options.dual or "bundle", problem, with_pairs=True), AscentParams.fix_every
     return step_rule(options.dual or "subgradient", problem), 1

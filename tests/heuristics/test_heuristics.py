@@ -23,6 +23,17 @@ def later_moves(order):
         yield [*order[:source], *order[source + 1 : target + 1], order[source], *order[target + 1 :]]
 
 
+def best_moves(problem, order):
+    """At each place in turn."""
+    for at in range(len(order) - 1):
+        moves = []
+        for later in range(at + 1, len(order)):
+            job, between, other = order[at], order[at + 1 : later], order[later]
+            for middle in ([*between, other, job], [other, *between, job], [other, job, *between]):
+                moves.append([*order[:at], *middle, *order[later + 1 :]])
+        yield min(moves, key=lambda move: cost(problem, move))
+
+
 def test_the_dissertations_example_goes_from_67_to_47():
     problem = problem_of(smsp.Instance([1, 6, 10, 1], [1, 0, 7, 2], [4, 8, 1, 5]))
     assert cost(problem, greedy_order(problem)) == 67
@@ -34,8 +45,8 @@ def test_the_dissertations_example_goes_from_67_to_47():
 def test_the_classic_search_equals_its_description():
     for case in cases(100):
         problem, order = case.problem, greedy_order(case.problem).tolist()
-        while better := next((move for move in later_moves(order) if cost(problem, move) < cost(problem, order)), None):
-            order = better
+        while better := [move for move in best_moves(problem, order) if cost(problem, move) < cost(problem, order)]:
+            order = better[0]
         run = Run(problem)
         offer_classic(run)
         assert run.starts.tolist() == problem.earliest_starts(np.array(order)).tolist()

@@ -6,7 +6,7 @@ import smsp
 from smsp._bounds.preemptive import PreemptiveSchedule
 from smsp._core import TimeGraph
 from smsp._lagrangian.bundle import Bundle
-from smsp._lagrangian.steps import Avella, Subgradient, Volume
+from smsp._lagrangian.steps import Avella, Classic, Subgradient, Volume
 from smsp._lagrangian.survivors import allowed_starts
 from smsp._lagrangian.warm import warm_multipliers
 from smsp._runtime.budget import Budget
@@ -15,7 +15,7 @@ ONES, ZEROS, G = np.ones(2), np.zeros(2), np.array([1.0, -1.0])
 
 
 def test_the_direction_is_deflected_as_printed():
-    rule, second, third = Subgradient(ONES, cured=False), np.array([2.0, 0.0]), np.array([0.0, 1.0])
+    rule, second, third = Subgradient(ONES), np.array([2.0, 0.0]), np.array([0.0, 1.0])
     assert rule.step(ZEROS, G, 0, 10) == pytest.approx(2 * 10 / 2 * G)
     d2 = (second + 0.3 * G) / 1.4
     assert rule.step(ZEROS, second, 1, 10) == pytest.approx(2 * 9 / (d2 @ d2) * d2)
@@ -23,16 +23,22 @@ def test_the_direction_is_deflected_as_printed():
     assert rule.step(ONES, third, 2, 10) == pytest.approx(ONES + 2 * 8 / (d3 @ d3) * d3)
 
 
-@pytest.mark.parametrize("cured", [False, True])
-def test_alpha_halves_after_50_failures_and_the_cure_returns_to_the_best(cured):
-    rule, far = Subgradient(ONES, cured=cured), np.full(2, 1e6)
+def test_a_classic_step_is_no_longer_after_a_poor_bound():
+    rule, second = Classic(ONES), np.array([2.0, 0.0])
+    assert rule.step(ZEROS, G, 4, 10) == pytest.approx(2 * 6 / 2 * G)
+    assert rule.step(ZEROS, second, -1000, 10) == pytest.approx(2 * 6 / 4 * (second + 0.3 * G) / 1.4)
+
+
+@pytest.mark.parametrize(("kind", "returns"), [(Classic, False), (Subgradient, True)])
+def test_alpha_halves_after_50_failures_and_the_default_returns_to_the_best(kind, returns):
+    rule, far = kind(ONES), np.full(2, 1e6)
     rule.step(ZEROS, G, 5, 10)
     for _ in range(49):
         rule.step(far, G, 4, 10)
     assert rule.alpha == 2
     after = rule.step(far, G, 4, 10)
     assert rule.alpha == 1
-    assert (np.abs(after).max() < 10) == cured
+    assert (np.abs(after).max() < 10) == returns
 
 
 def test_avella_divides_alpha_every_iteration():
@@ -66,6 +72,13 @@ def test_the_classic_preset_brackets_the_optimum():
     for case in cases(30):
         result = smsp.bound(case.instance, preset="classic", iterations=200)
         assert result.lower_bound <= case.scale.user_cost(case.best) <= result.objective
+
+
+def test_the_classic_preset_comes_near_the_published_gaps():
+    instances = [smsp.generate(jobs, pmax) for jobs in (20, 30, 40) for pmax in (10, 20, 30)]
+    gaps = [smsp.bound(instance, objective="weighted-start", preset="classic").gap for instance in instances]
+    assert max(gaps) < 0.02
+    assert np.mean(gaps) < 0.01
 
 
 @pytest.mark.parametrize("dual", ["subgradient", "avella", "volume", "bundle"])
