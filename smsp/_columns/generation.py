@@ -86,7 +86,7 @@ def _first_jobs_per_period(problem: Problem) -> float:
 
 def _master(run: Run, problem: Problem, jobs_per_period: float, coarser: Master | None) -> Master:
     starts, order = _incumbent(run, problem)
-    periods = Periods.along(problem.running(order), starts[order], jobs_per_period)
+    periods = Periods.along(problem, order, starts, jobs_per_period)
     pool = Pool.of_schedule(problem, periods, starts, order)
     if coarser is None:
         capacity = Capacity(problem, periods, *_first_duals(problem, periods, starts, order))

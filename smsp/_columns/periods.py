@@ -21,15 +21,15 @@ class Periods:
     edges: Ints
 
     @classmethod
-    def along(cls, problem: Problem, starts: Ints, jobs: float) -> Periods:
+    def along(cls, problem: Problem, order: Ints, starts: Ints, jobs: float) -> Periods:
         """About so many jobs of this schedule to a period. Before and after it, each period is twice the last."""
-        times = np.append(np.sort(starts), (starts + problem.duration).max())
+        times = np.append(np.sort(starts[order]), (starts + problem.duration)[order].max())
         edges, places = _at_breaks(problem, times, ColumnParams.shortest_period * jobs), np.arange(len(times))
         marks = np.append(0, np.interp(edges[1:], times, places))
         pieces = np.maximum(np.diff(marks) // jobs, 1).astype(np.int64)
         gap, piece = ranges(np.ones_like(pieces), pieces)
         between = np.interp(marks[gap] + np.diff(marks)[gap] * piece / pieces[gap], places, times).astype(np.int64)
-        step = max(int((times[-1] - times[0]) * min(jobs / len(starts), 1)), 1)
+        step = max(int((times[-1] - times[0]) * min(jobs / len(order), 1)), 1)
         doubling = step * (2 ** np.arange(1, (problem.horizon // step).bit_length() + 1, dtype=np.int64) - 1)
         inner = np.concatenate([edges, between, edges[0] - doubling, edges[-1] + doubling])
         return cls(distinct(np.append(inner[(inner > 0) & (inner < problem.horizon)], [0, problem.horizon + 1])))

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import shop_cases
+from cases import problem_of, shop_cases
 from extra_cases import EXTRAS, extra_cases
 from setup_cases import OBJECTIVES, SHOPS, drawn, feasible, optimum_of, run_in_order
 
+import smsp
 from smsp._columns.generation import bound_by_batches
 from smsp._columns.master import Master
 from smsp._columns.periods import Periods
@@ -185,7 +186,7 @@ def test_periods_end_at_the_longest_breaks():
     at = np.sort(np.append(np.arange(100, 2000, 100), np.arange(105, 2000, 100)))
     closed = np.append(0, np.cumsum(np.where(at % 100, 1, 50)))
     problem = replace(problem, breaks=Breaks(at, closed, np.zeros(200, dtype=bool), prices_starts=True))
-    edges = Periods.along(problem, 10 * np.arange(200), 1 / ColumnParams.shortest_period * 2).edges
+    edges = Periods.along(problem, np.arange(200), 10 * np.arange(200), 1 / ColumnParams.shortest_period * 2).edges
     assert edges.tolist() == [*range(0, 2000, 100), 2001]
 
 
@@ -226,3 +227,8 @@ def test_a_starved_set_is_a_least_cut(seed):
 def test_ranges_and_joins():
     assert [each.tolist() for each in ranges(np.array([2, 5, 0]), np.array([4, 3, 1]))] == [[0, 0, 2], [2, 3, 0]]
     assert [each.tolist() for each in join(np.array([1, 7, 0]), np.array([0, 1, 1]))] == [[0, 0, 2], [1, 2, 0]]
+
+
+def test_the_periods_also_cover_the_windows_of_skipped_jobs():
+    problem = problem_of(smsp.Instance([2, 3, 4], [0, 0, 50], deadlines=[5, 5, 60], skip_costs=[None, None, 1]))
+    assert Periods.along(problem, np.arange(2), np.array([0, 2, -1]), 1).edges[-1] > problem.horizon
