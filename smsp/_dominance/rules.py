@@ -7,6 +7,11 @@ _TIMED = Trait.RELEASES | Trait.DEADLINES
 _CONVEX = Trait.TARDINESS | Trait.EARLINESS | Trait.DUE_WINDOWS
 _WITHOUT_SETUPS = SUM_COSTS | Trait.DUE_WINDOWS | CALENDAR | Trait.PRECEDENCES | Trait.LAGS | Trait.OPTIONAL_JOBS
 
+
+def _has_one_deadline(problem: Problem) -> bool:
+    return bool((problem.latest + problem.duration == problem.horizon).all())
+
+
 # Reorderings of adjacent jobs within their span: `moves.pxd`.
 LOCAL_MOVES = Rule(WINDOWS | _WITHOUT_SETUPS)
 # The graph of neighbours, and the labels that it guides.
@@ -27,11 +32,12 @@ ACTIVE_SCHEDULES = Rule(_TIMED | Trait.TARDINESS | Trait.FEES | Trait.TABLE | Tr
 EQUAL_JOBS = Rule(WINDOWS | _CONVEX | CALENDAR | Trait.SETUPS | Trait.TIES)
 # After the last release, so does a shorter one (Emmons, 1969).
 SHORTER_JOBS = Rule(_TIMED | Trait.TARDINESS)
+# A late job that waits overtakes another, as that only delays the jobs between: `overtaking.pyx`.
+OVERTAKING = Rule(_TIMED | _CONVEX, only=_has_one_deadline)
 # With no releases, those rules and the rule of Elmaghraby (1968) give windows: `windows.py`.
 STATIC_WINDOWS = Rule(Trait.TARDINESS, needs=Trait.TARDINESS)
 
 
 def follows_wspt(problem: Problem) -> bool:
     """The moves of `WSPT` never make a schedule longer, so they also keep a deadline that all jobs share."""
-    has_one_deadline = (problem.latest + problem.duration == problem.horizon).all()
-    return WSPT.admits(problem.traits & ~Trait.DEADLINES if has_one_deadline else problem.traits)
+    return WSPT.admits(problem.traits & ~Trait.DEADLINES if _has_one_deadline(problem) else problem.traits)

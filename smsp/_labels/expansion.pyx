@@ -7,6 +7,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 from smsp._labels.guide cimport last_ready, ready_at
 from smsp._labels.label cimport NO_JOB, SKIPS, cost_by, last_job
 from smsp._labels.lags cimport find_lag_ends
+from smsp._labels.overtaking cimport Waiting
 from smsp._labels.selection cimport select
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, lateness_at, may_start, planned_start, setup_between, surcharge_at
@@ -39,6 +40,24 @@ cdef class Expansion:
         if pruning.leaders.count:
             self.lag_block = Block(budget)
             self.parent.lag_ends = <int64_t*>self.lag_block.reserve(self.jobs.count * sizeof(int64_t))
+        if pruning.overtaking is not None:
+            self.overtaking, self.backlog_block = pruning.overtaking, Block(budget)
+            self.backlog.shared = <const Waiting**>self.backlog_block.reserve(self.jobs.count * sizeof(Waiting*))
+
+    cdef void survey(self, const Label* labels, const uint64_t* done, int64_t count) noexcept nogil:
+        """Notes what the labels that it is about to expand have in common."""
+        if self.overtaking is None:
+            return
+        cdef uint64_t* done_by_all = <uint64_t*>self.parent.scratch
+        cdef int64_t index, last_end = 0
+        cdef int word, words = self.pruning.words
+        for word in range(words):
+            done_by_all[word] = ~(<uint64_t>0)
+        for index in range(count):
+            last_end = max(last_end, labels[index].end)
+            for word in range(words):
+                done_by_all[word] &= done[index * words + word]
+        self.overtaking.list_shared(&self.backlog, done_by_all, last_end)
 
     cdef void begin(self, double limit, int64_t width) noexcept nogil:
         self.count, self.parent.cutoff, self.dropped = 0, limit, INFINITY
@@ -55,7 +74,7 @@ cdef class Expansion:
         cdef Parent* parent = &self.parent
         cdef int64_t index
         parent.label, parent.done, parent.last_ready, parent.period = label, done, -1, -1
-        self.place, parent.count = place, 0
+        self.place, parent.count, self.backlog.own_count = place, 0, -1
         if self.jobs.skip_cost != NULL and (index := self.pruning.skipping.next_job(label.end, done)) != NO_JOB:
             return self.skip(<int>index)
         if parent.lag_ends != NULL:
@@ -181,9 +200,18 @@ cdef class Expansion:
         self.work += self.guide.bounding_work
         if child.bound > self.parent.cutoff:
             return 0
-        if span or not is_adjacent or not self.pruning.ends_dominated_run(label, self.parent.done, job, start):
+        if span or not is_adjacent:
             self.count += 1
+        elif not self.is_overtaken(job, start):
+            self.count += not self.pruning.ends_dominated_run(label, self.parent.done, job, start)
         return 0
+
+    cdef inline bint is_overtaken(self, int job, int64_t start) noexcept nogil:
+        if self.overtaking is None or start != self.parent.label.end:
+            return False
+        if self.backlog.own_count < 0:
+            self.overtaking.list_own(&self.backlog, self.parent.done, start)
+        return self.overtaking.is_overtaken(&self.backlog, &self.jobs.job[job], job, start)
 
     cdef int thin(self, int64_t count) except -1 nogil:
         """Keeps so many successors with the least bounds, and from now on takes only better ones than it drops."""

@@ -207,6 +207,7 @@ cdef class Layers:
         cdef int64_t begin = self.count * number // self.piece_count
         cdef int64_t end = self.count * (number + 1) // self.piece_count
         with nogil:
+            expansion.survey(self.label + begin, self.done_by(begin), end - begin)
             expansion.begin(self.limit, self.width)
             if self.dropped < INFINITY and end - begin > 8 * SAMPLING:
                 for sample in range((end - begin) // SAMPLING):

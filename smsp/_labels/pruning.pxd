@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from smsp._dominance.moves cimport Ordering
 from smsp._labels.label cimport Label
 from smsp._labels.lags cimport Leaders
+from smsp._labels.overtaking cimport Overtaking
 from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Jobs
 
@@ -32,6 +33,8 @@ cdef class Pruning:
     cdef Leaders leaders
     # None if every job must run.
     cdef Skipping skipping
+    # None where the rule does not hold.
+    cdef Overtaking overtaking
 
     cdef int index_jobs(self) except -1
     cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1

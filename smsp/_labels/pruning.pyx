@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from smsp._dominance.moves cimport may_precede_idle, ordering_of, pair_is_dominated, run_is_dominated
 from smsp._labels.label cimport NO_JOB, add_to, holds, last_job, words_for
+from smsp._labels.overtaking cimport Overtaking
 from smsp._labels.skipping cimport Skipping
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.wide cimport lowest_bit
@@ -15,7 +16,9 @@ from smsp._runtime.wide cimport lowest_bit
 import numpy as np
 
 from smsp._dominance.order import ranks
-from smsp._dominance.rules import ACTIVE_SCHEDULES, EQUAL_JOBS, IDLE_TIME, LOCAL_MOVES, SHORTER_JOBS, follows_wspt
+from smsp._dominance.rules import (
+    ACTIVE_SCHEDULES, EQUAL_JOBS, IDLE_TIME, LOCAL_MOVES, OVERTAKING, SHORTER_JOBS, follows_wspt
+)
 from smsp._problem.narrowing import precedence_table
 from smsp._problem.timing import NO_WAITING
 
@@ -51,6 +54,8 @@ cdef class Pruning:
         self.shift = (int(self.last_release) // (2 * count)).bit_length()
         self.released = np.zeros(((self.last_release >> self.shift) + 1, self.words), dtype=np.uint64)
         self.index_jobs()
+        if reorders_past and OVERTAKING.applies(problem):
+            self.overtaking = Overtaking(problem)
         if problem.skip_cost is not None:
             self.skipping = Skipping(problem, self.jobs)
         if problem.lags is not None:
