@@ -15,6 +15,7 @@ from smsp._model.options import OptionKeywords, Options
 from smsp._model.result import Result
 from smsp._model.unheeded import ignored_fields, missed_deadlines
 from smsp._runtime.limits import budget_for, interrupting
+from smsp._runtime.threads import employing_helpers
 from smsp._strategy import routes, time_indexed
 from smsp._strategy.execution import Route, execute
 from smsp._strategy.second_goal import Second
@@ -56,7 +57,7 @@ def _execute(instance: Instance, command: str, keywords: OptionKeywords, route: 
     budget = budget_for(options, len(instance), instance._calendar)
     objective = choose_objective(instance, options.objective, options.horizon, options.setup_weight)
     options.check_objective(command, objective)
-    with interrupting(budget):
+    with interrupting(budget), employing_helpers(budget):
         given, baseline, warnings = None, None, list[str]()
         if plan is not None:
             from smsp._start import start_schedule

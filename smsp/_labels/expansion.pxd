@@ -29,7 +29,6 @@ cdef class Expansion:
 
     cdef void begin(self, double limit, int64_t width) noexcept nogil
     cdef void survey(self, const Label* labels, const uint64_t* done, int64_t count) noexcept nogil
-    cdef int begin_again(self, int64_t count) except -1 nogil
     cdef int expand(self, const Label* label, const uint64_t* done, int place) except -1 nogil
     cdef int report_work(self) except -1 nogil
     cdef int skip(self, int job) except -1 nogil

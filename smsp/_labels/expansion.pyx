@@ -63,13 +63,6 @@ cdef class Expansion:
         self.count, self.parent.cutoff, self.dropped = 0, limit, INFINITY
         self.most_starts = min(width, <int64_t>MOST_STARTS)
 
-    cdef int begin_again(self, int64_t count) except -1 nogil:
-        """Begins again, and takes only bounds as good as so many of the present successors have."""
-        if self.count > count:
-            self.thin(count)
-        self.count = 0
-        return 0
-
     cdef int expand(self, const Label* label, const uint64_t* done, int place) except -1 nogil:
         cdef Parent* parent = &self.parent
         cdef int64_t index

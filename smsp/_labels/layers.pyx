@@ -6,8 +6,8 @@ the next layer. The pieces of each phase can run on different threads, and the r
 
 cimport cython
 from libc.float cimport DBL_MAX
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
-from libc.string cimport memcpy, memmove, memset
+from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
+from libc.string cimport memmove, memset
 
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
@@ -19,31 +19,31 @@ from smsp._labels.trail cimport Step, Trail, add_layer, trace_back
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.prefetch cimport prefetch
-
-from functools import partial
+from smsp._runtime.threads cimport MOST_PIECES, run_pieces
 
 import numpy as np
 
 from smsp._labels.complete import Complete
-from smsp._runtime.threads import in_parallel
 
 cdef enum:
-    PIECES = 16
-    # A smaller layer is one piece, as threads would cost more than they save.
-    LARGE_LAYER = 3000
+    # With fewer labels to a range, or successors to a shard, threads would cost more than they save.
+    LEAST_RANGE = 20
+    LEAST_SHARD = 160
     # Successors kept before filtering, for each label that the next layer may hold, as most are dominated.
     SPARE = 3
-    # Once labels are being dropped, one in so many shows which bounds will make it, and spares the others the work.
-    SAMPLING = 16
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
     AHEAD = 12
     # With lags, thousands of labels can have one set of jobs. Beyond so many cells they meet only those of their lags.
     MOST_PROBES = 24
 
-cdef enum Phase:
-    EXPAND
-    FILTER
-    COPY
+# How far a full layer's worst bound is likely to rise at most in the next, against its distance from the mean.
+cdef double LIKELY_RISE = 0.6
+
+
+# Of a hash table: a label's key, and its place among those kept, from 1.
+cdef struct Cell:
+    uint32_t key
+    uint32_t place
 
 
 @cython.final
@@ -53,10 +53,12 @@ cdef class Piece:
     cdef Expansion expansion
     cdef Block shard_block, kept_block, table_block
     cdef Label** by_shard
-    cdef int64_t shard_begin[PIECES + 1]
+    cdef int64_t shard_begin[MOST_PIECES + 1]
     cdef Label** kept
-    cdef int64_t kept_count, place, ties
-    cdef double least
+    # It has `room` for so many of those, from `place` on in the next layer.
+    cdef int64_t kept_count, place, room
+    # Of their bounds, and the least of those that it has no room for.
+    cdef double least, total, threshold
 
     def __init__(self, Pruning pruning, Guide guide, Budget budget):
         self.expansion = Expansion(pruning, guide, budget)
@@ -64,20 +66,38 @@ cdef class Piece:
 
     cdef int list_by_shard(self, int shards) except -1 nogil:
         cdef Label* successors = self.expansion.successors
-        cdef int64_t cursor[PIECES]
+        cdef int64_t cursor[MOST_PIECES]
         cdef int64_t index
         cdef int shard
         self.by_shard = <Label**>self.shard_block.reserve(self.expansion.count * sizeof(Label*))
-        memset(self.shard_begin, 0, sizeof(self.shard_begin))
+        memset(cursor, 0, sizeof(cursor))
         for index in range(self.expansion.count):
-            self.shard_begin[shard_of(&successors[index], shards) + 1] += 1
+            cursor[shard_of(&successors[index], shards)] += 1
         for shard in range(shards):
+            self.shard_begin[shard + 1] = self.shard_begin[shard] + cursor[shard]
             cursor[shard] = self.shard_begin[shard]
-            self.shard_begin[shard + 1] += self.shard_begin[shard]
         for index in range(self.expansion.count):
             shard = shard_of(&successors[index], shards)
             self.by_shard[cursor[shard]] = &successors[index]
             cursor[shard] += 1
+        return 0
+
+    cdef int keep_best(self) except -1 nogil:
+        cdef int64_t index, ties = self.room, count = 0
+        cdef double bound
+        self.threshold = INFINITY
+        if self.kept_count == self.room:
+            return 0
+        cdef double* bounds = <double*>self.table_block.reserve(self.kept_count * sizeof(double))
+        for index in range(self.kept_count):
+            bounds[index] = self.kept[index].bound
+        self.threshold = select(bounds, self.kept_count, self.room)
+        for index in range(self.room):
+            ties -= bounds[index] < self.threshold
+        for index in range(self.kept_count):
+            bound, self.kept[count] = self.kept[index].bound, self.kept[index]
+            ties -= bound == self.threshold
+            count += (bound < self.threshold) | ((bound == self.threshold) & (ties >= 0))
         return 0
 
 
@@ -88,6 +108,18 @@ cdef inline int shard_of(const Label* label, int shards) noexcept nogil:
 cdef inline void prefetch_label(const Label* label) noexcept nogil:
     prefetch(label)
     prefetch(&label.previous)
+
+
+cdef int expand(void* layers, int piece) except -1 nogil:
+    return (<Layers>layers).expand(piece)
+
+
+cdef int filter(void* layers, int piece) except -1 nogil:
+    return (<Layers>layers).filter(piece)
+
+
+cdef int copy(void* layers, int piece) except -1 nogil:
+    return (<Layers>layers).copy(piece)
 
 
 @cython.final
@@ -105,11 +137,12 @@ cdef class Layers:
     cdef Budget budget
     cdef Trail trail
     cdef list pieces
-    cdef void* piece[PIECES]
+    cdef void* piece[MOST_PIECES]
     # Each label has `stride` words in `done`: its set of jobs, and what `lags.pxd` keeps.
-    cdef int piece_count, words, stride
+    cdef int ranges, shards, words, stride
     cdef int64_t width
-    cdef double limit, threshold
+    # No successor above the `limit` is made. After a full layer, few are `likely` to be needed above that.
+    cdef double limit, likely
     cdef Block label_block, done_block, spare_block, step_block, depth_block
     cdef Label* label
     cdef uint64_t* done
@@ -128,7 +161,7 @@ cdef class Layers:
         self.done = <uint64_t*>self.done_block.reserve(self.stride * sizeof(uint64_t))
         memset(self.done, 0, self.stride * sizeof(uint64_t))
         self.label[0] = Label(0, 0, first_cost, 0, -INFINITY, np.sum(guide.multipliers), 0, 0, NO_JOB, NO_JOB)
-        self.count, self.least, self.dropped = 1, -INFINITY, INFINITY
+        self.count, self.least, self.dropped, self.likely = 1, -INFINITY, INFINITY, INFINITY
         self.note_cheapest()
 
     @property
@@ -143,23 +176,24 @@ cdef class Layers:
     def advance(self, double limit, int64_t width):
         """Adds one job to each label in every way whose bound is within `limit`, and keeps the best `width`."""
         cdef int index
-        self.limit, self.width = min(limit, DBL_MAX), width
-        self.piece_count = PIECES if self.count >= LARGE_LAYER else 1
-        for index in range(<int>len(self.pieces), self.piece_count):
+        self.limit, self.width, limit = min(limit, self.likely, DBL_MAX), width, min(limit, DBL_MAX)
+        self.ranges, self.shards = <int>min(max(self.count // LEAST_RANGE, 1), MOST_PIECES), 1
+        while self.shards < MOST_PIECES and self.count >= self.shards * LEAST_SHARD:
+            self.shards *= 2
+        for index in range(<int>len(self.pieces), max(self.ranges, self.shards)):
             self.pieces.append(Piece(self.pruning, self.guide, self.budget))
             self.piece[index] = <void*>self.pieces[index]
-        self.run(EXPAND)
-        self.run(FILTER)
-        self.share_out()
+        cdef int64_t count = self.find_successors()
+        if self.limit < limit and 2 * count <= width:
+            self.limit = limit
+            count = self.find_successors()
+        self.share_out(count)
         self.label = <Label*>self.label_block.reserve(self.count * sizeof(Label))
         self.steps = add_layer(&self.trail, self.count, self.step_block, self.spare_block)
         self.next_done = <uint64_t*>self.spare_block.reserve(self.count * self.stride * sizeof(uint64_t))
-        self.run(COPY)
+        run_pieces(self.budget, copy, <void*>self, self.shards)
         self.done, self.done_block, self.spare_block = self.next_done, self.spare_block, self.done_block
-        self.total, self.least = self.total + self.count, INFINITY
-        for index in range(self.piece_count):
-            self.least = min(self.least, (<Piece>self.piece[index]).least)
-            self.dropped = min(self.dropped, (<Piece>self.piece[index]).expansion.dropped)
+        self.note_bounds(self.limit if self.limit < limit else INFINITY)
         self.note_cheapest()
 
     def keep_quarter(self, int shift, unsigned int quarter):
@@ -191,76 +225,81 @@ cdef class Layers:
     cdef inline uint64_t* done_by(self, int64_t place) noexcept nogil:
         return self.done + place * self.stride
 
-    cdef int run(self, Phase phase) except -1:
-        if self.piece_count == 1:
-            return self.run_piece(phase, 0)
-        in_parallel(self.budget, partial(self.run_piece, phase), range(self.piece_count))
-        return 0
+    cdef int64_t find_successors(self) except -1:
+        """Returns how many are not dominated."""
+        cdef int64_t count = 0
+        cdef int shard
+        run_pieces(self.budget, expand, <void*>self, self.ranges)
+        run_pieces(self.budget, filter, <void*>self, self.shards)
+        for shard in range(self.shards):
+            count += (<Piece>self.piece[shard]).kept_count
+        return count
 
-    cpdef int run_piece(self, int phase, int number) except -1:
-        return self.expand(number) if phase == EXPAND else self.filter(number) if phase == FILTER else self.copy(number)
+    cdef inline int expand(self, int number) except -1 nogil:
+        cdef int64_t begin = self.count * number // self.ranges, end = self.count * (number + 1) // self.ranges
+        self.expand_range((<Piece>self.piece[number]).expansion, begin, end)
+        return (<Piece>self.piece[number]).list_by_shard(self.shards)
 
-    cdef int expand(self, int number) except -1:
-        cdef Piece piece = self.pieces[number]
-        cdef Expansion expansion = piece.expansion
-        cdef int64_t index, sample, most = SPARE * self.width // self.piece_count + 1
-        cdef int64_t begin = self.count * number // self.piece_count
-        cdef int64_t end = self.count * (number + 1) // self.piece_count
-        with nogil:
-            expansion.survey(self.label + begin, self.done_by(begin), end - begin)
-            expansion.begin(self.limit, self.width)
-            if self.dropped < INFINITY and end - begin > 8 * SAMPLING:
-                for sample in range((end - begin) // SAMPLING):
-                    index = begin + sample * SAMPLING
-                    expansion.expand(&self.label[index], self.done_by(index), <int>index)
-                expansion.begin_again(most // SAMPLING + 1)
-            for index in range(begin, end):
-                self.guide.prefetch_for(&self.label[min(index + 2, end - 1)])
-                expansion.expand(&self.label[index], self.done_by(index), <int>index)
-                if 2 * expansion.count > 3 * most:
-                    expansion.thin(most)
-            expansion.report_work()
-            return piece.list_by_shard(self.piece_count)
+    cdef int expand_range(self, Expansion expansion, int64_t begin, int64_t end) except -1 nogil:
+        cdef int64_t index, most = SPARE * self.width // self.ranges + 1
+        expansion.survey(self.label + begin, self.done_by(begin), end - begin)
+        expansion.begin(self.limit, self.width)
+        for index in range(begin, end):
+            self.guide.prefetch_for(&self.label[min(index + 2, end - 1)])
+            expansion.expand(&self.label[index], self.done_by(index), <int>index)
+            if 2 * expansion.count > 3 * most:
+                expansion.thin(most)
+        return expansion.report_work()
 
-    cdef int filter(self, int shard) except -1:
-        cdef Piece piece = self.pieces[shard]
-        cdef int64_t index, end, count = 0, cells = 4
+    cdef inline int filter(self, int shard) except -1 nogil:
+        return self.filter_into(<Piece>self.piece[shard], shard)
+
+    cdef int filter_into(self, Piece piece, int shard) except -1 nogil:
+        cdef int64_t index, count = 0, entered = 0, cells = 4
         cdef int source
-        cdef Label** table
-        cdef Label** listed
-        with nogil:
-            for source in range(self.piece_count):
-                count += (<Piece>self.piece[source]).shard_begin[shard + 1]
-                count -= (<Piece>self.piece[source]).shard_begin[shard]
-            self.budget.spend(60 * count)
-            while cells < 2 * count:
-                cells *= 2
-            table = <Label**>piece.table_block.reserve(cells * sizeof(Label*))
-            memset(table, 0, cells * sizeof(Label*))
-            piece.kept, count = <Label**>piece.kept_block.reserve(count * sizeof(Label*)), 0
-            for source in range(self.piece_count):
-                listed = (<Piece>self.piece[source]).by_shard
-                end = (<Piece>self.piece[source]).shard_begin[shard + 1]
-                for index in range((<Piece>self.piece[source]).shard_begin[shard], end):
-                    prefetch_label(listed[min(index + AHEAD, end - 1)])
-                    piece.kept[count] = listed[index]
-                    count += self.enter(listed[index], table, cells - 1)
-            piece.kept_count = 0
-            for index in range(count):
-                piece.kept[piece.kept_count] = piece.kept[index]
-                piece.kept_count += piece.kept[index].bound < INFINITY
+        for source in range(self.ranges):
+            count += (<Piece>self.piece[source]).shard_begin[shard + 1]
+            count -= (<Piece>self.piece[source]).shard_begin[shard]
+        self.budget.spend(60 * count)
+        while cells < 3 * count:
+            cells *= 2
+        cdef Cell* table = <Cell*>memset(piece.table_block.reserve(cells * sizeof(Cell)), 0, cells * sizeof(Cell))
+        cdef Label** kept = <Label**>piece.kept_block.reserve(count * sizeof(Label*))
+        count = 0
+        for source in range(self.ranges):
+            for index in range(
+                (<Piece>self.piece[source]).shard_begin[shard], (<Piece>self.piece[source]).shard_begin[shard + 1]
+            ):
+                kept[count] = (<Piece>self.piece[source]).by_shard[index]
+                count += 1
+        for index in range(count):
+            prefetch_label(kept[min(index + 2 * AHEAD, count - 1)])
+            prefetch(&table[self.cell_of(kept[min(index + AHEAD, count - 1)]) & (cells - 1)])
+            prefetch(self.done_by(kept[min(index + AHEAD, count - 1)].parent))
+            kept[entered] = kept[index]
+            entered += self.enter(kept, entered, table, cells - 1)
+        count = 0
+        for index in range(entered):
+            kept[count] = kept[index]
+            count += kept[index].bound < INFINITY
+        piece.kept, piece.kept_count = kept, count
         return 0
 
-    cdef bint enter(self, Label* label, Label** table, uint64_t mask) noexcept nogil:
+    cdef inline uint64_t cell_of(self, const Label* label) noexcept nogil:
+        if self.pruning.jobs.setup == NULL:
+            return label.key
+        return label.key + state_of(label, self.pruning.jobs.job) * 0x9E3779B1U
+
+    cdef inline bint enter(self, Label** kept, int64_t place, Cell* table, uint64_t mask) noexcept nogil:
         """Into a hash table, unless the labels of its jobs and state leave nothing of it. It may beat some of them."""
-        cdef int state = state_of(label, self.pruning.jobs.job)
-        cdef uint64_t cell = (label.key + state * 0x9E3779B1U) & mask
-        cdef Label** vacancy = NULL
+        cdef Label* label = kept[place]
+        cdef uint64_t cell = self.cell_of(label) & mask
+        cdef Cell* vacancy = NULL
         cdef Label* other
         cdef int64_t probes = 0 if self.stride > self.words else MOST_PROBES
-        while table[cell] != NULL:
-            other = table[cell]
-            if other.key == label.key and other.bound < INFINITY and self.compete(label, other, state):
+        while table[cell].place:
+            other = kept[table[cell].place - 1]
+            if table[cell].key == label.key and other.bound < INFINITY and self.compete(label, other):
                 if label.span or other.span:
                     if self.lags_no_more(other, label):
                         trim(label, other)
@@ -277,15 +316,15 @@ cdef class Layers:
             if probes == MOST_PROBES:
                 cell += hash_of_lags(&self.pruning.leaders, self.pruning.jobs, label, self.done_by(label.parent))
                 cell &= mask
-        (vacancy if vacancy != NULL else &table[cell])[0] = label
+        (vacancy if vacancy != NULL else &table[cell])[0] = Cell(label.key, <uint32_t>(place + 1))
         return True
 
-    cdef inline bint compete(self, const Label* label, const Label* other, int state) noexcept nogil:
+    cdef inline bint compete(self, const Label* label, const Label* other) noexcept nogil:
+        cdef uint64_t differences = 0
         cdef int word
         for word in range(self.words):
-            if self.word_of(label, word) != self.word_of(other, word):
-                return False
-        return state == state_of(other, self.pruning.jobs.job)
+            differences |= self.word_of(label, word) ^ self.word_of(other, word)
+        return not differences and state_of(label, self.pruning.jobs.job) == state_of(other, self.pruning.jobs.job)
 
     cdef inline bint lags_no_more(self, const Label* one, const Label* other) noexcept nogil:
         return self.stride == self.words or ends_lags_by(
@@ -295,53 +334,53 @@ cdef class Layers:
     cdef inline uint64_t word_of(self, const Label* child, int word) noexcept nogil:
         return word_with(self.done_by(child.parent), word, child.job)
 
-    cdef int share_out(self) except -1:
-        """Finds the bound at which the layer is full, and each shard's places in it."""
+    cdef void share_out(self, int64_t count) noexcept:
+        """The shards are alike, so each keeps the same share of its labels."""
         cdef Piece piece
-        cdef int64_t index, ties = 0, count = 0
-        cdef double* bounds
-        for index in range(self.piece_count):
-            piece = <Piece>self.piece[index]
-            piece.place, piece.ties, count = count, 0, count + piece.kept_count
-        self.threshold, self.count = INFINITY, min(count, self.width)
-        if count <= self.width:
-            return 0
-        bounds = <double*>self.spare_block.reserve(count * sizeof(double))
-        for piece in self.pieces[:self.piece_count]:
-            for index in range(piece.kept_count):
-                bounds[piece.place + index] = piece.kept[index].bound
-        self.threshold = select(bounds, count, self.width)
-        for index in range(self.width):
-            ties += bounds[index] == self.threshold
-        self.dropped, count = min(self.dropped, self.threshold), 0
-        for piece in self.pieces[:self.piece_count]:
-            piece.place = count
-            for index in range(piece.kept_count):
-                count += piece.kept[index].bound < self.threshold
-                piece.ties += piece.kept[index].bound == self.threshold and piece.ties < ties
-            count, ties = count + piece.ties, ties - piece.ties
-        return 0
+        cdef int64_t before = 0
+        self.count = 0
+        for piece in self.pieces[:self.shards]:
+            before += piece.kept_count
+            piece.place, self.count = self.count, before if count <= self.width else before * self.width // count
+            piece.room = self.count - piece.place
 
-    cdef int copy(self, int shard) except -1:
-        cdef Piece piece = self.pieces[shard]
-        cdef int64_t index, place = piece.place, ties = piece.ties
+    cdef inline int copy(self, int shard) except -1 nogil:
+        return self.copy_from(<Piece>self.piece[shard])
+
+    cdef int copy_from(self, Piece piece) except -1 nogil:
+        cdef int64_t index, place
         cdef const Label* label
         cdef uint64_t* done
-        cdef double least = INFINITY
-        with nogil:
-            for index in range(piece.kept_count):
-                prefetch_label(piece.kept[min(index + AHEAD, piece.kept_count - 1)])
-                label = piece.kept[index]
-                ties -= label.bound == self.threshold
-                if label.bound > self.threshold or label.bound == self.threshold and ties < 0:
-                    continue
-                least, done = min(least, label.bound), self.next_done + place * self.stride
-                self.label[place] = label[0]
-                self.steps[place] = Step(label.parent, NO_JOB if skips(label) else label.job)
-                memcpy(done, self.done_by(label.parent), self.stride * sizeof(uint64_t))
-                add_to(done, label.job)
-                if self.stride > self.words:
-                    note_start(&self.pruning.leaders, self.pruning.jobs, label, done)
-                place += 1
-            piece.least = least
-            return self.budget.spend(50 * piece.kept_count + 3000)
+        cdef const uint64_t* before
+        cdef double least = INFINITY, total = 0
+        cdef int word
+        piece.keep_best()
+        for index in range(piece.room):
+            prefetch_label(piece.kept[min(index + 2 * AHEAD, piece.room - 1)])
+            prefetch(self.done_by(piece.kept[min(index + AHEAD, piece.room - 1)].parent))
+            label, place = piece.kept[index], piece.place + index
+            least, total = min(least, label.bound), total + label.bound
+            self.label[place] = label[0]
+            self.steps[place] = Step(label.parent, NO_JOB if skips(label) else label.job)
+            done, before = self.next_done + place * self.stride, self.done_by(label.parent)
+            for word in range(self.stride):
+                done[word] = before[word]
+            add_to(done, label.job)
+            if self.stride > self.words:
+                note_start(&self.pruning.leaders, self.pruning.jobs, label, done)
+        piece.least, piece.total = least, total
+        return self.budget.spend(50 * piece.kept_count + 3000)
+
+    cdef void note_bounds(self, double threshold) noexcept:
+        """`threshold` is below the bounds that were not even tried."""
+        cdef Piece piece
+        cdef double total = 0
+        self.total, self.least = self.total + self.count, INFINITY
+        for piece in self.pieces[:self.shards]:
+            self.least, threshold = min(self.least, piece.least), min(threshold, piece.threshold)
+            total += piece.total
+        for piece in self.pieces[:self.ranges]:
+            self.dropped = min(self.dropped, piece.expansion.dropped)
+        self.dropped, self.likely = min(self.dropped, threshold), INFINITY
+        if -INFINITY < total and threshold < INFINITY:
+            self.likely = threshold + LIKELY_RISE * max(threshold - total / <double>self.count, 0.0)

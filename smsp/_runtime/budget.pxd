@@ -13,11 +13,14 @@ cdef class Budget:
     cdef readonly bint interrupted
     cdef double began
     cdef readonly int threads
+    # Its helpers: see `threads.pyx`.
+    cdef object crew
     cdef long long gathered_work
     cdef public long long work_of_others
     cdef readonly long long checks_left, claims_left
     cdef long long check_every, work_limit
 
+    cdef void gather_work(self) noexcept nogil
     cdef int spend(self, long long work) except -1 nogil
     cdef int fill(self, double* cells, long long count, double value) except -1 nogil
     cpdef int check(self) except -1

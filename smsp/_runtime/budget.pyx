@@ -5,6 +5,8 @@ from libc.limits cimport LLONG_MAX
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
+from smsp._runtime.atomic cimport fetch_add, load
+
 from contextlib import contextmanager
 from time import perf_counter
 
@@ -72,21 +74,21 @@ cdef class Budget:
     def work(self):
         """The effort so far, in units of about a nanosecond that do not depend on the machine or on the threads."""
         self.gather_work()
-        return self.gathered_work
+        return load(&self.gathered_work)
 
     @property
     def own_work(self):
         """Of the method whose turn it is. The chooser keeps `work_of_others` up to date."""
         return self.work - self.work_of_others
 
-    def gather_work(self):
-        """Adds this thread's work to `work`. A helper thread calls it before it ends."""
-        self.gathered_work += thread_work[SINCE_CHECK] - thread_work[GATHERED]
+    cdef void gather_work(self) noexcept nogil:
+        """Adds this thread's work to `work`. A helper thread calls it after each piece."""
+        fetch_add(&self.gathered_work, thread_work[SINCE_CHECK] - thread_work[GATHERED])
         thread_work[GATHERED] = thread_work[SINCE_CHECK]
 
     def count(self, long long work):
         """For work done in Python. It checks no limit."""
-        self.gathered_work += work
+        fetch_add(&self.gathered_work, work)
 
     def interrupt(self):
         self.interrupted = True
@@ -129,7 +131,7 @@ cdef class Budget:
         self.checks_left -= self.checks_left != 0
         if self.checks_left == 0 or perf_counter() - self.began >= self.time_limit:
             raise Stop("time-limit")
-        if self.gathered_work >= self.work_limit:
+        if load(&self.gathered_work) >= self.work_limit:
             raise Stop("work-limit")
         return 0
 
