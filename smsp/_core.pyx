@@ -493,14 +493,24 @@ cdef class TimeGraph:
     def survivors(self, int step=1):
         """A (job, start) matrix, at every `step`-th time, that is true for each variable not yet fixed."""
         cdef uint8_t[:, ::1] cells = np.zeros((self.net.job_count, self.horizon // step + 1), dtype=np.uint8)
-        cdef int index, column
+        cdef uint8_t* row
+        cdef uint64_t bits
+        cdef int index, word, column
         with nogil:
             for index in range(self.net.job_count):
-                for column in range(self.net.end // step + 1):
-                    cells[self.net.arcs[index].job, column] = <uint8_t>self.is_alive(index, column * step)
-                    if column % STRETCH == STRETCH - 1:
+                row = &cells[self.net.arcs[index].job, 0]
+                for column in range(self.net.end // step + 1 if step > 1 else 0):
+                    row[column] = <uint8_t>self.is_alive(index, column * step)
+                for word in range(0 if step > 1 else self.net.end // WORD + 1):
+                    bits = self.word_of(index, word)[0]
+                    for column in range(min(self.net.end + 1 - word * WORD, WORD) if bits else 0):
+                        row[word * WORD + column] = bits & BIT[column] != 0
+                    if word % STRETCH == STRETCH - 1:
                         with gil:
                             self.budget.check()
+                if step == 1 and self.net.end > STRETCH:
+                    with gil:
+                        self.budget.check()
         return np.asarray(cells).view(bool)
 
     def nodes(self, const int64_t[::1] jobs):

@@ -14,6 +14,7 @@ from smsp._lagrangian.loop import Dual, Relaxation
 from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
+from smsp._neighbours.lookahead import look_ahead
 from smsp._problem.problem import Problem
 from smsp._runtime.tables import infinities
 
@@ -41,23 +42,16 @@ class NeighbourTables(NamedTuple):
 
 
 def neighbour_guide(dual: Dual, graph: NeighbourGraph, periods: int) -> NeighbourGuide:
-    """`graph` needs fixing again before any other use."""
-    multipliers, times, period = dual.multipliers, graph.horizon + 1, graph.horizon // periods + 1
-    first, job, follows_idle = graph.heads()
-    least = graph.least_lengths(period)
+    multipliers, period = dual.multipliers, graph.horizon // periods + 1
+    job, plain, first, after_idle, least = graph.heads(period)
     from_then_on = np.minimum.accumulate(least[::-1])[::-1]
     can_start = from_then_on < np.inf
     penalties = np.subtract(from_then_on, from_then_on[0], out=np.full_like(least, np.inf), where=can_start)
     np.minimum(penalties, dual.skip_penalties(), out=penalties)
-    last_start = period * can_start.sum(axis=0)
-
-    plain, penalised, onward = np.empty(len(job)), np.empty(len(job)), np.empty(times)
-    graph.look_ahead(multipliers, 0, times, times, plain, onward)
-    until = 0
-    for number, row in enumerate(np.where(can_start, penalties, 0)):
-        until = last_start[row > 0].max(initial=until)
-        graph.look_ahead(multipliers - row, number * period, (number + 1) * period, until, penalised, onward)
-    tables = NeighbourTables(penalties, period, first, job, plain, penalised, onward, np.flatnonzero(follows_idle))
+    taken_off = np.where(can_start, penalties, 0)
+    until = period * (can_start.sum(axis=0) * (taken_off > 0)).max(axis=1)
+    penalised, onward = look_ahead(graph, multipliers - taken_off, until, period)
+    tables = NeighbourTables(penalties, period, first, job, plain, penalised, onward, after_idle)
     return NeighbourGuide(graph, multipliers, tables)
 
 

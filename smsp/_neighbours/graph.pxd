@@ -24,8 +24,11 @@ cdef class NeighbourGraph(JobGraph):
     cdef readonly int64_t size
     cdef readonly int horizon
     cdef list blocks
-    # No schedule ends sooner, and the last shortest path ends then.
-    cdef int earliest_end, path_end
+    # No schedule ends sooner. The passes from both ends meet in the `middle`.
+    cdef int earliest_end, longest, middle
+    # Of the paths that end before the middle.
+    cdef double shortest_early
+    cdef int early_end
     # Whether any job may precede idle time.
     cdef bint is_regular
     cdef Node* node
@@ -36,20 +39,21 @@ cdef class NeighbourGraph(JobGraph):
     cdef uint8_t* may_idle
     cdef double* forward
     cdef double* backward
-    # By time: where its nodes begin in the two lists; the shortest path that idles up to it, and on from idling there;
-    # and the shortest on from it, whatever came before.
+    # By time: where its nodes begin in the two lists; the shortest path that idles up to it, and on from idling there.
     cdef int* first_starting
     cdef int* first_ending
     cdef double* idle_until
     cdef double* after_idle
-    cdef double* onward
-    # By offset among the tails of the time in hand. `direct` also has the offset IDLE.
-    cdef double* running
-    cdef double* direct
+    cdef double* forward_scratch
+    cdef double* backward_scratch
+    cdef int* later_nodes
 
     cdef void* allocate(self, size_t count, size_t size) except NULL
-    cdef double sweep_forward(self) except? -1 nogil
-    cdef int sweep_backward(self, int since, int until) except -1 nogil
-    cdef void trace_path(self, double shortest) noexcept nogil
+    cdef int sweep_forward(self, int since, int before) except -1 nogil
+    cdef int sweep_backward(self, int since, int before) except -1 nogil
+    cdef double join_halves(self) noexcept nogil
+    cdef void trace_onward(self, int slot, int time) noexcept nogil
+    cdef int best_head(self, int slot, int time, double length) noexcept nogil
+    cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil
     cdef int best_tail(self, int slot, int start) noexcept nogil
     cdef void keep_within(self, double limit, int* kept_before) noexcept nogil

@@ -10,9 +10,11 @@ from libc.string cimport memcpy
 
 from smsp._lagrangian.curves cimport Curves, charged_cost
 from smsp._lagrangian.job_graph cimport JobGraph
+from smsp._neighbours.backward cimport length_through, step_back, work_at
 from smsp._problem.jobs cimport Jobs
-from smsp._runtime.budget cimport Block, Budget
+from smsp._runtime.budget cimport STRETCH, Block, Budget
 from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.threads cimport run_pieces
 
 import numpy as np
 
@@ -36,10 +38,11 @@ cdef class NeighbourGraph(JobGraph):
         self.first_ending = <int*>self.allocate(horizon, sizeof(int))
         self.idle_until = <double*>self.allocate(horizon, sizeof(double))
         self.after_idle = <double*>self.allocate(horizon, sizeof(double))
-        self.onward = <double*>self.allocate(horizon, sizeof(double))
-        self.running = <double*>self.allocate(len(problem), sizeof(double))
-        self.direct = <double*>self.allocate(len(problem), sizeof(double)) - IDLE
-        self.after_idle[horizon + 1] = INFINITY
+        self.later_nodes, self.longest = <int*>self.allocate(horizon, 2 * sizeof(int)), problem.duration.max()
+        # With a cache line between them, as they are for different threads.
+        self.forward_scratch = <double*>self.allocate(4 * len(problem) + 32, sizeof(double))
+        self.backward_scratch = self.forward_scratch + 2 * <size_t>len(problem) + 16
+        self.idle_until[0], self.after_idle[horizon + 1] = 0, INFINITY
 
     cdef void* allocate(self, size_t count, size_t size) except NULL:
         cdef Block block = Block(self.budget)
@@ -47,12 +50,11 @@ cdef class NeighbourGraph(JobGraph):
         return block.reserve((count + 3) * size)
 
     def shortest_path(self, const double[::1] multipliers):
-        cdef double shortest
-        self.price[:] = multipliers
-        with nogil:
-            shortest = self.sweep_forward()
-            self.trace_path(shortest)
-        return shortest
+        self.price[:], self.middle = multipliers, 0
+        while self.middle < self.horizon and 2 * <int64_t>self.first_starting[self.middle] < self.size:
+            self.middle += <int>min(self.horizon // 256 + 1, self.horizon - self.middle)
+        run_pieces(self.budget, sweep_to_middle, <void*>self, 2)
+        return self.join_halves()
 
     def charge(self, prices):
         cdef Node* node
@@ -71,24 +73,26 @@ cdef class NeighbourGraph(JobGraph):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
         cdef Block scratch = Block(self.budget)
         self.budget.count(15 * self.size + 2 * <int64_t>self.node[self.size].first_extra)
+        run_pieces(self.budget, sweep_from_middle, <void*>self, 2)
         with nogil:
-            self.sweep_backward(0, self.horizon)
             self.keep_within(limit, <int*>scratch.reserve((self.size + 1) * sizeof(int)))
 
-    cdef double sweep_forward(self) except? -1 nogil:
+    cdef int sweep_forward(self, int since, int before) except -1 nogil:
         cdef const double* price = &self.price[0]
         cdef const int* extra = self.extra
         cdef const Node* nodes = self.node
         cdef const Node* node
         cdef double* forward = self.forward
-        cdef double* running = self.running
-        cdef double* direct = self.direct
+        # By offset among the tails: the shortest path up to any before that one, and up to it.
+        cdef double* running = self.forward_scratch
+        cdef double* direct = running + self.jobs.count + 1 - IDLE
         cdef double best, resting, shortest = INFINITY
-        cdef int time, index, offset, begin, count
-        running[0], direct[IDLE] = INFINITY, 0
-        for time in range(self.horizon + 1):
+        cdef int time, index, offset, begin, count, end = 0
+        cdef int64_t work = 0
+        running[0], direct[IDLE] = INFINITY, self.idle_until[since]
+        for time in range(since, before):
             begin, best, resting = self.first_ending[time], INFINITY, INFINITY
-            count, self.idle_until[time] = self.first_ending[time + 1] - begin, direct[IDLE]
+            count = self.first_ending[time + 1] - begin
             for offset in range(count):
                 direct[offset] = forward[begin + offset]
                 best = running[offset + 1] = min(best, direct[offset])
@@ -101,48 +105,83 @@ cdef class NeighbourGraph(JobGraph):
                 for offset in range(node.first_extra, node[1].first_extra):
                     best = min(best, direct[extra[offset]])
                 forward[node.slot] = best + (node.cost + price[node.job])
-            direct[IDLE] = min(direct[IDLE], resting)
-            if time >= self.earliest_end and resting <= shortest and resting < INFINITY:
-                shortest, self.path_end = resting, time
-            self.budget.spend(5 * count + extras_at(self, time) + 10)
+            direct[IDLE] = self.idle_until[time + 1] = min(direct[IDLE], resting)
+            if time >= self.earliest_end and resting <= shortest:
+                shortest, end = resting, time
+            if (work := work + work_at(self, time)) > STRETCH:
+                work = self.budget.spend(work)
+        self.shortest_early, self.early_end = shortest, end
+        return self.budget.spend(work)
+
+    cdef int sweep_backward(self, int since, int before) except -1 nogil:
+        cdef double after_idle = self.after_idle[before]
+        cdef int64_t work = 0
+        cdef int time
+        for time in range(before - 1, since - 1, -1):
+            step_back(self, time, &self.price[0], self.backward, -1, self.backward_scratch, &after_idle)
+            self.after_idle[time] = after_idle
+            if (work := work + work_at(self, time)) > STRETCH:
+                work = self.budget.spend(work)
+        return self.budget.spend(work)
+
+    cdef double join_halves(self) noexcept nogil:
+        """Traces the shortest path, and returns its length. It ends before the middle, idles there or runs a job."""
+        cdef int index, slot, crossing = IDLE, middle = self.middle
+        cdef double length, shortest = self.idle_until[middle] + self.after_idle[middle]
+        for index in range(self.first_starting[max(middle - self.longest, 0)], self.first_starting[middle]):
+            slot = self.node[index].slot
+            if slot >= self.first_ending[middle] and (length := self.forward[slot] + self.backward[slot]) < shortest:
+                shortest, crossing = length, slot
+        self.forget_path()
+        if self.shortest_early < shortest:
+            self.trace_back(IDLE, self.early_end, self.shortest_early)
+            return self.shortest_early
+        if shortest < INFINITY:
+            while crossing >= self.first_ending[middle + 1]:
+                middle += 1
+            self.trace_onward(crossing, middle)
+            self.trace_back(crossing, middle - (crossing == IDLE), self.idle_until[middle])
         return shortest
 
-    cdef int sweep_backward(self, int since, int until) except -1 nogil:
-        """Over the times from `until` down to `since`. Later ones keep the values of the last sweep."""
-        cdef const double* price = &self.price[0]
-        cdef const int* extra = self.extra
+    cdef void trace_onward(self, int slot, int time) noexcept nogil:
+        """Visits the jobs behind a slot, or behind idle time, that ends then."""
         cdef const Node* node
-        cdef double* backward = self.backward
-        cdef double* running = self.running
-        cdef double* direct = self.direct
-        cdef double best, through, resting
-        cdef int time, index, offset, begin, count
-        for time in range(until, since - 1, -1):
-            begin, count = self.first_ending[time], self.first_ending[time + 1] - self.first_ending[time]
-            for offset in range(count + 1):
-                running[offset] = direct[offset + IDLE] = INFINITY
-            best = resting = min(self.after_idle[time + 1], 0.0 if time >= self.earliest_end else INFINITY)
-            for index in range(self.first_starting[time], self.first_starting[time + 1]):
-                node = &self.node[index]
-                through = (node.cost + price[node.job]) + backward[node.slot]
-                running[node.better], best = min(running[node.better], through), min(best, through)
-                for offset in range(node.first_extra, node[1].first_extra):
-                    direct[extra[offset]] = min(direct[extra[offset]], through)
-            self.after_idle[time], self.onward[time] = min(self.after_idle[time + 1], direct[IDLE]), best
-            best = INFINITY
-            for offset in range(count - 1, -1, -1):
-                best = min(best, running[offset + 1])
-                backward[begin + offset] = min(
-                    best, direct[offset], resting if self.may_idle[begin + offset] else INFINITY
-                )
-            self.budget.spend(5 * count + extras_at(self, time) + 10)
-        return 0
+        cdef int head, count = 0
+        while True:
+            while slot == IDLE and self.after_idle[time + 1] == self.after_idle[time]:
+                time += 1
+            head = self.best_head(slot, time, self.after_idle[time] if slot == IDLE else self.backward[slot])
+            if head >= 0:
+                node = &self.node[head]
+                self.later_nodes[2 * count], self.later_nodes[2 * count + 1] = node.job, time
+                slot, time = node.slot, time + <int>self.jobs.job[node.job].duration
+                count += 1
+            elif self.backward[slot] == self.after_idle[time + 1]:
+                slot = IDLE
+                time += 1
+            else:
+                break
+        for head in range(count - 1, -1, -1):
+            self.visit(self.later_nodes[2 * head], self.later_nodes[2 * head + 1])
 
-    cdef void trace_path(self, double shortest) noexcept nogil:
-        """Walks back. After idle time, and at the end, `shortest` is the length of the path to look for."""
-        cdef int job, time = self.path_end, slot = IDLE
-        self.forget_path()
-        while shortest < INFINITY:
+    cdef int best_head(self, int slot, int time, double length) noexcept nogil:
+        """The node that may follow the slot on a path of this length, or -1."""
+        cdef const Node* node
+        cdef int index, place, offset = <int>IDLE if slot == IDLE else slot - self.first_ending[time]
+        for index in range(self.first_starting[time], self.first_starting[time + 1]):
+            node = &self.node[index]
+            if length_through(node.cost, self.price[node.job], self.backward[node.slot]) == length:
+                if 0 <= offset < node.better:
+                    return index
+                for place in range(node.first_extra, node[1].first_extra):
+                    if self.extra[place] == offset:
+                        return index
+        return -1
+
+    cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil:
+        """From a slot that ends then. With IDLE, from the last that ends by then on a path of this length."""
+        cdef int job
+        while True:
             if slot == IDLE:
                 slot = self.first_ending[time + 1] - 1
                 while slot >= 0 and not (self.forward[slot] == shortest and self.may_idle[slot]):
@@ -256,50 +295,40 @@ cdef class NeighbourGraph(JobGraph):
         after = np.array(<double[:self.size + 1]>self.backward)[:self.size]
         return jobs, ends, after, np.array(<double[:self.horizon + 1]>self.after_idle)
 
-    def heads(self):
-        """After `fix`, by start: where each time's nodes begin, their jobs, and whether they may follow idle time."""
-        cdef int[::1] job = np.empty(self.size, dtype=np.intc)
-        cdef uint8_t[::1] follows_idle = np.empty(self.size, dtype=np.uint8)
-        cdef const Node* node
-        cdef int index
-        for index in range(self.size):
-            node = &self.node[index]
-            job[index] = node.job
-            follows_idle[index] = <uint8_t>(
-                node.first_extra < node[1].first_extra and self.extra[node.first_extra] == IDLE
-            )
-        first = np.array(<int[:self.horizon + 2]>self.first_starting)
-        return first, np.asarray(job), np.asarray(follows_idle).view(bool)
+    def heads(self, int period):
+        """After `fix`, by start: each node's job, and the shortest path on from it, itself included.
 
-    def least_lengths(self, int period):
-        """After `fix`, by period of start and by job: the shortest path through such a node."""
-        cdef double[:, ::1] least = np.full((self.horizon // period + 1, self.jobs.count), np.inf)
-        cdef int time, index, job, slot
-        for time in range(self.horizon + 1):
-            for index in range(self.first_starting[time], self.first_starting[time + 1]):
-                job, slot = self.node[index].job, self.node[index].slot
-                least[time // period, job] = min(least[time // period, job], self.forward[slot] + self.backward[slot])
-        return np.asarray(least)
-
-    def look_ahead(
-        self, const double[::1] multipliers, int since, int before, int until, double[::1] by_head, double[::1] by_time
-    ):
-        """Notes the shortest path on from each head and time from `since` up to `before`, the head included.
-
-        The multipliers may differ from those of the last sweep only for jobs that cannot start after `until`.
+        Also where each time's nodes begin; which may follow idle time; and by period and job, the shortest path through.
         """
-        cdef const Node* node
-        cdef int index
-        self.price[:], before = multipliers, <int>min(before, self.horizon + 1)
+        cdef int[::1] job = np.empty(self.size, dtype=np.intc)
+        cdef double[::1] onward = np.empty(self.size)
+        cdef int64_t[::1] after_idle = np.empty(self.size + 1, dtype=np.int64)
+        cdef double[:, ::1] least = np.full((self.horizon // period + 1, self.jobs.count), np.inf)
+        cdef double* row
+        cdef Node node
+        cdef int time, index, count = 0
         with nogil:
-            self.sweep_backward(since, min(max(until, before), self.horizon))
-            for index in range(self.first_starting[since], self.first_starting[before]):
-                node = &self.node[index]
-                by_head[index] = (node.cost + self.price[node.job]) + self.backward[node.slot]
-            for index in range(since, before):
-                by_time[index] = self.onward[index]
+            for time in range(self.horizon + 1):
+                row = &least[time // period, 0]
+                for index in range(self.first_starting[time], self.first_starting[time + 1]):
+                    node = self.node[index]
+                    job[index] = node.job
+                    onward[index] = length_through(node.cost, self.price[node.job], self.backward[node.slot])
+                    row[node.job] = min(row[node.job], self.forward[node.slot] + self.backward[node.slot])
+                    if node.first_extra < self.node[index + 1].first_extra and self.extra[node.first_extra] == IDLE:
+                        after_idle[count] = index
+                        count += 1
+        first = np.array(<int[:self.horizon + 2]>self.first_starting)
+        return np.asarray(job), np.asarray(onward), first, np.array(after_idle[:count]), np.asarray(least)
 
 
-cdef inline int64_t extras_at(NeighbourGraph graph, int time) noexcept nogil:
-    """The tails that lie outside their heads' first stretches. Where urgency orders no jobs, those are most."""
-    return graph.node[graph.first_starting[time + 1]].first_extra - graph.node[graph.first_starting[time]].first_extra
+cdef int sweep_to_middle(void* graph, int half) except -1 nogil:
+    if half:
+        return (<NeighbourGraph>graph).sweep_backward((<NeighbourGraph>graph).middle, (<NeighbourGraph>graph).horizon + 1)
+    return (<NeighbourGraph>graph).sweep_forward(0, (<NeighbourGraph>graph).middle)
+
+
+cdef int sweep_from_middle(void* graph, int half) except -1 nogil:
+    if half:
+        return (<NeighbourGraph>graph).sweep_forward((<NeighbourGraph>graph).middle, (<NeighbourGraph>graph).horizon + 1)
+    return (<NeighbourGraph>graph).sweep_backward(0, (<NeighbourGraph>graph).middle)

@@ -28,6 +28,8 @@ cdef extern from *:
     int wait_for_lock "PyThread_acquire_lock_timed"(PyThread_type_lock, long long microseconds, int) noexcept nogil
 
 cdef enum:
+    # A shorter solve would not earn back the time that starting them takes.
+    WORK_BEFORE_HELPERS = 2_000_000
     # A thread that waits looks this often at once, and then for a few milliseconds between offers of its core.
     EAGER_LOOKS = 2000
     POLITE_LOOKS = EAGER_LOOKS + 8000
@@ -67,7 +69,7 @@ cdef int call_python(void* call, int piece) except -1 nogil:
 cdef int run_pieces(Budget budget, Task task, void* context, int count) except -1:
     """On up to `budget.threads` threads, without the GIL. The first error is raised once all have stopped."""
     cdef int piece
-    if budget.threads > 1 and count > 1:
+    if budget.threads > 1 and count > 1 and load(&budget.gathered_work) > WORK_BEFORE_HELPERS:
         if budget.crew is None:
             budget.crew = Crew()
         if (<Crew>budget.crew).budget is None:

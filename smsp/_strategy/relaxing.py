@@ -15,6 +15,7 @@ from smsp._lagrangian.steps import step_rule
 from smsp._lagrangian.survivors import record_survivors
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._neighbours.pairing import pair_up
+from smsp._neighbours.tail import fix_tail
 from smsp._problem.problem import Problem
 from smsp._sublimation.graph import Graph
 from smsp._sublimation.link import link
@@ -65,9 +66,13 @@ def _ascend_neighbours(dual: Dual, graph: NeighbourGraph) -> StepsTo[object]:
 
 
 def neighbours_among(dual: Dual, graph: TimeGraph) -> NeighbourGraph:
+    """`graph` must have just been fixed at the best multipliers."""
     problem, budget = dual.run.problem, dual.run.budget
     with budget.holding(len(problem) * problem.horizon):
-        return pair_up(problem, graph.survivors(), budget)
+        alive = graph.survivors()
+        if WSPT.applies(problem):
+            fix_tail(problem, alive.view(np.uint8), graph.paths(), dual.multipliers, dual.limit(), budget)
+        return pair_up(problem, alive, budget)
 
 
 def link_survivors(dual: Dual, nodes: TimeGraph | NeighbourGraph, limit: float | None = None) -> Graph:
