@@ -97,6 +97,8 @@ class Patience(NamedTuple):
     iterations: int
     share: float
     most: int = DEFAULT_ITERATIONS
+    # Fixing takes about three passes.
+    fix_every: int = 10
 
     def is_spent(self, bounds: list[float], upper: int) -> bool:
         """`bounds` holds the best bound after each iteration."""
@@ -106,10 +108,13 @@ class Patience(NamedTuple):
 
 
 class AscentParams:
-    # Fixing takes about three passes, and a repair a local search.
-    fix_every, repair_every = 10, 10
+    # A repair takes a local search.
+    repair_every = 10
     # Ties among paths slow an ascent, and so do the many prices of precedences. Linear costs have few ties.
-    linear, usual, with_precedences = Patience(9, 0.03), Patience(20, 0.03), Patience(30, 0.025, 1800)
+    linear, usual, with_precedences = Patience(5, 0.04, fix_every=40), Patience(20, 0.03), Patience(30, 0.025, 1800)
+    # Before a pass of labels, it gets an iteration for so much of their work a node. Few are not worth a new guide.
+    label_work_per_node, least_between_passes = 25, 32
+    between_passes, first_step_between_passes = Patience(40, 0.005), 0.1
     # The bundle rule's first step aims at this share of the gap, where the multipliers are already good.
     first_step_with_pairs = 0.3
     # The share of a step, against one job's, that moves the price of time along the incumbent.
@@ -219,12 +224,12 @@ class LabelParams:
     telling_width, cheap_width = 300, 25_000
     # Often a few layers are far wider than the rest. So a pass keeps every label until it has some multiple of the last
     # one's, which is larger if it is likely to be the proof. One layer may take a share of those.
-    spare, spare_when_near, layer_share = 2, 10, 0.3
+    spare, spare_when_near, layer_share = 4, 20, 0.3
     # With more passes to go than the first, the proof is not near, and with more than the second, not likely. With
     # more than the third, the labels face ties that no width exhausts.
     near_passes, most_passes_to_go, stalled_passes = 2, 4, 50
     # Each period of a guide takes a sweep over part of the graph. All together take about as long as the labels do.
-    periods_per_label_and_node, least_periods_per_job, most_periods_per_job = 40, 0.6, 2
+    periods_per_label_and_node, least_periods_per_job, most_periods_per_job = 60, 0.3, 2
     # A guide from prices has at least this many cells of time to a job, as each blurs the bound by a cell's price.
     cells_per_job = 24
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
@@ -424,7 +429,7 @@ class SearchParams:
         ((64, 1_000_000), (62, 100_000)),
     )
     # The first opening's (jobs, width), which finds most of what a dispatched order loses.
-    first_opening = (48, 10)
+    first_opening = (32, 4)
 
 
 class TieParams:

@@ -19,7 +19,7 @@ from smsp._problem.jobs cimport Job, cost_at, setup_between
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.prefetch cimport prefetch
-from smsp._runtime.wide cimport lowest_bit
+from smsp._runtime.wide cimport lowest_bit, wide_void
 
 import numpy as np
 
@@ -27,6 +27,18 @@ from smsp._dominance.order import job_sets
 
 cdef enum:
     DOUBLES_PER_LINE = 8
+
+cdef uint64_t BIT[64]
+BIT[:] = [2 ** int(place) for place in range(64)]
+
+
+cdef wide_void mark_within(uint64_t* marks, const double* values, int64_t count, double limit) noexcept nogil:
+    cdef uint64_t bit, within = 0
+    cdef int64_t index
+    for index in range(count):
+        bit = BIT[index]
+        within |= bit if values[index] <= limit else 0
+    marks[0] = within
 
 
 cdef class LagrangianGuide(Guide):
@@ -142,10 +154,15 @@ cdef class NeighbourGuide(LagrangianGuide):
         cdef const uint64_t* done = parent.done
         cdef int64_t* passed = parent.scratch
         cdef int64_t head, start, count = 0, place = self.first_after_idle[label.end + 1]
-        # Without a branch, as few pass.
-        for head in range(self.first_head[label.end], self.first_head[label.end + 1]):
-            passed[count] = head
-            count += (penalised[head] <= room) & (holds(done, head_job[head]) ^ 1)
+        cdef int64_t first = self.first_head[label.end], end = self.first_head[label.end + 1]
+        cdef uint64_t within
+        while first < end:
+            mark_within(&within, penalised + first, min(end - first, 64), room)
+            while within:
+                head = passed[count] = first + lowest_bit(within)
+                count += holds(done, head_job[head]) ^ 1
+                within &= within - 1
+            first += 64
         for head in range(count):
             self.propose_head(parent, passed[head], label.end, base, penalty)
         while base + self.least_after_idle[place] <= parent.cutoff:

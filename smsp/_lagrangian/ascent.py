@@ -39,7 +39,7 @@ def ascend_while_it_pays(
     run, violations = dual.run, np.zeros(len(dual.multipliers))
     improver = Improver(run) if repair_every else None
     most = patience.most if run.options.iterations is None else run.options.iterations
-    iterations = ascend(dual, graph, rule, most, AscentParams.fix_every, side_rows=isinstance(rule, PrecedenceSteps))
+    iterations = ascend(dual, graph, rule, most, patience.fix_every, side_rows=isinstance(rule, PrecedenceSteps))
     for iteration in while_it_pays(dual, iterations, patience):
         if improver and repair_every and iteration % repair_every == 0:
             improver.repair(graph.counts, graph.starts)

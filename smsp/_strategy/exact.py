@@ -74,6 +74,8 @@ def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
     with NeighbourGuides(dual, nodes) as guides:
         labels = LabelSearch(run, guides)
         while not run.closed and (labels.is_promising or (WSPT.applies(run.problem) and not labels.is_exhausted)):
+            if WSPT.applies(run.problem):
+                yield from guides.ascend_before(labels.next_work)
             yield from labels.widen()
             yield labels.next_work
         if run.problem.lags is not None and len(run.problem.lags.time) > LagParams.most_to_split:

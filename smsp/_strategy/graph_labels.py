@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from itertools import islice
+
+import numpy as np
 
 from smsp._dominance.rules import PATH_PROOFS
-from smsp._engine.params import LabelParams
+from smsp._engine.params import AscentParams, LabelParams
 from smsp._engine.steps import Steps
 from smsp._labels.graph_guides import (
     BYTES_PER_HEAD,
@@ -17,18 +22,43 @@ from smsp._labels.graph_guides import (
 )
 from smsp._labels.guide import Guide
 from smsp._labels.search import LabelSearch
-from smsp._lagrangian.loop import Dual
+from smsp._lagrangian.ascent import while_it_pays
+from smsp._lagrangian.bundle import Bundle
+from smsp._lagrangian.loop import Dual, ascend
 from smsp._neighbours.graph import NeighbourGraph
 
 
 class NeighbourGuides(ExitStack):
-    """Makes a new guide whenever more labels call for a finer one. Closing it frees the guide."""
+    """Makes a new guide whenever more labels call for a finer one. Closing it frees the guide.
+
+    `graph` must have just been fixed.
+    """
 
     def __init__(self, dual: Dual, graph: NeighbourGraph) -> None:
         super().__init__()
         self._dual, self._graph = dual, graph
         self._guide: Guide | None = None
         self._periods = 0
+        self._fixed_for: float = dual.run.upper
+        self._ascent: Iterator[int] | None = None
+
+    def ascend_before(self, work: float) -> Steps:
+        """Gives the multipliers a share of the `work` of the next pass, as a few percent of the gap halve that."""
+        dual, graph, bound = self._dual, self._graph, self._dual.bound
+        iterations = int(work / (AscentParams.label_work_per_node * graph.size + 1))
+        if iterations < AscentParams.least_between_passes:
+            return
+        if self._fixed_for > dual.run.upper:
+            dual.fix(graph)
+        if self._ascent is None:
+            rule = Bundle(np.ones(len(graph.problem)), AscentParams.first_step_between_passes)
+            patience = AscentParams.between_passes
+            self._ascent = while_it_pays(dual, ascend(dual, graph, rule, patience.most, None), patience)
+        for _ in islice(self._ascent, iterations):
+            self._fixed_for = math.inf
+            yield None
+        if dual.bound > bound:
+            self.close()
 
     def __call__(self, labels: int) -> Guide:
         dual, graph, jobs = self._dual, self._graph, len(self._graph.problem)
@@ -40,7 +70,9 @@ class NeighbourGuides(ExitStack):
         if self._guide is not None and periods <= 1.5 * self._periods:
             return self._guide
         self.close()
-        dual.fix(graph)
+        if dual.run.upper < self._fixed_for:
+            dual.fix(graph)
+            self._fixed_for = dual.run.upper
         self.enter_context(dual.run.budget.holding(BYTES_PER_HEAD * graph.size + BYTES_PER_PENALTY * periods * jobs))
         self.callback(setattr, self, "_guide", None)
         self._guide, self._periods = neighbour_guide(dual, graph, periods), periods

@@ -74,7 +74,7 @@ def _steps(run: Run) -> tuple[StepRule, int]:
     if options.preset == "classic":
         return Classic(np.ones(len(problem))), 1
     if problem.setups is not None:
-        return step_rule(options.dual or "bundle", problem, with_pairs=True), AscentParams.fix_every
+        return step_rule(options.dual or "bundle", problem, with_pairs=True), AscentParams.usual.fix_every
     return step_rule(options.dual or "subgradient", problem), 1
 
 
