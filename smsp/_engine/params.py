@@ -252,11 +252,18 @@ class LabelParams:
     partners, partner_share = 8, 0.7
 
 
-class LagParams:
-    # A round adds so many of the broken lags, and this share of those that it has. More bring in many that never bind.
+class LazyParams:
+    # A round adds so many of the broken lags or releases, and this share of those so far. More bring in needless ones.
     first_added, growth = 2, 0.5
     # It ends once its own gap is below this share of the true one.
     gap_share = 0.3
+    # Releases count for so many jobs after the last forced wait. They seldom bind if most jobs have so many of slack.
+    opening_jobs, least_slack_jobs = 8, 4
+    # A dispatched order makes a few tight jobs late.
+    kicks_per_job = 2
+
+
+class LagParams:
     # More lags leave so many ties that splits raise the bound sooner than labels, but nearly never end first.
     most_to_split = 6
 

@@ -14,7 +14,7 @@ from smsp._bottleneck.lateness import bound_by_carlier, close_by_carlier, close_
 from smsp._columns.generation import bound_by_batches
 from smsp._engine.algorithm import Algorithm, algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import ChooserParams, LabelParams, Work
+from smsp._engine.params import ChooserParams, LabelParams, LazyParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import offer_batched
@@ -29,7 +29,7 @@ from smsp._strategy import packing, questions, required, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.exact import graph_work
 from smsp._strategy.labelling import label_by_preemption, label_by_prices
-from smsp._strategy.lazy_lags import add_broken_lags
+from smsp._strategy.lazy import add_broken_lags, add_broken_releases, end_of_opening
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
 from smsp._strategy.priced_search import bound_by_prices, search_by_prices
 from smsp._textbook.common_due import solve_common_due_date
@@ -209,6 +209,15 @@ def solve_with_fewer_lags(run: Run) -> Steps:
     yield from add_broken_lags(run, lambda fewer: share_work(fewer, _competitors(fewer, (_GRAPHS, _LOCAL_SEARCH))))
 
 
+@algorithm(Trait.RELEASES | Trait.TARDINESS, needs=Trait.RELEASES | Trait.TARDINESS)
+def solve_with_fewer_releases(run: Run) -> Steps:
+    problem, methods = run.problem, (_GRAPHS, _PRICE_LABELS, _LOCAL_SEARCH)
+    has_slack = np.median(problem.due - problem.release) >= LazyParams.least_slack_jobs * problem.duration.mean()
+    if has_slack and np.median(problem.release) > end_of_opening(problem):
+        yield graph_work(problem, max(first_tick(run), 1))
+        yield from add_broken_releases(run, lambda fewer: share_work(fewer, _competitors(fewer, methods)))
+
+
 def _graphs_have_priority(run: Run) -> bool:
     """Coarse clocks give the best bound early but no proof, which on few jobs the labels often have long before."""
     return len(run.problem) > LabelParams.quickly_proven_jobs or first_tick(run) <= 1
@@ -252,6 +261,7 @@ _GRAPHS = Method(
     has_priority=_graphs_have_priority,
     suits=lambda run: not is_tour(run.problem),
 )
+_PRICE_LABELS = Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts)
 _LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
 METHODS: tuple[Method, ...] = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
@@ -266,10 +276,11 @@ METHODS: tuple[Method, ...] = (
     _ARC_LABELS._replace(share=0.5, has_priority=_is_a_sum, suits=_can_fix_changes),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(solve_as_table, "a table of both goals' costs"),
+    Method(solve_with_fewer_releases, "only the releases that cheaper schedules break"),
     _GRAPHS,
     Method(solve_with_fewer_lags, "only the lags that cheaper schedules break", suits=_fewer_lags_pay),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
-    Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts),
+    _PRICE_LABELS,
     _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum),
     Method(ask_targets, "the least setup time within a target"),
     Method(tour_within_windows, "the least setup time within the windows", share=0.25),
