@@ -16,6 +16,8 @@ def _has_one_deadline(problem: Problem) -> bool:
 LOCAL_MOVES = Rule(WINDOWS | _WITHOUT_SETUPS)
 # The graph of neighbours, and the labels that it guides.
 NEIGHBOURS = Rule(_TIMED | _WITHOUT_SETUPS)
+# The same on cells of a fine clock: `cells.pxd`.
+NEIGHBOURS_ON_CELLS = Rule(_TIMED | _CONVEX)
 # The labels that a graph with setups guides to a proof. Its rules and theirs break ties in the same order.
 PATH_PROOFS = Rule(_TIMED | _WITHOUT_SETUPS | Trait.SETUPS | HOLDS, needs=Trait.SETUPS)
 # Away from their dates, adjacent jobs go by the slope of their cost over their duration: `pairing.pyx`.

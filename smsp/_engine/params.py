@@ -232,6 +232,8 @@ class LabelParams:
     periods_per_label_and_node, least_periods_per_job, most_periods_per_job = 60, 0.3, 2
     # A guide from prices has at least this many cells of time to a job, as each blurs the bound by a cell's price.
     cells_per_job = 24
+    # A graph of neighbours on cells has at least so many to a mean duration. It waits for so many labels a cell.
+    cells_per_duration, labels_per_cell = 32, 10
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
     fine_stretches_per_job, labels_worth_fine_prices = 4, 400_000
     # Beams gain little from each step in width, so they grow slowly from one relaxation to the next.

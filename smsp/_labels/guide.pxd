@@ -60,8 +60,10 @@ cdef class Guide:
     cdef readonly int64_t listing_work, bounding_work
     cdef Jobs jobs
     cdef int words
+    # Where it tells ends apart, labels whose ends agree but for so many bits are those most likely to compete.
+    cdef int end_shift
     cdef bint waiting_pays
-    cdef const double[::1] multipliers
+    cdef readonly const double[::1] multipliers
 
     cdef void prefetch_for(self, const Label* label) noexcept nogil
     cdef void list_candidates(self, Parent* parent) noexcept nogil

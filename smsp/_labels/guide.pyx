@@ -26,7 +26,7 @@ cdef class Guide:
 
     def __init__(self, problem, multipliers=None):
         self.jobs, self.words, self.proves = Jobs(problem), words_for(len(problem)), True
-        self.waiting_pays = not NO_WAITING.applies(problem)
+        self.waiting_pays, self.end_shift = not NO_WAITING.applies(problem), 63
         self.multipliers = np.zeros(len(problem)) if multipliers is None else multipliers
         self.magnitude, self.listing_work = np.abs(self.multipliers).sum(), 2 * len(problem)
 

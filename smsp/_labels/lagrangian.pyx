@@ -6,14 +6,15 @@ For an optional job it is no more than the reduced cost of skipping it.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 
 from smsp._dominance.moves cimport may_follow_idle
 from smsp._labels.guide cimport Candidate, Guide, Parent, last_ready, propose, ready_at
-from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, last_job, word_with
+from smsp._labels.label cimport NO_JOB, Label, cost_by, holds, jobs_left, last_job, least_cost, word_with
 from smsp._labels.lags cimport Leaders, start_of
 from smsp._labels.pruning cimport Pruning
 from smsp._lagrangian.curves cimport Curves, along, curves_of, refund_at
+from smsp._neighbours.cells cimport Cells, Starts, paid_into_cell, starts_in
 from smsp._problem.breaks cimport first_start, lag_end, straight_until
 from smsp._problem.jobs cimport Job, cost_at, setup_between
 from smsp._runtime.budget cimport Budget
@@ -120,12 +121,21 @@ cdef class NeighbourGuide(LagrangianGuide):
     cdef const int64_t[::1] after_idle, after_idle_start
     cdef const double[::1] onward, plain, penalised_length, least_after_idle
     cdef const uint64_t[::1] with_curves
+    # On cells, its times are those, and each label's ends lie in one.
+    cdef Cells cells
+    cdef const double[::1] cell_prices
+    cdef const uint8_t[::1] carry
 
     def __init__(self, graph, multipliers, tables):
         super().__init__(graph.problem, multipliers)
         self.set_penalties(tables.penalties)
         self.period, self.onward = tables.period, tables.onward
         self.first_head, self.head_job = tables.first, tables.job
+        self.end_shift = graph.shift if self.waiting_pays else self.end_shift
+        if graph.shift:
+            self.head_job, self.carry, self.cell_prices = tables.job >> 1, (tables.job & 1).astype("B"), graph.cell_prices
+            self.cells = Cells(graph.shift, &self.cell_prices[0])
+            self.magnitude += graph.cell_prices.max() * 2.0**graph.shift
         self.plain, self.penalised_length, self.after_idle = tables.plain, tables.penalised, tables.after_idle
         self.after_idle_start = np.searchsorted(tables.first, tables.after_idle, side="right") - 1
         self.first_after_idle = np.searchsorted(tables.after_idle, tables.first).astype(np.intc)
@@ -138,8 +148,8 @@ cdef class NeighbourGuide(LagrangianGuide):
             self.with_curves = job_sets(np.isin(np.arange(self.jobs.count), with_curves)[None], self.jobs.count)[0]
 
     cdef void prefetch_for(self, const Label* label) noexcept nogil:
-        cdef int64_t head = self.first_head[label.end]
-        while head < self.first_head[label.end + 1]:
+        cdef int64_t head = self.first_head[label.end >> self.cells.shift]
+        while head < self.first_head[(label.end >> self.cells.shift) + 1]:
             prefetch(&self.penalised_length[head])
             prefetch(&self.head_job[head])
             head += DOUBLES_PER_LINE
@@ -147,14 +157,15 @@ cdef class NeighbourGuide(LagrangianGuide):
     cdef void list_candidates(self, Parent* parent) noexcept nogil:
         cdef const Label* label = parent.label
         cdef const double* penalised = &self.penalised_length[0]
-        cdef double base = <double>label.cost - label.multipliers_left + self.refund(parent.done, NO_JOB, label.end)
-        base += self.lag_refund(parent, label, label.end)
-        cdef double penalty = self.penalty_at(parent, NO_JOB, label.end), room = parent.cutoff - base - penalty
+        cdef int64_t time = label.end >> self.cells.shift
+        cdef double rest = self.refund(parent.done, NO_JOB, time) + self.lag_refund(parent, label, time)
+        cdef double base = self.priced_cost(label) - label.multipliers_left + rest
+        cdef double penalty = self.penalty_at(parent, NO_JOB, time), room = parent.cutoff - base - penalty
         cdef const int* head_job = &self.head_job[0]
         cdef const uint64_t* done = parent.done
         cdef int64_t* passed = parent.scratch
-        cdef int64_t head, start, count = 0, place = self.first_after_idle[label.end + 1]
-        cdef int64_t first = self.first_head[label.end], end = self.first_head[label.end + 1]
+        cdef int64_t head, start, count = 0, place = self.first_after_idle[time + 1]
+        cdef int64_t first = self.first_head[time], end = self.first_head[time + 1]
         cdef uint64_t within
         while first < end:
             mark_within(&within, penalised + first, min(end - first, 64), room)
@@ -164,10 +175,11 @@ cdef class NeighbourGuide(LagrangianGuide):
                 within &= within - 1
             first += 64
         for head in range(count):
-            self.propose_head(parent, passed[head], label.end, base, penalty)
+            self.propose_head(parent, passed[head], time, base, penalty)
+        base = <double>least_cost(label) - label.multipliers_left + rest
         while base + self.least_after_idle[place] <= parent.cutoff:
             head, start = self.after_idle[place], self.after_idle_start[place]
-            if start > last_ready(parent):
+            if start << self.cells.shift > last_ready(parent):
                 break
             if base + self.plain[head] <= parent.cutoff and not holds(parent.done, self.head_job[head]):
                 self.propose_head(parent, head, start, base, self.penalty_at(parent, NO_JOB, start))
@@ -177,13 +189,28 @@ cdef class NeighbourGuide(LagrangianGuide):
         self, Parent* parent, int64_t head, int64_t start, double base, double penalty
     ) noexcept nogil:
         cdef double bound = base + max(self.penalised_length[head] + penalty, self.plain[head])
-        if bound <= parent.cutoff:
-            propose(parent, self.head_job[head], start, start, max(bound, parent.label.bound))
+        cdef const Label* label = parent.label
+        cdef const Job* job = &self.jobs.job[self.head_job[head]]
+        cdef Starts starts = Starts(start, start)
+        if bound > parent.cutoff:
+            return
+        if self.cells.shift:
+            starts = starts_in(&self.cells, job, start, self.carry[head])
+            if starts.last < label.end or starts.first > label.end + label.span and not may_follow_idle(job, starts.first):
+                return
+        propose(parent, self.head_job[head], starts.first, starts.last, max(bound, label.bound))
 
     cdef void bound(self, Label* child, Parent* parent) noexcept nogil:
-        cdef double rest = self.onward[child.end] + self.penalty_at(parent, child.job, child.end)
-        rest += self.refund(parent.done, child.job, child.end) + self.lag_refund(parent, child, child.end)
-        child.bound = max(child.bound, <double>child.cost - child.multipliers_left + rest)
+        cdef int64_t time = child.end >> self.cells.shift
+        cdef double rest = self.onward[time] + self.penalty_at(parent, child.job, time)
+        rest += self.refund(parent.done, child.job, time) + self.lag_refund(parent, child, time)
+        child.bound = max(child.bound, self.priced_cost(child) - child.multipliers_left + rest)
+
+    cdef inline double priced_cost(self, const Label* label) noexcept nogil:
+        if not self.cells.shift:
+            return <double>label.cost
+        cdef double first = <double>label.cost + paid_into_cell(&self.cells, label.end)
+        return min(first, <double>least_cost(label) + paid_into_cell(&self.cells, label.end + label.span))
 
     cdef inline double penalty_at(self, Parent* parent, int also_done, int64_t time) noexcept nogil:
         return self.penalty(parent, also_done, <unsigned int>time // self.period)
@@ -240,6 +267,11 @@ cdef class PriceGuide(LagrangianGuide):
             np.minimum(totals[:cells - 1], after_waiting[1:] - paid[1:cells, None], out=totals[:cells - 1])
         self.next_penalty = np.subtract(totals, later, out=totals, where=later < np.inf)
         self.listing_work *= 4 if self.waiting_pays else 1
+
+    def survivors(self, double limit):
+        """By job and cell: whether a schedule within the limit may start it there. Also the prices by cell."""
+        slack = limit + np.sum(self.multipliers) - self.worth[0]
+        return (np.add(self.next_penalty, self.penalties) <= slack).T, np.asarray(self.price)
 
     cdef int find_totals(self, double[:, ::1] totals, Budget budget) except -1:
         """By the cell in which the least setup begins. A total is linear until either end of the job changes cell."""

@@ -33,7 +33,7 @@ cdef enum:
     SPARE = 3
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
     AHEAD = 12
-    # With lags, thousands of labels can have one set of jobs. Beyond so many cells they meet only those of their lags.
+    # With lags or waiting, thousands of labels can have one set. Beyond so many cells they meet only those of their times.
     MOST_PROBES = 24
 
 # How far a full layer's worst bound is likely to rise at most in the next, against its distance from the mean.
@@ -296,7 +296,7 @@ cdef class Layers:
         cdef uint64_t cell = self.cell_of(label) & mask
         cdef Cell* vacancy = NULL
         cdef Label* other
-        cdef int64_t probes = 0 if self.stride > self.words else MOST_PROBES
+        cdef int64_t probes = 0
         while table[cell].place:
             other = kept[table[cell].place - 1]
             if table[cell].key == label.key and other.bound < INFINITY and self.compete(label, other):
@@ -314,10 +314,14 @@ cdef class Layers:
                 vacancy = &table[cell] if other.bound == INFINITY else vacancy
             cell, probes = (cell + 1) & mask, probes + 1
             if probes == MOST_PROBES:
-                cell += hash_of_lags(&self.pruning.leaders, self.pruning.jobs, label, self.done_by(label.parent))
-                cell &= mask
+                cell = (cell + self.hash_of_times(label)) & mask
         (vacancy if vacancy != NULL else &table[cell])[0] = Cell(label.key, <uint32_t>(place + 1))
         return True
+
+    cdef inline uint64_t hash_of_times(self, const Label* label) noexcept nogil:
+        if self.stride > self.words:
+            return hash_of_lags(&self.pruning.leaders, self.pruning.jobs, label, self.done_by(label.parent))
+        return <uint64_t>(label.end >> self.guide.end_shift) * 0x9E3779B97F4A7C15ULL >> 32
 
     cdef inline bint compete(self, const Label* label, const Label* other) noexcept nogil:
         cdef uint64_t differences = 0

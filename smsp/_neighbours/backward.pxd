@@ -51,7 +51,7 @@ cdef inline wide_void step_back(
 ) noexcept nogil:
     """Settles the slots that end now, and takes `after_idle` a unit back. Slot s is at `backward[s & mask]`.
 
-    `scratch` has two cells for each job, and two more.
+    `scratch` has two cells for each row, and two more.
     """
     cdef int index, offset, begin = graph.first_ending[time], count = graph.first_ending[time + 1] - begin
     cdef const Node* node
@@ -66,7 +66,8 @@ cdef inline wide_void step_back(
     for offset in range(2 * count + 2):
         scratch[offset] = best
     set_to(&resting, 0.0 if time >= graph.earliest_end else INFINITY)
-    resting = least(resting, after_idle[0])
+    set_to(&through, 0)
+    resting = length_through(-graph.refund[time], through, least(resting, after_idle[0]))
     for index in range(graph.first_starting[time], graph.first_starting[time + 1]):
         node = &nodes[index]
         through = length_through(node.cost, price[node.job], backward[node.slot & mask])

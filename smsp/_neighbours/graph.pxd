@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from smsp._lagrangian.job_graph cimport JobGraph
+from smsp._neighbours.cells cimport Cells
 from smsp._runtime.budget cimport Block
 
 cdef enum:
@@ -24,8 +25,14 @@ cdef class NeighbourGraph(JobGraph):
     cdef readonly int64_t size
     cdef readonly int horizon
     cdef list blocks
+    cdef Cells cells
+    # By time: what a path gets back as it begins to idle, or ends. That is the most that it paid into the cell.
+    cdef const double[::1] refund
+    cdef readonly object cell_prices
     # No schedule ends sooner. The passes from both ends meet in the `middle`.
-    cdef int earliest_end, longest, middle
+    cdef int earliest_end, middle
+    # The most times that a node spans, and the most nodes that start or end at one.
+    cdef int longest, rows
     # Of the paths that end before the middle.
     cdef double shortest_early
     cdef int early_end
@@ -55,5 +62,8 @@ cdef class NeighbourGraph(JobGraph):
     cdef void trace_onward(self, int slot, int time) noexcept nogil
     cdef int best_head(self, int slot, int time, double length) noexcept nogil
     cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil
-    cdef int best_tail(self, int slot, int start) noexcept nogil
+    cdef int idling_slot(self, int time, double shortest) noexcept nogil
+    cdef const Node* node_in(self, int slot, int start) noexcept nogil
+    cdef int best_tail(self, const Node* node, int start) noexcept nogil
+    cdef int end_of(self, const Node* node, int start) noexcept nogil
     cdef void keep_within(self, double limit, int* kept_before) noexcept nogil

@@ -23,12 +23,16 @@ from smsp._problem.timing import NO_WAITING
 
 @cython.final
 cdef class NeighbourGraph(JobGraph):
-    def __init__(self, problem, Budget budget, int64_t size, int horizon):
-        """Room for `size` nodes that end by `horizon`."""
+    def __init__(self, problem, Budget budget, int64_t size, int horizon, int shift=0, cell_prices=None):
+        """Room for `size` nodes that end by `horizon`. With a `shift`, times are cells: see `cells.pxd`."""
         if size >= 2**31 - 2:
             raise MemoryError
         super().__init__(problem, budget, Jobs(problem), len(problem))
-        self.size, self.horizon, self.earliest_end = size, horizon, problem.earliest_end
+        self.size, self.horizon, self.earliest_end = size, horizon, problem.earliest_end >> shift
+        self.cell_prices, self.refund = cell_prices, cell_prices * (2.0**shift) if shift else np.zeros(horizon + 1)
+        cdef const double[::1] prices = cell_prices if shift else self.refund
+        self.cells = Cells(shift, &prices[0])
+        self.longest, self.rows = (problem.duration.max() >> shift) + (shift > 0), self.jobs.count << (shift > 0)
         self.blocks, self.is_regular = [], NO_WAITING.applies(problem)
         self.node, self.extra_block = <Node*>self.allocate(size, sizeof(Node)), Block(budget)
         self.job_at, self.may_idle = <int*>self.allocate(size, sizeof(int)), <uint8_t*>self.allocate(size, 1)
@@ -38,16 +42,20 @@ cdef class NeighbourGraph(JobGraph):
         self.first_ending = <int*>self.allocate(horizon, sizeof(int))
         self.idle_until = <double*>self.allocate(horizon, sizeof(double))
         self.after_idle = <double*>self.allocate(horizon, sizeof(double))
-        self.later_nodes, self.longest = <int*>self.allocate(horizon, 2 * sizeof(int)), problem.duration.max()
+        self.later_nodes = <int*>self.allocate(horizon, 2 * sizeof(int))
         # With a cache line between them, as they are for different threads.
-        self.forward_scratch = <double*>self.allocate(4 * len(problem) + 32, sizeof(double))
-        self.backward_scratch = self.forward_scratch + 2 * <size_t>len(problem) + 16
+        self.forward_scratch = <double*>self.allocate(4 * <size_t>self.rows + 32, sizeof(double))
+        self.backward_scratch = self.forward_scratch + 2 * <size_t>self.rows + 16
         self.idle_until[0], self.after_idle[horizon + 1] = 0, INFINITY
 
     cdef void* allocate(self, size_t count, size_t size) except NULL:
         cdef Block block = Block(self.budget)
         self.blocks.append(block)
         return block.reserve((count + 3) * size)
+
+    @property
+    def shift(self):
+        return self.cells.shift
 
     def shortest_path(self, const double[::1] multipliers):
         self.price[:], self.middle = multipliers, 0
@@ -85,7 +93,7 @@ cdef class NeighbourGraph(JobGraph):
         cdef double* forward = self.forward
         # By offset among the tails: the shortest path up to any before that one, and up to it.
         cdef double* running = self.forward_scratch
-        cdef double* direct = running + self.jobs.count + 1 - IDLE
+        cdef double* direct = running + self.rows + 1 - IDLE
         cdef double best, resting, shortest = INFINITY
         cdef int time, index, offset, begin, count, end = 0
         cdef int64_t work = 0
@@ -98,7 +106,7 @@ cdef class NeighbourGraph(JobGraph):
                 best = running[offset + 1] = min(best, direct[offset])
             for offset in range(0 if self.is_regular else count):
                 resting = min(resting, direct[offset] if self.may_idle[begin + offset] else INFINITY)
-            resting = best if self.is_regular else resting
+            resting = (best if self.is_regular else resting) - self.refund[time]
             for index in range(self.first_starting[time], self.first_starting[time + 1]):
                 node = &nodes[index]
                 best = running[node.better]
@@ -154,15 +162,15 @@ cdef class NeighbourGraph(JobGraph):
             if head >= 0:
                 node = &self.node[head]
                 self.later_nodes[2 * count], self.later_nodes[2 * count + 1] = node.job, time
-                slot, time = node.slot, time + <int>self.jobs.job[node.job].duration
+                slot, time = node.slot, self.end_of(node, time)
                 count += 1
-            elif self.backward[slot] == self.after_idle[time + 1]:
+            elif self.backward[slot] == self.after_idle[time + 1] - self.refund[time]:
                 slot = IDLE
                 time += 1
             else:
                 break
         for head in range(count - 1, -1, -1):
-            self.visit(self.later_nodes[2 * head], self.later_nodes[2 * head + 1])
+            self.visit(self.later_nodes[2 * head], <int64_t>self.later_nodes[2 * head + 1] << self.cells.shift)
 
     cdef int best_head(self, int slot, int time, double length) noexcept nogil:
         """The node that may follow the slot on a path of this length, or -1."""
@@ -180,30 +188,43 @@ cdef class NeighbourGraph(JobGraph):
 
     cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil:
         """From a slot that ends then. With IDLE, from the last that ends by then on a path of this length."""
-        cdef int job
-        while True:
+        cdef const Node* node
+        while time >= 0:
             if slot == IDLE:
-                slot = self.first_ending[time + 1] - 1
-                while slot >= 0 and not (self.forward[slot] == shortest and self.may_idle[slot]):
-                    slot -= 1
-                if slot < 0:
-                    return
-                while slot < self.first_ending[time]:
-                    time -= 1
-            job = self.job_at[slot]
-            time -= <int>self.jobs.job[job].duration
-            self.visit(job, time)
-            slot = self.best_tail(slot, time)
-            if slot == IDLE:
-                shortest = self.idle_until[time]
+                slot = self.idling_slot(time, shortest)
+                time -= slot == IDLE
+                continue
+            time -= <int>(self.jobs.job[self.job_at[slot]].duration >> self.cells.shift)
+            if (node := self.node_in(slot, time)) == NULL:
                 time -= 1
+                node = self.node_in(slot, time)
+            self.visit(node.job, <int64_t>time << self.cells.shift)
+            slot, shortest = self.best_tail(node, time), self.idle_until[time]
+            time -= slot == IDLE
 
-    cdef int best_tail(self, int slot, int start) noexcept nogil:
-        cdef const Node* node = &self.node[self.first_starting[start]]
+    cdef int idling_slot(self, int time, double shortest) noexcept nogil:
+        """One that ends then, and idles on a path of this length. IDLE if there is none."""
+        cdef int slot
+        for slot in range(self.first_ending[time + 1] - 1, self.first_ending[time] - 1, -1):
+            if self.forward[slot] - self.refund[time] == shortest and self.may_idle[slot]:
+                return slot
+        return IDLE
+
+    cdef const Node* node_in(self, int slot, int start) noexcept nogil:
+        """NULL if it does not start then."""
+        cdef int index
+        for index in range(self.first_starting[start], self.first_starting[start + 1]):
+            if self.node[index].slot == slot:
+                return &self.node[index]
+        return NULL
+
+    cdef int end_of(self, const Node* node, int start) noexcept nogil:
+        cdef int end = start + <int>(self.jobs.job[node.job].duration >> self.cells.shift)
+        return end + (node.slot >= self.first_ending[end + 1])
+
+    cdef int best_tail(self, const Node* node, int start) noexcept nogil:
         cdef int index, offset, begin = self.first_ending[start], best = IDLE
         cdef double length, least = INFINITY
-        while node.slot != slot:
-            node += 1
         for index in range(-node.better, node[1].first_extra - node.first_extra):
             offset = index + node.better if index < 0 else self.extra[node.first_extra + index]
             length = self.idle_until[start] if offset == IDLE else self.forward[begin + offset]
@@ -299,6 +320,7 @@ cdef class NeighbourGraph(JobGraph):
         """After `fix`, by start: each node's job, and the shortest path on from it, itself included.
 
         Also where each time's nodes begin; which may follow idle time; and by period and job, the shortest path through.
+        On cells, the jobs are rows.
         """
         cdef int[::1] job = np.empty(self.size, dtype=np.intc)
         cdef double[::1] onward = np.empty(self.size)
@@ -313,6 +335,9 @@ cdef class NeighbourGraph(JobGraph):
                 for index in range(self.first_starting[time], self.first_starting[time + 1]):
                     node = self.node[index]
                     job[index] = node.job
+                    if self.cells.shift:
+                        job[index] += node.job + self.end_of(&node, time) - time
+                        job[index] -= <int>(self.jobs.job[node.job].duration >> self.cells.shift)
                     onward[index] = length_through(node.cost, self.price[node.job], self.backward[node.slot])
                     row[node.job] = min(row[node.job], self.forward[node.slot] + self.backward[node.slot])
                     if node.first_extra < self.node[index + 1].first_extra and self.extra[node.first_extra] == IDLE:

@@ -70,10 +70,10 @@ cdef class LookAhead:
         cdef Block block = Block(graph.budget)
         cdef int job, lane, slot, row, jobs = graph.jobs.count, since = first_period * self.period
         cdef int64_t time = since + <int64_t>LANES * self.period
-        cdef size_t address = <size_t>block.reserve((3 * jobs + 3 + <size_t>self.ring) * sizeof(Lanes))
+        cdef size_t address = <size_t>block.reserve((jobs + 2 * graph.rows + 3 + <size_t>self.ring) * sizeof(Lanes))
         cdef Sweep sweep
         sweep.price = <Lanes*>(address + sizeof(Lanes) - address % sizeof(Lanes))
-        sweep.scratch, sweep.backward = sweep.price + jobs, sweep.price + 3 * jobs + 2
+        sweep.scratch, sweep.backward = sweep.price + jobs, sweep.price + jobs + 2 * graph.rows + 2
         sweep.mask = self.ring - 1
         sweep.first_period, sweep.period = first_period, self.period
         sweep.by_head, sweep.by_time = &self.by_head[0] if graph.size else NULL, &self.by_time[0]
@@ -107,6 +107,7 @@ cdef inline void note_lengths(NeighbourGraph graph, Sweep* sweep, int time, int 
     cdef double onward = min(sweep.after_idle.lane[lane], 0.0 if time >= graph.earliest_end else INFINITY), after
     cdef const Node* node
     cdef int index
+    onward -= graph.refund[time]
     for index in range(graph.first_starting[time], graph.first_starting[time + 1]):
         node = &graph.node[index]
         after = sweep.backward[node.slot & sweep.mask].lane[lane]

@@ -11,6 +11,7 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memchr, memcpy, memset
 
 from smsp._dominance.moves cimport Ordering, may_follow_idle, may_precede_idle, ordering_of, pair_is_dominated
+from smsp._neighbours.cells cimport Starts, least_cost_among, starts_in
 from smsp._neighbours.graph cimport IDLE, NeighbourGraph, Node
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.budget cimport Block, Budget
@@ -30,11 +31,11 @@ cdef enum:
     NODES_PER_PIECE = 12_000
 
 
-def pair_up(problem, alive, Budget budget):
-    """`alive` is the (job, start) matrix of surviving variables."""
-    used, longest = np.flatnonzero(alive.any(axis=0)), problem.duration.max()
+def pair_up(problem, alive, Budget budget, int shift=0, cell_prices=None):
+    """`alive` is the (job, start) matrix of surviving variables. With a `shift` it is by row and cell."""
+    used, longest = np.flatnonzero(alive.any(axis=0)), (problem.duration.max() >> shift) + (shift > 0)
     horizon = min(alive.shape[1] - 1, used.max(initial=0) + longest)
-    cdef NeighbourGraph graph = NeighbourGraph(problem, budget, np.count_nonzero(alive), horizon)
+    cdef NeighbourGraph graph = NeighbourGraph(problem, budget, np.count_nonzero(alive), horizon, shift, cell_prices)
     cdef Pairing pairing = Pairing(graph, alive.view(np.uint8))
     cdef Span span
     cdef int64_t extras = 0
@@ -88,7 +89,6 @@ cdef class Span:
     cdef int64_t first_extra
     # By offset among the tails of the time in hand. `odd` lists those that are not plain.
     cdef int64_t* tail_cost
-    cdef int* tail_urgency
     cdef int* odd
 
     def __init__(self, int since, int before, Budget budget):
@@ -104,10 +104,15 @@ cdef int run_phase(void* pairing, int piece) except -1 nogil:
 cdef class Pairing:
     cdef NeighbourGraph graph
     cdef const uint8_t[:, ::1] alive
-    cdef const int[::1] rank, phases, urgency
+    cdef const int[::1] rank, phases
     cdef const uint8_t[:, ::1] precedes
     cdef Ordering ordering
     cdef bint may_be_plain
+    # Of the cells, and the last end, in the problem's own time.
+    cdef int shift
+    cdef int64_t cell, horizon
+    # By slot. Until a head has its tails, its `better` holds its own, and its `first_extra` whether it follows idle time.
+    cdef int* tail_urgency
     cdef list spans
     cdef Phase phase
 
@@ -117,8 +122,9 @@ cdef class Pairing:
         self.rank = rank = ranks(problem)
         self.precedes = precedence_table(problem)
         self.ordering = ordering_of(graph.jobs, self.rank, self.precedes)
-        self.phases = phases = _phases_by_urgency(problem, rank)
-        self.urgency = np.argsort(phases).astype(np.intc)
+        self.phases, self.shift = _phases_by_urgency(problem, rank), graph.cells.shift
+        self.cell, self.horizon = 1 << graph.shift, min(problem.horizon, (graph.horizon + 1 << graph.shift) - 1)
+        self.tail_urgency = <int*>graph.backward
 
     cdef int split(self, int64_t pieces) except -1:
         edges = [(self.graph.horizon + 1) * piece // pieces for piece in range(pieces + 1)]
@@ -142,11 +148,11 @@ cdef class Pairing:
         cdef int* starting = self.graph.first_starting + 1
         cdef int* ending = self.graph.first_ending + 1
         cdef const uint8_t* alive
-        cdef int job, time, duration, since = span.since, before = span.before
+        cdef int row, time, duration, since = span.since, before = span.before
         memset(starting + since, 0, (before - since) * sizeof(int))
         memset(ending + since, 0, (before - since) * sizeof(int))
-        for job in range(self.ordering.count):
-            alive, duration = &self.alive[job, 0], <int>self.ordering.jobs[job].duration
+        for row in range(self.graph.rows):
+            alive, duration = &self.alive[row, 0], self.duration_of(row)
             for time in range(since, min(before, self.graph.horizon + 1 - duration)):
                 starting[time] += alive[time]
             for time in range(max(since, duration), before):
@@ -154,41 +160,59 @@ cdef class Pairing:
             self.graph.budget.spend((before - since) // 2)
         return 0
 
+    cdef inline int duration_of(self, int row) noexcept nogil:
+        cdef bint has_carries = self.shift > 0
+        return <int>(self.ordering.jobs[row >> has_carries].duration >> self.shift) + (row & has_carries)
+
     cdef int place_nodes(self, Span span) except -1 nogil:
         """Those that end in the span. It counts all that start as early, to know their places."""
-        cdef int first = <int>max(span.since - self.graph.longest, 0), place, number, phase, start, slot
+        cdef int urgency, job, phase, carry, first = <int>max(span.since - self.graph.longest, 0)
         cdef size_t size = (span.before - first) * sizeof(int)
-        cdef int* next_starting = <int*>memcpy(span.scratch_block.reserve(2 * size), self.graph.first_starting + first, size)
-        cdef int* next_ending = <int*>memcpy(next_starting + span.before - first, self.graph.first_ending + first, size)
-        cdef const Job* job
-        cdef const uint8_t* alive
-        cdef int64_t since, before, end
-        for place in range(self.phases.shape[0]):
-            number, phase = <int>(self.phases[place] // 3), <int>(self.phases[place] % 3)
-            job, alive = &self.ordering.jobs[number], &self.alive[number, 0]
-            since, before = first, min(span.before, self.graph.horizon + 1 - job.duration)
-            if phase > 0:
-                since = max(since, first_late(job) if phase == 2 else first_in_time(job))
-            if phase < 2:
-                before = min(before, first_late(job) if phase == 1 else first_in_time(job))
-            if since >= before or memchr(alive + since, 1, before - since) == NULL:
-                continue
-            for start in range(<int>since, <int>before):
-                end = start + job.duration
-                if alive[start] and span.since <= end < span.before:
-                    slot = next_ending[end - first]
-                    self.graph.node[next_starting[start - first]] = Node(number, slot, 0, 0, <double>cost_at(job, start))
-                    self.graph.job_at[slot], self.graph.may_idle[slot] = number, <uint8_t>may_precede_idle(job, start)
-                    next_ending[end - first] += 1
-                next_starting[start - first] += alive[start]
-            self.graph.budget.spend(3 * (before - since))
+        cdef int* next_starting = <int*>span.scratch_block.reserve(2 * size)
+        cdef int* next_ending = next_starting + span.before - first
+        cdef int64_t edges[4]
+        memcpy(next_starting, self.graph.first_starting + first, size)
+        memcpy(next_ending, self.graph.first_ending + first, size)
+        edges[0], edges[3] = first, span.before
+        for urgency in range(self.phases.shape[0]):
+            job, phase = <int>(self.phases[urgency] // 3), <int>(self.phases[urgency] % 3)
+            edges[1] = min(max(-(-first_in_time(&self.ordering.jobs[job]) >> self.shift), first), span.before)
+            edges[2] = min(max(-(-first_late(&self.ordering.jobs[job]) >> self.shift), first), span.before)
+            for carry in range(1 + (self.shift > 0) if edges[phase] < edges[phase + 1] else 0):
+                self.place_row(
+                    span, job, carry, urgency, <int>edges[phase], <int>edges[phase + 1], next_starting - first,
+                    next_ending - first,
+                )
         return 0
 
+    cdef inline int place_row(
+        self, Span span, int number, int carry, int urgency, int since, int before, int* next_starting, int* next_ending
+    ) except -1 nogil:
+        cdef const Job* job = &self.ordering.jobs[number]
+        cdef int row = (number << (self.shift > 0)) + carry, duration = self.duration_of(row), start, slot
+        cdef const uint8_t* alive = &self.alive[row, 0]
+        cdef Starts starts
+        before = <int>min(before, self.graph.horizon + 1 - duration)
+        if since >= before or memchr(alive + since, 1, before - since) == NULL:
+            return 0
+        for start in range(since, before):
+            if alive[start] and span.since <= start + duration < span.before:
+                starts = starts_in(&self.graph.cells, job, start, carry) if self.shift else Starts(start, start)
+                slot = next_ending[start + duration]
+                self.graph.node[next_starting[start]] = Node(
+                    number, slot, urgency, may_follow_idle(job, starts.first),
+                    least_cost_among(&self.graph.cells, job, starts),
+                )
+                self.graph.job_at[slot], self.tail_urgency[slot] = number, urgency
+                self.graph.may_idle[slot] = <uint8_t>may_precede_idle(job, starts.last)
+                next_ending[start + duration] += 1
+            next_starting[start] += alive[start]
+        return self.graph.budget.spend(3 * (before - since))
+
     cdef int pair_nodes(self, Span span) except -1 nogil:
-        cdef int time, jobs = self.ordering.count
-        span.tail_cost = <int64_t*>span.scratch_block.reserve(2 * jobs * sizeof(int64_t))
-        span.tail_urgency = <int*>(span.tail_cost + jobs)
-        span.odd = span.tail_urgency + jobs
+        cdef int time, rows = self.graph.rows
+        span.tail_cost = <int64_t*>span.scratch_block.reserve(2 * rows * sizeof(int64_t))
+        span.odd = <int*>(span.tail_cost + rows)
         for time in range(span.since, span.before):
             self.find_tails(span, time)
         return 0
@@ -206,7 +230,9 @@ cdef class Pairing:
         cdef const int* tails = self.graph.job_at + self.graph.first_ending[time]
         cdef int head_count = self.graph.first_starting[time + 1] - self.graph.first_starting[time]
         cdef int tail_count = self.graph.first_ending[time + 1] - self.graph.first_ending[time]
-        cdef int index, offset, urgency, odd_count = 0, better = 0, first_odd = 0
+        cdef const int* tail_urgency = self.tail_urgency + self.graph.first_ending[time]
+        cdef int index, offset, follows_idle, odd_count = 0, better = 0, first_odd = 0
+        cdef int64_t now = <int64_t>time << self.shift, blur = self.cell - 1
         cdef int64_t longest_head = 0, longest_tail = 0, room = span.extras + <int64_t>head_count * (tail_count + 1)
         cdef const Job* job
         cdef Node* head
@@ -219,18 +245,17 @@ cdef class Pairing:
         for offset in range(tail_count):
             job = &self.ordering.jobs[tails[offset]]
             longest_tail = max(longest_tail, job.duration)
-            span.tail_urgency[offset] = self.urgency_at(tails[offset], time - <int>job.duration)
-            span.tail_cost[offset], span.odd[odd_count] = cost_at(job, time - job.duration), offset
-            odd_count += not self.is_plain(job, time - job.duration, time - job.duration + longest_head)
+            span.tail_cost[offset], span.odd[odd_count] = cost_at(job, now - job.duration), offset
+            odd_count += not self.is_plain(job, now - job.duration - blur, now + blur - job.duration + longest_head)
         for index in range(head_count):
             head, job = &heads[index], &self.ordering.jobs[heads[index].job]
-            head.first_extra, span.extra[span.extras], urgency = span.extras, IDLE, self.urgency_at(head.job, time)
-            span.extras += may_follow_idle(job, time)
-            while better < tail_count and span.tail_urgency[better] < urgency:
+            follows_idle, head.first_extra, span.extra[span.extras] = head.first_extra, span.extras, IDLE
+            span.extras += follows_idle
+            while better < tail_count and tail_urgency[better] < head.better:
                 better += 1
             while first_odd < odd_count and span.odd[first_odd] < better:
                 first_odd += 1
-            if not self.is_plain(job, time - longest_tail, time):
+            if not self.is_plain(job, now - longest_tail, now + blur):
                 # The more urgent tails cannot be dominated by a head whose cost is convex.
                 head.better = better if self.may_be_plain and not job.late_fee else 0
                 self.add_allowed(span, head, time, tails, NULL, head.better, tail_count)
@@ -240,13 +265,9 @@ cdef class Pairing:
                 self.add_allowed(span, head, time, tails, span.odd, first_odd, odd_count)
         return self.graph.budget.spend(head_count * (NODE_WORK + PAIR_WORK * odd_count) + 10)
 
-    cdef inline int urgency_at(self, int job, int start) noexcept nogil:
-        cdef const Job* own = &self.ordering.jobs[job]
-        return self.urgency[3 * job + (start >= first_in_time(own)) + (start >= first_late(own))]
-
     cdef inline bint is_plain(self, const Job* job, int64_t since, int64_t until) noexcept nogil:
         """Whether the job may start anywhere in this span, at a cost that is straight there."""
-        cdef bint fits = until <= job.latest or job.latest + job.duration >= self.graph.horizon
+        cdef bint fits = until <= job.latest or job.latest + job.duration >= self.horizon
         cdef bint bends = since < first_late(job) <= until or since < first_in_time(job) <= until
         return self.may_be_plain and job.release <= since and fits and not bends
 
@@ -257,17 +278,38 @@ cdef class Pairing:
         cdef Ordering ordering = self.ordering
         cdef const int64_t* tail_cost = span.tail_cost
         cdef int* extra = span.extra
-        cdef int64_t start, cost, own_cost = cost_at(&ordering.jobs[head.job], time)
+        cdef int64_t start, cost, now = <int64_t>time << self.shift, own_cost = cost_at(&ordering.jobs[head.job], now)
         cdef int index, offset, job = head.job, better = head.better, extras = span.extras
-        cdef bint is_allowed
+        # Idle time can lie within a cell.
+        cdef const uint8_t* may_idle = self.graph.may_idle + self.graph.first_ending[time]
+        cdef bint is_allowed, follows_idle = head.first_extra < extras, has_cells = self.shift > 0
         for index in range(first, end):
             offset = index if offsets == NULL else offsets[index]
-            start, cost = time - ordering.jobs[tails[offset]].duration, tail_cost[offset] + own_cost
-            is_allowed = tails[offset] != job and not pair_is_dominated(&ordering, tails[offset], job, start, cost)
+            start, cost = now - ordering.jobs[tails[offset]].duration, tail_cost[offset] + own_cost
+            is_allowed = not pair_is_dominated(&ordering, tails[offset], job, start, cost)
+            if has_cells and not is_allowed:
+                is_allowed = follows_idle and may_idle[offset] or self.is_allowed_later(tails[offset], job, now)
+            is_allowed &= tails[offset] != job
             extra[extras] = offset
             extras += is_allowed & (offset != better)
             better += is_allowed & (offset == better)
         head.better, span.extras = better, extras
+
+    cdef bint is_allowed_later(self, int first, int second, int64_t now) noexcept nogil:
+        """Within the cell. A swap gains least at an end of that, or where either job's cost bends."""
+        cdef const Job* tail = &self.ordering.jobs[first]
+        cdef const Job* head = &self.ordering.jobs[second]
+        cdef int64_t time, cost
+        cdef int64_t[5] times = [
+            now + self.cell - 1, first_late(head), first_in_time(head), first_late(tail) + tail.duration,
+            first_in_time(tail) + tail.duration,
+        ]
+        for time in times:
+            if now < time < now + self.cell:
+                cost = cost_at(tail, time - tail.duration) + cost_at(head, time)
+                if not pair_is_dominated(&self.ordering, first, second, time - tail.duration, cost):
+                    return True
+        return False
 
 
 cdef inline int64_t first_late(const Job* job) noexcept nogil:

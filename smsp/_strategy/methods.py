@@ -28,7 +28,7 @@ from smsp._problem.traits import ANY_TRAITS, COMPLETE_SUMS, SELECTIVE_SUMS, Trai
 from smsp._strategy import packing, questions, required, setup_time
 from smsp._strategy.coarse import close_on_finer_clocks, first_tick
 from smsp._strategy.exact import graph_work
-from smsp._strategy.labelling import label_by_preemption, label_by_prices
+from smsp._strategy.labelling import label_by_preemption, label_by_prices, prices_work
 from smsp._strategy.lazy import add_broken_lags, add_broken_releases, end_of_opening
 from smsp._strategy.parts import SPLITTING, Parts, idle_cuts
 from smsp._strategy.priced_search import bound_by_prices, search_by_prices
@@ -214,7 +214,7 @@ def solve_with_fewer_releases(run: Run) -> Steps:
     problem, methods = run.problem, (_GRAPHS, _PRICE_LABELS, _LOCAL_SEARCH)
     has_slack = np.median(problem.due - problem.release) >= LazyParams.least_slack_jobs * problem.duration.mean()
     if has_slack and np.median(problem.release) > end_of_opening(problem):
-        yield graph_work(problem, max(first_tick(run), 1))
+        yield min(graph_work(problem), prices_work(problem) if len(problem) in _FEW else math.inf)
         yield from add_broken_releases(run, lambda fewer: share_work(fewer, _competitors(fewer, methods)))
 
 

@@ -35,7 +35,7 @@ def relax(dual: Dual, graph: TimeGraph) -> StepsTo[TimeGraph | NeighbourGraph]:
         if NEIGHBOURS.applies(problem) and not run.closed:
             yield _pairing_work(problem, graph.size)
             nodes = neighbours_among(dual, graph)
-            yield from _ascend_neighbours(dual, nodes)
+            yield from ascend_neighbours(dual, nodes)
     finally:
         record_survivors(run, nodes)
     return nodes
@@ -58,7 +58,7 @@ def _ascend_times(dual: Dual, graph: TimeGraph) -> Steps:
         yield None
 
 
-def _ascend_neighbours(dual: Dual, graph: NeighbourGraph) -> StepsTo[object]:
+def ascend_neighbours(dual: Dual, graph: NeighbourGraph) -> StepsTo[object]:
     if WSPT.applies(graph.problem):
         return ascend_pairs(dual, graph, AscentParams.linear)
     patience = AscentParams.usual if graph.problem.precedences is None else AscentParams.with_precedences
