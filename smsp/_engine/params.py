@@ -234,6 +234,8 @@ class LabelParams:
     cells_per_job = 24
     # A graph of neighbours on cells has at least so many to a mean duration. It waits for so many labels a cell.
     cells_per_duration, labels_per_cell = 32, 10
+    # Its cells lose so many bits once a pass would take this many times the work of that graph.
+    finer_bits, work_for_finer_cells = 2, 5
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
     fine_stretches_per_job, labels_worth_fine_prices = 4, 400_000
     # Beams gain little from each step in width, so they grow slowly from one relaxation to the next.
@@ -256,7 +258,7 @@ class LabelParams:
 
 class LazyParams:
     # A round adds so many of the broken lags or releases, and this share of those so far. More bring in needless ones.
-    first_added, growth = 2, 0.5
+    first_lags, first_releases, growth = 2, 1, 0.5
     # It ends once its own gap is below this share of the true one.
     gap_share = 0.3
     # Releases count for so many jobs after the last forced wait. They seldom bind if most jobs have so many of slack.

@@ -7,7 +7,7 @@ from smsp._labels.graph_guides import NeighbourTables
 from smsp._labels.guide import Guide
 from smsp._labels.partners import Partners
 from smsp._lagrangian.precedence_prices import PrecedencePrices
-from smsp._model.types import Floats, Ints
+from smsp._model.types import Flags, Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
@@ -21,6 +21,7 @@ class NeighbourGuide(LagrangianGuide):
 @final
 class PriceGuide(LagrangianGuide):
     def __init__(self, problem: Problem, edges: Ints, prices: Floats, shift: int, budget: Budget) -> None: ...
+    def survivors(self, limit: float) -> tuple[Flags, Floats]: ...
 
 @final
 class PathGuide(LagrangianGuide):

@@ -37,7 +37,7 @@ def add_broken_lags(run: Run, solve: Callable[[Run], Steps]) -> Steps:
         Improver(run).polish(relaxed.order)
         return broken
 
-    return _add_broken(run, np.zeros(len(lags.time), dtype=bool), relax, solve, repair)
+    return _add_broken(run, np.zeros(len(lags.time), dtype=bool), relax, solve, repair, LazyParams.first_lags)
 
 
 def add_broken_releases(run: Run, solve: Callable[[Run], Steps]) -> Steps:
@@ -56,7 +56,7 @@ def add_broken_releases(run: Run, solve: Callable[[Run], Steps]) -> Steps:
         improver.polish(dispatched(relaxed), LazyParams.kicks_per_job * len(problem))
         return _broken_releases(run, relaxed)
 
-    return _add_broken(run, problem.release <= opening, relax, solve, repair)
+    return _add_broken(run, problem.release <= opening, relax, solve, repair, LazyParams.first_releases)
 
 
 def end_of_opening(problem: Problem) -> int:
@@ -72,6 +72,7 @@ def _add_broken(
     relax: Callable[[Flags], Run],
     solve: Callable[[Run], Steps],
     repair: Callable[[Run], Ints],
+    first_added: int,
 ) -> Steps:
     """`repair` makes a schedule of the relaxation's, and lists what that breaks, the worst first."""
     lower = added = 0
@@ -82,7 +83,7 @@ def _add_broken(
         yield from _while_it_pays(run, relaxed, solve(relaxed))
         if run.closed or not len(broken := repair(relaxed)):
             return
-        broken = broken[: LazyParams.first_added + int(LazyParams.growth * added)]
+        broken = broken[: first_added + int(LazyParams.growth * added)]
         is_kept[broken], added, lower = True, added + len(broken), relaxed.lower
         yield None
 
@@ -107,14 +108,13 @@ def _broken_lags(run: Run, relaxed: Run) -> Ints:
 
 
 def _broken_releases(run: Run, relaxed: Run) -> Ints:
-    """Most do no harm. Those of jobs that cost more in the incumbent come first, and then those with little slack."""
+    """Most do no harm. First come those of tight jobs that cost much in the incumbent, and then those of tight ones."""
     problem, starts = run.problem, relaxed.starts
     assert starts is not None
     assert run.starts is not None
     broken = np.flatnonzero(starts < problem.release)
-    is_dearer = problem.costs(broken, run.starts[broken]) > 0
     slack = (problem.due - problem.release)[broken]
-    return broken[np.lexsort((slack, ~(is_dearer & (slack < problem.duration.max()))))]
+    return broken[np.lexsort((slack, -problem.costs(broken, run.starts[broken]) * (slack < problem.duration.max())))]
 
 
 def _while_it_pays(run: Run, relaxed: Run, steps: Steps) -> Steps:
