@@ -210,6 +210,8 @@ class PathParams:
 class LabelParams:
     # Beyond this many jobs no width comes near a proof, and the tables of prices grow with their square.
     most_jobs = 350
+    # Where no graph fits the memory, they still give the best bound up to so many.
+    most_jobs_without_graphs = 1000
     # So few jobs have so few sets that the labels soon run through all of them, whatever the bound.
     enumerable_jobs = 15
     # Up to so many, they often prove within a second even with setups or precedences, which their bound hardly sees.
@@ -228,12 +230,16 @@ class LabelParams:
     # With more passes to go than the first, the proof is not near, and with more than the second, not likely. With
     # more than the third, the labels face ties that no width exhausts.
     near_passes, most_passes_to_go, stalled_passes = 2, 4, 50
+    # A cut parts a sample of so many sets at least this evenly, against the best cut.
+    sampled_sets, even_enough = 256, 0.7
     # Each period of a guide takes a sweep over part of the graph. All together take about as long as the labels do.
     periods_per_label_and_node, least_periods_per_job, most_periods_per_job = 60, 0.3, 2
     # A guide from prices has at least this many cells of time to a job, as each blurs the bound by a cell's price.
     cells_per_job = 24
-    # A graph of neighbours on cells has at least so many to a mean duration. It waits for so many labels a cell.
-    cells_per_duration, labels_per_cell = 32, 10
+    # A graph of neighbours on cells has so many to a mean duration, or for want of memory down to the second.
+    cells_per_duration, fewest_cells_per_duration = 32, 8
+    # It waits until prices guide a pass of so many labels for each cell.
+    labels_per_cell = 7
     # Its cells lose so many bits once a pass would take this many times the work of that graph.
     finer_bits, work_for_finer_cells = 2, 5
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.

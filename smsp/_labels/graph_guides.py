@@ -19,7 +19,7 @@ from smsp._problem.problem import Problem
 from smsp._runtime.tables import infinities
 
 # While a guide is made and used.
-BYTES_PER_HEAD, BYTES_PER_PENALTY, BYTES_PER_PATH_NODE = 48, 40, 64
+BYTES_PER_HEAD, BYTES_PER_PENALTY, BYTES_PER_PATH_NODE = 32, 40, 64
 
 
 class NeighbourTables(NamedTuple):

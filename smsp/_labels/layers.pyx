@@ -11,7 +11,9 @@ from libc.string cimport memmove, memset
 
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
-from smsp._labels.label cimport NO_JOB, Label, add_to, dominates, least_cost, skips, state_of, trim, word_with
+from smsp._labels.label cimport (
+    NO_JOB, Label, add_to, dominates, holds, least_cost, skips, state_of, trim, word_with
+)
 from smsp._labels.lags cimport ends_lags_by, hash_of_lags, note_start
 from smsp._labels.pruning cimport Pruning
 from smsp._labels.selection cimport select
@@ -196,11 +198,16 @@ cdef class Layers:
         self.note_bounds(self.limit if self.limit < limit else INFINITY)
         self.note_cheapest()
 
-    def keep_quarter(self, int shift, unsigned int quarter):
-        """Only the labels whose key has these two bits."""
+    def some_sets(self, int64_t most):
+        """The sets of jobs of about so many labels, from all over the layer."""
+        sets = np.asarray(<uint64_t[:self.count, :self.stride]>self.done)
+        return sets[::self.count // most + 1, :self.words].copy()
+
+    def keep_only(self, int job, bint is_done):
+        """The labels that have done the job, or those that have not."""
         cdef int64_t index, kept = 0
         for index in range(self.count):
-            if self.label[index].key >> shift & 3 == quarter:
+            if holds(self.done_by(index), job) == is_done:
                 self.label[kept], self.steps[kept] = self.label[index], self.steps[index]
                 memmove(self.done_by(kept), self.done_by(index), self.stride * sizeof(uint64_t))
                 kept += 1

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from smsp._engine.params import ChooserParams, LabelParams, Work
 from smsp._engine.run import Run
@@ -14,12 +18,11 @@ from smsp._labels.guide import Guide, PreemptiveGuide
 from smsp._labels.layers import Layers
 from smsp._labels.pruning import Pruning
 from smsp._model.types import Ints
+from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
 
 # For each label of the width, besides two sets of jobs: the label, the successors being filtered, and the trail.
 _BYTES_PER_WIDTH = 700
-# Each cut takes two of the bits of a key that do not choose its shard.
-_MOST_CUTS = 12
 
 
 class Found(NamedTuple):
@@ -28,6 +31,29 @@ class Found(NamedTuple):
     order: Ints | None
     cost: int
     bound: float
+
+
+class _Cut(NamedTuple):
+    """Only the schedules that have done this job among their first `depth`, or only the others."""
+
+    depth: int
+    job: int
+    is_done: bool
+
+
+class _Part(NamedTuple):
+    bound: float
+    cuts: tuple[_Cut, ...]
+
+
+def _most_undecided(problem: Problem, sets: NDArray[np.uint64]) -> int:
+    """Of the jobs that about half of the sets hold, the first released. It is likely to part many layers."""
+    share = np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, count=len(problem), bitorder="little").mean(axis=0)
+    balance = np.minimum(share, 1 - share)
+    if not balance.any():
+        raise MemoryError
+    jobs = np.flatnonzero(balance >= LabelParams.even_enough * balance.max())
+    return int(jobs[problem.release[jobs].argmin()])
 
 
 def _run_pass(layers: Layers, budget: Budget, advance: Callable[[], object]) -> Steps:
@@ -155,37 +181,43 @@ class LabelSearch:
         return layers.dropped - margin
 
     def search_in_parts(self, width: int | None = None) -> Steps:
-        """Closes the run at any width: a layer that would grow too wide goes on a quarter at a time.
+        """Goes on where no wider pass fits the memory: the part with the least bound is cut in two, until none is left.
 
-        A part is a list of (depth, quarter). It gives up where the keys cannot tell the labels apart.
+        Raises MemoryError where the labels that overflow all have one set of jobs.
         """
-        guide, run = self._guide_for(self.next_count), self._run
-        width = width or int(self.most_width)
-        parts: list[list[tuple[int, int]]] = [[]]
-        while parts and not run.closed:
-            cuts = parts.pop()
-            depth = yield from self._search_part(guide, cuts, max(width, 1))
-            if depth == 0 or len(cuts) > _MOST_CUTS:
-                return
-            parts += [] if depth is None else [[*cuts, (depth, quarter)] for quarter in range(4)]
-        run.raise_bound(math.inf)
+        yield None
+        run, parts = self._run, [_Part(self._bound, ())]
+        guide = None if run.closed else self._guide_for(self.next_count)
+        while guide is not None and not run.closed:
+            part = heapq.heappop(parts)
+            if part.bound <= run.ceiling:
+                for half in (yield from self._halves(guide, part, width or max(int(self.most_width), 1))):
+                    heapq.heappush(parts, half)
+            run.raise_bound(parts[0].bound if parts else math.inf)
+            yield None
 
-    def _search_part(self, guide: Guide, cuts: list[tuple[int, int]], width: int) -> StepsTo[int | None]:
-        """The depth of the last whole layer, or None if no layer was too wide."""
-        run, layers = self._run, self._layers(guide)
+    def _halves(self, guide: Guide, part: _Part, width: int) -> StepsTo[list[_Part]]:
+        """Searches the part, and cuts it just before the layer that drops the least bound, if any does."""
+        run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
+        depth, sets = 0, layers.some_sets(1)
 
-        def advance() -> bool:
-            for number, (depth, quarter) in enumerate(cuts):
-                if depth == layers.depth:
-                    layers.keep_quarter(2 * number, quarter)
-            layers.advance(run.ceiling + guide.margin(run.ceiling), width)
-            return layers.dropped < math.inf
+        def advance() -> None:
+            nonlocal depth, sets
+            for cut in part.cuts:
+                if layers.depth == cut.depth or (0 < layers.depth < cut.depth and not cut.is_done):
+                    layers.keep_only(cut.job, cut.is_done)
+            if layers.count:
+                dropped, sample = layers.dropped, layers.some_sets(LabelParams.sampled_sets)
+                layers.advance(min(run.ceiling + margin, dropped), width)
+                if layers.dropped < dropped:
+                    depth, sets = layers.depth - 1, sample
 
         yield from _run_pass(layers, run.budget, advance)
-        if layers.dropped < math.inf:
-            return layers.depth - 1
         self._offer_cheapest(layers)
-        return None
+        if layers.dropped == math.inf:
+            return []
+        bound, job = max(layers.dropped - margin, part.bound), _most_undecided(run.problem, sets)
+        return [_Part(bound, (*part.cuts, _Cut(depth, job, is_done))) for is_done in (False, True)]
 
     def _layers(self, guide: Guide) -> Layers:
         run = self._run

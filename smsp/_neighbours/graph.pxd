@@ -39,7 +39,7 @@ cdef class NeighbourGraph(JobGraph):
     # Whether any job may precede idle time.
     cdef bint is_regular
     cdef Node* node
-    cdef Block extra_block
+    cdef Block node_block, extra_block, job_block, idle_block, forward_block, backward_block
     cdef int* extra
     # By slot. `forward` is the shortest path up to and including the node, and `backward` the shortest after it.
     cdef int* job_at
@@ -56,6 +56,7 @@ cdef class NeighbourGraph(JobGraph):
     cdef int* later_nodes
 
     cdef void* allocate(self, size_t count, size_t size) except NULL
+    cdef int resize(self) except -1
     cdef int sweep_forward(self, int since, int before) except -1 nogil
     cdef int sweep_backward(self, int since, int before) except -1 nogil
     cdef double join_halves(self) noexcept nogil

@@ -34,10 +34,9 @@ cdef class NeighbourGraph(JobGraph):
         self.cells = Cells(shift, &prices[0])
         self.longest, self.rows = (problem.duration.max() >> shift) + (shift > 0), self.jobs.count << (shift > 0)
         self.blocks, self.is_regular = [], NO_WAITING.applies(problem)
-        self.node, self.extra_block = <Node*>self.allocate(size, sizeof(Node)), Block(budget)
-        self.job_at, self.may_idle = <int*>self.allocate(size, sizeof(int)), <uint8_t*>self.allocate(size, 1)
-        self.forward = <double*>self.allocate(size, sizeof(double))
-        self.backward = <double*>self.allocate(size, sizeof(double))
+        self.node_block, self.extra_block, self.job_block = Block(budget), Block(budget), Block(budget)
+        self.idle_block, self.forward_block, self.backward_block = Block(budget), Block(budget), Block(budget)
+        self.resize()
         self.first_starting = <int*>self.allocate(horizon, sizeof(int))
         self.first_ending = <int*>self.allocate(horizon, sizeof(int))
         self.idle_until = <double*>self.allocate(horizon, sizeof(double))
@@ -52,6 +51,15 @@ cdef class NeighbourGraph(JobGraph):
         cdef Block block = Block(self.budget)
         self.blocks.append(block)
         return block.reserve((count + 3) * size)
+
+    cdef int resize(self) except -1:
+        cdef size_t count = self.size + 1
+        self.node = <Node*>self.node_block.resize(count * sizeof(Node))
+        self.job_at = <int*>self.job_block.resize(count * sizeof(int))
+        self.may_idle = <uint8_t*>self.idle_block.resize(count)
+        self.forward = <double*>self.forward_block.resize(count * sizeof(double))
+        self.backward = <double*>self.backward_block.resize(count * sizeof(double))
+        return 0
 
     @property
     def shift(self):
@@ -84,6 +92,8 @@ cdef class NeighbourGraph(JobGraph):
         run_pieces(self.budget, sweep_from_middle, <void*>self, 2)
         with nogil:
             self.keep_within(limit, <int*>scratch.reserve((self.size + 1) * sizeof(int)))
+        self.extra = <int*>self.extra_block.resize((self.node[self.size].first_extra + 1) * sizeof(int))
+        self.resize()
 
     cdef int sweep_forward(self, int since, int before) except -1 nogil:
         cdef const double* price = &self.price[0]

@@ -57,6 +57,8 @@ cdef class Budget:
         self.time_limit = time_limit
         self.memory_limit = memory_limit
         self.began = perf_counter()
+        # What an earlier solve on this thread left behind.
+        thread_work[GATHERED] = thread_work[SINCE_CHECK]
 
     @property
     def elapsed(self):

@@ -77,6 +77,7 @@ cdef int run_pieces(Budget budget, Task task, void* context, int count) except -
     with nogil:
         for piece in range(count):
             task(context, piece)
+        budget.gather_work()
     return 0
 
 

@@ -25,6 +25,12 @@ from smsp._strategy.relaxing import ascend_neighbours
 _BYTES_PER_CELL = 64
 
 
+def fitting_shift(run: Run, shift: int) -> int:
+    """The least from this one on whose cells leave half of the memory."""
+    cells = run.budget.memory_left / 2 / (_BYTES_PER_CELL * len(run.problem))
+    return max(shift, int(run.problem.horizon / max(cells, 1)).bit_length())
+
+
 def holding_cells(run: Run, shift: int) -> AbstractContextManager[None]:
     return run.budget.holding(_BYTES_PER_CELL * len(run.problem) * ((run.problem.horizon >> shift) + 1))
 
@@ -40,7 +46,8 @@ def label_on_cells(run: Run, prices: Prices, shift: int) -> Steps:
             graph = graph_on_cells(run, guide, bits)
             del guide
         finer = bits - LabelParams.finer_bits
-        most_work = LabelParams.work_for_finer_cells * _graph_work(run.problem, finer) if finer > 0 else math.inf
+        is_last = finer <= 0 or fitting_shift(run, finer) > finer
+        most_work = math.inf if is_last else LabelParams.work_for_finer_cells * _graph_work(run.problem, finer)
         yield from _label(dual, graph, most_work)
         del graph
         if run.closed:
@@ -69,7 +76,7 @@ def _by_row(problem: Problem, alive: Flags, shift: int) -> Flags:
 
 
 def _label(dual: Dual, graph: NeighbourGraph, most_work: float) -> Steps:
-    """Raises MemoryError after the widest pass that the memory holds."""
+    """Until the run is closed, or a pass that is not likely to end it would take `most_work`."""
     run = dual.run
     dual.fix(graph)
     yield from ascend_neighbours(dual, graph)
@@ -77,7 +84,8 @@ def _label(dual: Dual, graph: NeighbourGraph, most_work: float) -> Steps:
         labels = LabelSearch(run, guides)
         while not run.closed and (labels.next_work < most_work or labels.is_near):
             if labels.is_exhausted:
-                raise MemoryError
+                yield from labels.search_in_parts()
+                return
             yield labels.next_work
             yield from guides.ascend_before(labels.next_work)
             yield from labels.widen()

@@ -10,7 +10,7 @@ from smsp._dominance.rules import WSPT
 from smsp._dominance.windows import narrowed
 from smsp._engine.algorithm import algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import LagParams, Work
+from smsp._engine.params import LabelParams, LagParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
 from smsp._labels.beams import Beams
@@ -23,6 +23,7 @@ from smsp._problem.traits import SELECTIVE_SUMS
 from smsp._setups.network import count_links
 from smsp._strategy.branching import BRANCHING, WindowBranching
 from smsp._strategy.graph_labels import NeighbourGuides
+from smsp._strategy.labelling import label_by_prices
 from smsp._strategy.relaxing import link_survivors, relax
 from smsp._strategy.with_setups import close_with_setups
 from smsp._sublimation.rounds import sublimate
@@ -53,39 +54,47 @@ def close_over_time(run: Run) -> Steps:
 
 
 def _close_without_setups(dual: Dual) -> Steps:
-    run = dual.run
-    nodes = yield from relax(dual, TimeGraph(narrowed(run.problem), run.budget))
+    run, nodes = dual.run, None
+    with suppress(MemoryError):
+        nodes = yield from relax(dual, TimeGraph(narrowed(run.problem), run.budget))
+    if nodes is None:
+        # On fewer jobs, those labels are at work anyway.
+        if run.starts is None or not LabelParams.most_jobs < len(run.problem) <= LabelParams.most_jobs_without_graphs:
+            raise MemoryError
+        yield from label_by_prices.steps(run)
+        return
     run.enter("dp")
     if run.closed:
         return
     if not isinstance(nodes, NeighbourGraph):
         yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
-    elif BRANCHING.applies(run.problem):
-        with suppress(MemoryError):
-            yield from _label_and_split(dual, nodes)
-        yield from WindowBranching(dual, nodes).steps()
-    else:
-        yield from _label_and_split(dual, nodes)
-
-
-def _label_and_split(dual: Dual, nodes: NeighbourGraph) -> Steps:
-    """Labels are far quicker where they can tell schedules apart, and sublimation where many cost the same."""
-    run = dual.run
+        return
     with NeighbourGuides(dual, nodes) as guides:
         labels = LabelSearch(run, guides)
-        while not run.closed and (labels.is_promising or (WSPT.applies(run.problem) and not labels.is_exhausted)):
-            if WSPT.applies(run.problem):
-                yield from guides.ascend_before(labels.next_work)
-            yield from labels.widen()
-            yield labels.next_work
-        if run.problem.lags is not None and len(run.problem.lags.time) > LagParams.most_to_split:
-            yield from labels.passes()
-        elif not WSPT.applies(run.problem):
-            # Each counts as begun, so that neither waits for the other.
-            both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes), work=1)]
-            yield from share_work(run, both[::-1] if labels.is_stalled else both)
-        elif labels.is_near and not run.closed:
-            yield from labels.search_in_parts()
+        with suppress(MemoryError):
+            yield from _label_and_split(dual, nodes, guides, labels)
+        if run.closed:
+            return
+        # Each counts as begun, so that neither waits for the other.
+        within_memory = [Competitor(labels.search_in_parts(), work=1)]
+        if BRANCHING.applies(run.problem):
+            within_memory.append(Competitor(WindowBranching(dual, nodes).steps(), work=1))
+        yield from share_work(run, within_memory)
+
+
+def _label_and_split(dual: Dual, nodes: NeighbourGraph, guides: NeighbourGuides, labels: LabelSearch) -> Steps:
+    """Labels are far quicker where they can tell schedules apart, and sublimation where many cost the same."""
+    run, is_linear = dual.run, WSPT.applies(dual.run.problem)
+    while not run.closed and (labels.is_promising or (is_linear and not labels.is_exhausted)):
+        if is_linear:
+            yield from guides.ascend_before(labels.next_work)
+        yield from labels.widen()
+        yield labels.next_work
+    if run.problem.lags is not None and len(run.problem.lags.time) > LagParams.most_to_split:
+        yield from labels.passes()
+    elif not is_linear:
+        both = [Competitor(labels.passes(), work=labels.work), Competitor(_split(dual, nodes), work=1)]
+        yield from share_work(run, both[::-1] if labels.is_stalled else both)
 
 
 def _split(dual: Dual, nodes: NeighbourGraph) -> Steps:
