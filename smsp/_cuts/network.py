@@ -156,10 +156,10 @@ def _setup_network(problem: Problem, setups: Setups, job: Ints, start: Ints, bud
 def neighbour_network(problem: Problem, job: Ints, end: Ints, tail: Ints, head: Ints) -> Network:
     """From a graph whose nodes are jobs, or NO_JOB, with their ends. An arc starts the job at its head."""
     nodes = np.flatnonzero(job != NO_JOB)
-    nodes = nodes[np.lexsort((end[nodes], job[nodes]))]
     variable = np.full(len(job), NO_JOB)
-    variable[nodes] = np.arange(len(nodes))
-    return Network.of_arcs(job[nodes], end[nodes] - problem.duration[job[nodes]], tail, head, variable[head])
+    keys, variable[nodes] = np.unique(job[nodes] * (problem.horizon + 1) + end[nodes], return_inverse=True)
+    jobs, ends = np.divmod(keys, problem.horizon + 1)
+    return Network.of_arcs(jobs, ends - problem.duration[jobs], tail, head, variable[head])
 
 
 def listed_variables(problem: Problem, allowed: list[Ints] | None) -> tuple[Ints, Ints]:

@@ -61,6 +61,8 @@ def verified_result(
     stats = {**run.stats, "variables": run.problem.variables, "fixed": run.fixed}
     if claim.starts is not None and not claim.is_proven:
         stats["last_improved"] = run.improved_at
+    if run.stage is not None and claim.is_proven:
+        stats["closed_by"] = run.stage
     if run.approaches:
         stats["approach"] = "; then ".join(run.approaches)
     result = Result(

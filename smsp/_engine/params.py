@@ -239,7 +239,7 @@ class LabelParams:
     # A graph of neighbours on cells has so many to a mean duration, or for want of memory down to the second.
     cells_per_duration, fewest_cells_per_duration = 32, 8
     # It waits until prices guide a pass of so many labels for each cell.
-    labels_per_cell = 7
+    labels_per_cell = 10
     # Its cells lose so many bits once a pass would take this many times the work of that graph.
     finer_bits, work_for_finer_cells = 2, 5
     # Finer prices take half a second or more and close about a fifth of the gap, so they wait for this many labels.
@@ -504,8 +504,12 @@ class MipParams:
     least_value, least_violation = 0.002, 0.005
     # Dominance over ever longer runs of jobs, each followed by a long ascent, as the solver is far slower than those.
     run_lengths, patience = (3, 4, 6, 8), Patience(20, 0.01, 400)
-    # With so few variables, each with so few possible neighbours, CBC's own cuts close the gap within seconds.
-    easy_variables, easy_arcs_per_variable = 3000, 3.2
+    # CBC mostly closes the gap within so many nodes on so few variables, or on so few arcs among neighbours.
+    trial_nodes, few_variables, easy_arcs = 200, 1500, 16_000
+    # Its LP is too slow on more arcs than the first. Among more variables than the second, probing removes hardly any.
+    most_stated_arcs, most_probed_variables = 40_000, 8000
+    # Rounds of splitting that add more nodes would end the proof before the solver could take over.
+    split_growth = 0.1
     # Probing looks at the mean of about the last twenty paths of a thorough ascent.
     ascent_before_probing, mean_path_share = Patience(15, 0.003, 300), 0.05
     # A round that removes fewer variables than this calls for the next effort.

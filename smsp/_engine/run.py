@@ -78,6 +78,8 @@ class Run:
         # The methods that have gained, in that order.
         self.approaches: dict[str, None] = {}
         self.phases = Phases()
+        # The stage of the MIP route that is at work.
+        self.stage: str | None = None
         self.history: list[Progress] = []
         self._parent: Run | None = None
         self._is_branch = False

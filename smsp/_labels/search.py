@@ -46,14 +46,12 @@ class _Part(NamedTuple):
     cuts: tuple[_Cut, ...]
 
 
-def _most_undecided(problem: Problem, sets: NDArray[np.uint64]) -> int:
+def _most_undecided(problem: Problem, sets: NDArray[np.uint64]) -> int | None:
     """Of the jobs that about half of the sets hold, the first released. It is likely to part many layers."""
     share = np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, count=len(problem), bitorder="little").mean(axis=0)
     balance = np.minimum(share, 1 - share)
-    if not balance.any():
-        raise MemoryError
     jobs = np.flatnonzero(balance >= LabelParams.even_enough * balance.max())
-    return int(jobs[problem.release[jobs].argmin()])
+    return int(jobs[problem.release[jobs].argmin()]) if balance.any() else None
 
 
 def _run_pass(layers: Layers, budget: Budget, advance: Callable[[], object]) -> Steps:
@@ -181,23 +179,26 @@ class LabelSearch:
         return layers.dropped - margin
 
     def search_in_parts(self, width: int | None = None) -> Steps:
-        """Goes on where no wider pass fits the memory: the part with the least bound is cut in two, until none is left.
-
-        Raises MemoryError where the labels that overflow all have one set of jobs.
-        """
+        """Goes on where no wider pass fits the memory: the part with the least bound is cut in two, until none is left."""
         yield None
-        run, parts = self._run, [_Part(self._bound, ())]
+        run, parts, least_width = self._run, [_Part(self._bound, ())], 1
         guide = None if run.closed else self._guide_for(self.next_count)
         while guide is not None and not run.closed:
             part = heapq.heappop(parts)
             if part.bound <= run.ceiling:
-                for half in (yield from self._halves(guide, part, width or max(int(self.most_width), 1))):
+                tried = max(width or int(self.most_width), least_width)
+                halves = yield from self._halves(guide, part, tried)
+                least_width = 2 * tried if len(halves) == 1 else least_width
+                for half in halves:
                     heapq.heappush(parts, half)
             run.raise_bound(parts[0].bound if parts else math.inf)
             yield None
 
     def _halves(self, guide: Guide, part: _Part, width: int) -> StepsTo[list[_Part]]:
-        """Searches the part, and cuts it just before the layer that drops the least bound, if any does."""
+        """Searches the part, and cuts it just before the layer that drops the least bound, if any does.
+
+        It stays whole where all the labels there have one set of jobs.
+        """
         run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
         depth, sets = 0, layers.some_sets(1)
 
@@ -217,6 +218,8 @@ class LabelSearch:
         if layers.dropped == math.inf:
             return []
         bound, job = max(layers.dropped - margin, part.bound), _most_undecided(run.problem, sets)
+        if job is None:
+            return [part._replace(bound=bound)]
         return [_Part(bound, (*part.cuts, _Cut(depth, job, is_done))) for is_done in (False, True)]
 
     def _layers(self, guide: Guide) -> Layers:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from smsp._engine.params import AscentParams, Patience
+from smsp._engine.params import Patience
 from smsp._engine.steps import StepsTo
 from smsp._heuristics.improver import Improver
 from smsp._lagrangian.loop import Dual, Relaxation, ascend, miscounts

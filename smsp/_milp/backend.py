@@ -67,7 +67,7 @@ class Backend:
             solver.cutoff = target.cutoff / self._unit
 
         began = time.monotonic()
-        status = self._optimize(max_seconds=seconds)
+        status = self._optimize(max_seconds=seconds, **({} if target.nodes is None else {"max_nodes": target.nodes}))
         # The solver's clock is not ours, so a near miss counts.
         timed_out = time.monotonic() - began >= 0.98 * seconds
         claim = _CLAIMS.get(status, "unfinished")

@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
@@ -46,19 +47,22 @@ def require_solver(solver: str | None) -> None:
         raise SmspError(f"the solver {solver} needs {library}: run pip install {requirement} in the smsp source folder")
 
 
-def close_with_mip(run: Run, reduction: Reduction | None, solver: str | None, formulation: str | None) -> None:
-    """Closes `run`, or raises Stop or MemoryError with the best schedule and bound left in it.
+def close_with_mip(
+    run: Run, reduction: Reduction | None, solver: str | None, formulation: str | None, nodes: int | None = None
+) -> None:
+    """Closes `run`, gives up after so many `nodes`, or raises Stop or MemoryError. The run keeps what was gained.
 
     A reduction must allow an optimal schedule if one is cheaper than the incumbent. It need not allow the incumbent.
     """
     require_solver(solver)
     reduction = reduction or WHOLE
     if _leaves_a_job_out(run.problem, reduction.allowed):
+        run.stage = "fixing"
         run.raise_bound(run.upper)
     if run.closed:
         return
     run.checkpoint()
-    search = _search(run, reduction, solver or DEFAULT_SOLVER, formulation)
+    search = replace(_search(run, reduction, solver or DEFAULT_SOLVER, formulation), nodes=nodes)
     with _explaining_failure(run):
         outcome = call_in_child(search, run.checkpoint, run.budget.memory_left, lambda found: run.offer(*found))
 
@@ -69,6 +73,7 @@ def close_with_mip(run: Run, reduction: Reduction | None, solver: str | None, fo
         run.raise_bound(outcome.bound)
     if not run.closed:
         run.checkpoint()
+    if not run.closed and (nodes is None or outcome.timed_out):
         raise Stop("time-limit" if outcome.timed_out else "solver-limit")
 
 

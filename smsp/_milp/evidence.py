@@ -27,6 +27,8 @@ class Target:
     cutoff: float = math.inf
     absolute_gap: float = HALF_UNIT
     relative_gap: float = 0.0
+    # Of branch and bound, after which it gives up.
+    nodes: int | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from smsp._cuts.inequalities import Cuts
+from smsp._cuts.network import Network
 from smsp._model.types import Flags, Floats, Ints
 from smsp._problem.problem import Schedule
 
@@ -29,6 +30,8 @@ class Reduction:
     cuts: Cuts = field(default_factory=Cuts.none)
     # Those of the jobs. They change no solution, but give the simplex method a head start.
     multipliers: Floats | None = None
+    # On the allowed starts, with only the neighbours that dominance leaves. Several of its arcs set one variable.
+    neighbours: Network | None = None
 
 
 WHOLE = Reduction()

@@ -42,6 +42,7 @@ class Search:
     zero: int
     seed: int
     deadline: float
+    nodes: int | None = None
 
     def __call__(self) -> Outcome:
         formulation = formulate(self.problem, self.reduction, self.formulation)
@@ -50,7 +51,8 @@ class Search:
             return Outcome(None, model.constant, False)
         cutoff = math.inf if self.ceiling is None else self.ceiling - model.constant + HALF_UNIT
         # The solver's gap is relative to cost - constant, which must not overstate the user's objective.
-        target = Target(cutoff, self.slack + HALF_UNIT, self.relative_gap if model.constant >= self.zero else 0)
+        relative_gap = self.relative_gap if model.constant >= self.zero else 0
+        target = Target(cutoff, self.slack + HALF_UNIT, relative_gap, self.nodes)
 
         backend = Backend(model, self.solver)
         seconds = _solver_seconds(self.deadline - time.monotonic())

@@ -84,8 +84,19 @@ class Flow(TimeIndexed):
     """
 
     def __init__(self, problem: Problem, reduction: Reduction) -> None:
-        network = network_over(problem, reduction.allowed)
+        network = reduction.neighbours or network_over(problem, reduction.allowed)
         costs = _arc_costs(problem, network, reduction.multipliers)
+        add_arcs = self._add_neighbours if reduction.neighbours else self._add_starts
+        columns = add_arcs(problem, reduction, network, costs)
+
+        # The sink's row follows from the others.
+        nodes, inner = np.arange(network.nodes - 1), network.head < network.nodes - 1
+        rows = self.model.add_rows(Names("flow", (nodes,)), "=", (nodes == 0).astype(np.int64))
+        self.model.add_entries(rows[network.tail], columns, 1)
+        self.model.add_entries(rows[network.head[inner]], columns[inner], -1)
+
+    def _add_starts(self, problem: Problem, reduction: Reduction, network: Network, costs: _Costs) -> Ints:
+        """Each binary is an arc. Returns the column of each arc."""
         is_job, columns = network.variable != NO_JOB, np.empty_like(network.variable)
         job_arcs, others = np.flatnonzero(is_job)[np.argsort(network.variable[is_job])], np.flatnonzero(~is_job)
         variables = network.job, network.start, network.slot
@@ -93,12 +104,17 @@ class Flow(TimeIndexed):
         ends = (network.tail[others], network.head[others])
         names = Names("idle", ends[:1]) if problem.setups is None else Names("move", ends)
         columns[others] = self.model.add_columns(names, costs.running[others])
+        return columns
 
-        # The sink's row follows from the others.
-        nodes, inner = np.arange(network.nodes - 1), network.head < network.nodes - 1
-        rows = self.model.add_rows(Names("flow", (nodes,)), "=", (nodes == 0).astype(np.int64))
-        self.model.add_entries(rows[network.tail], columns, 1)
-        self.model.add_entries(rows[network.head[inner]], columns[inner], -1)
+    def _add_neighbours(self, problem: Problem, reduction: Reduction, network: Network, costs: _Costs) -> Ints:
+        """Each binary is the sum of its arcs (Sourd, 2009). The LP then keeps what dominance has gained."""
+        free, is_job = costs._replace(running=np.zeros_like(network.job)), network.variable != NO_JOB
+        binaries = self._begin(problem, reduction, network.job, network.start, network.slot, free)
+        columns = self.model.add_columns(Names("move", (network.tail, network.head)), costs.running)
+        rows = self.model.add_rows(Names("sum", (np.arange(len(binaries)),)), "=", 0)
+        self.model.add_entries(rows, binaries, 1)
+        self.model.add_entries(rows[network.variable[is_job]], columns[is_job], -1)
+        return columns
 
 
 def _above_least(problem: Problem, job: Ints, start: Ints) -> _Costs:

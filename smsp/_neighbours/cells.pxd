@@ -1,5 +1,6 @@
 # On a fine clock, the graph's times are cells of 2**`shift` units. A job that starts in one ends in either of two, so
-# it has two rows: one for the starts from which it ends in the earlier, and one with a `carry`.
+# it has two rows: one for the starts from which it ends in the earlier, and one with a `carry`. No job may be shorter
+# than a cell.
 #
 # A path could then shorten every job by a part of a cell. So a node also pays the price of the time by which it ends
 # into its cell, and gets back that by which it starts into its own. Between neighbours, those cancel.

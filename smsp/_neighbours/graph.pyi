@@ -11,7 +11,15 @@ from smsp._runtime.budget import Budget
 
 @final
 class NeighbourGraph(JobGraph):
-    def __init__(self, problem: Problem, budget: Budget, size: int, horizon: int, shift: int = 0, cell_prices: Floats | None = None) -> None: ...
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        size: int,
+        horizon: int,
+        shift: int = 0,
+        cell_prices: Floats | None = None,
+    ) -> None: ...
     @property
     def shift(self) -> int: ...
     @property

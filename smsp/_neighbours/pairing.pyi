@@ -3,4 +3,6 @@ from smsp._neighbours.graph import NeighbourGraph
 from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
 
-def pair_up(problem: Problem, alive: Flags, budget: Budget, shift: int = 0, cell_prices: Floats | None = None) -> NeighbourGraph: ...
+def pair_up(
+    problem: Problem, alive: Flags, budget: Budget, shift: int = 0, cell_prices: Floats | None = None
+) -> NeighbourGraph: ...

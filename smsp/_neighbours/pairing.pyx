@@ -33,6 +33,8 @@ cdef enum:
 
 def pair_up(problem, alive, Budget budget, int shift=0, cell_prices=None):
     """`alive` is the (job, start) matrix of surviving variables. With a `shift` it is by row and cell."""
+    if problem.duration.min() >> shift == 0:
+        raise ValueError("every job must end in a later cell than it starts in")
     used, longest = np.flatnonzero(alive.any(axis=0)), (problem.duration.max() >> shift) + (shift > 0)
     horizon = min(alive.shape[1] - 1, used.max(initial=0) + longest)
     cdef NeighbourGraph graph = NeighbourGraph(problem, budget, np.count_nonzero(alive), horizon, shift, cell_prices)

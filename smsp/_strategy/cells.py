@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from smsp._capacity.pricing import Prices
+from smsp._dominance.rules import NEIGHBOURS_ON_CELLS
 from smsp._engine.params import LabelParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps
@@ -23,6 +24,14 @@ from smsp._strategy.relaxing import ascend_neighbours
 
 # Of a guide from prices, for each job, while it is made.
 _BYTES_PER_CELL = 64
+
+
+def first_shift(run: Run) -> int:
+    """Of the first cells for a graph, or 0 where it is of no use. No job may be shorter than a cell."""
+    duration = run.problem.duration
+    most = int(min(duration.min(), duration.mean() / LabelParams.fewest_cells_per_duration)).bit_length() - 1
+    shift = fitting_shift(run, min(int(duration.mean() / LabelParams.cells_per_duration).bit_length() - 1, most))
+    return shift if NEIGHBOURS_ON_CELLS.applies(run.problem) and shift <= most else 0
 
 
 def fitting_shift(run: Run, shift: int) -> int:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from smsp._core import TimeGraph
 from smsp._cuts.graph import CutGraph
 from smsp._cuts.inequalities import Cuts
+from smsp._cuts.network import Network
 from smsp._dominance.rules import LOCAL_MOVES
 from smsp._engine.params import MipParams
 from smsp._engine.run import Run
@@ -42,7 +44,16 @@ class Fixing:
     def __init__(self, run: Run) -> None:
         self._run, problem, budget = run, run.problem, run.budget
         self._graph: StartGraph = _graph_for(problem)(problem, budget)
-        self.multipliers = warm_multipliers(problem, run.starts)
+        self.multipliers, self._has_neighbours = warm_multipliers(problem, run.starts), False
+
+    @property
+    def neighbours(self) -> Network | None:
+        """The arcs that dominance has left, if they were few enough to keep."""
+        graph = self._graph
+        return graph.network if self._has_neighbours and isinstance(graph, CutGraph) and graph.size else None
+
+    def _what_is_left(self) -> CutGraph:
+        return CutGraph(self._run.problem, self._run.budget, self.neighbours or self.allowed())
 
     @property
     def cuts(self) -> Cuts:
@@ -61,20 +72,32 @@ class Fixing:
         """The loop of the dissertation."""
         self.multipliers = bound_and_fix(self._run, self._graph).multipliers
 
-    def by_neighbours(self) -> None:
-        """Dominance among neighbouring jobs and probing, as far as their share of the time and the memory go."""
+    def by_neighbours(self, try_solver: Callable[[], object] = lambda: None) -> None:
+        """Dominance and probing, as far as their share of the time and the memory go.
+
+        The solver gets a try once the model is small, and again whenever that has halved.
+        """
         run, graph = self._run, self._graph
         if not run.closed and isinstance(graph, TimeGraph) and LOCAL_MOVES.applies(run.problem):
             with suppress(MemoryError), run.budget.share_of_time(MipParams.neighbours_share_of_time):
-                for allowed in fix_by_neighbours(Dual(run, self.multipliers), graph):
-                    self._graph = CutGraph(run.problem, run.budget, allowed)
+                most_arcs = MipParams.easy_arcs
+                if graph.size <= MipParams.few_variables:
+                    try_solver()
+                for left in fix_by_neighbours(Dual(run, self.multipliers), graph):
+                    self._graph = CutGraph(run.problem, run.budget, left)
+                    self._has_neighbours = isinstance(left, Network)
                     record_survivors(run, self._graph)
+                    if isinstance(left, Network) and len(left.tail) <= most_arcs:
+                        most_arcs = len(left.tail) // 2
+                        try_solver()
+                    if run.closed:
+                        return
 
     def reprice(self) -> None:
         """Finds the best multipliers for what is left, as those are what a solver's first LP needs."""
         run, dual = self._run, Dual(self._run, self.multipliers)
         if not run.closed:
-            graph = CutGraph(run.problem, run.budget, self.allowed())
+            graph = self._what_is_left()
             with run.budget.share_of_time(MipParams.repricing_share_of_time):
                 for _ in ascend(dual, graph, step_rule("bundle", run.problem), MipParams.patience.most, fix_every=None):
                     pass
@@ -83,5 +106,5 @@ class Fixing:
     def by_cuts(self) -> None:
         run = self._run
         if run.options.cuts and not run.closed:
-            self._graph = graph = CutGraph(run.problem, run.budget, self.allowed())
+            self._graph = graph = self._what_is_left()
             cut_and_fix(run, graph, self.multipliers)

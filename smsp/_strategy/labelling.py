@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
-
-from smsp._dominance.rules import NEIGHBOURS_ON_CELLS
-from smsp._strategy.cells import fitting_shift, holding_cells, label_on_cells
 from smsp._engine.algorithm import algorithm
 from smsp._engine.params import LabelParams, Work
 from smsp._engine.run import Run
@@ -17,7 +15,7 @@ from smsp._labels.search import LabelSearch
 from smsp._problem.problem import Problem
 from smsp._problem.traits import SELECTIVE_SUMS, Trait
 from smsp._setups.least import prices_for
-
+from smsp._strategy.cells import first_shift, fitting_shift, holding_cells, label_on_cells
 
 
 @algorithm(SELECTIVE_SUMS | Trait.BOTTLENECK | Trait.SURCHARGE, proves=True)
@@ -55,31 +53,19 @@ def label_by_prices(run: Run) -> Steps:
 
     run.enter("dp")
     search = LabelSearch(run, guide_for)
-    has_graph = _graph_shift(run) is not None
+    graph_shift = first_shift(run)
+    most_labels = LabelParams.labels_per_cell * (problem.horizon >> graph_shift) if graph_shift else math.inf
     with holding_cells(run, shift):
-        yield from until(lambda: has_graph and _outgrows_prices(run, search), _to_any_width(search))
-    guide = None
-    if not run.closed and (graph_shift := _graph_shift(run)) is not None:
+        yield from until(lambda: search.next_count > most_labels and not search.is_near, _to_any_width(search))
+    if not run.closed:
+        guide = None
         with suppress(MemoryError):
             yield from label_on_cells(run, prices, graph_shift)
-    with holding_cells(run, shift):
-        yield from _to_any_width(search)
+        with holding_cells(run, shift):
+            yield from _to_any_width(search)
 
 
 def _to_any_width(search: LabelSearch) -> Steps:
     with suppress(MemoryError):
         yield from search.passes()
     yield from search.search_in_parts()
-
-
-def _graph_shift(run: Run) -> int | None:
-    """Of the first cells for a graph of neighbours, where those are of use."""
-    mean = run.problem.duration.mean()
-    shift = fitting_shift(run, int(mean / LabelParams.cells_per_duration).bit_length() - 1)
-    is_of_use = NEIGHBOURS_ON_CELLS.applies(run.problem) and 1 < 2**shift <= mean / LabelParams.fewest_cells_per_duration
-    return shift if is_of_use else None
-
-
-def _outgrows_prices(run: Run, search: LabelSearch) -> bool:
-    cells = LabelParams.cells_per_duration * run.problem.horizon / run.problem.duration.mean()
-    return search.next_count > LabelParams.labels_per_cell * cells and not search.is_near

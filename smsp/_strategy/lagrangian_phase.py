@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -43,6 +44,7 @@ def bound_and_fix(run: Run, graph: StartGraph) -> Dual:
             dual.fix(graph)
     finally:
         record_survivors(run, graph)
+        _note_stage(dual)
     return dual
 
 
@@ -57,6 +59,13 @@ def cut_and_fix(run: Run, graph: CutGraph, multipliers: Floats) -> None:
     finally:
         run.stats["cuts"] = graph.cuts.size
         record_survivors(run, graph)
+        _note_stage(dual)
+
+
+def _note_stage(dual: Dual) -> None:
+    """Fixing has closed the gap if it left no path at all."""
+    if dual.bound > -math.inf:
+        dual.run.stage = "bound" if dual.run.ceiling < dual.bound < math.inf else "fixing"
 
 
 def _repair_paths(run: Run, graph: StartGraph, improver: Improver | None, iterations: Iterator[int]) -> None:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from smsp._engine.params import MipParams
 from smsp._engine.run import Run
 from smsp._errors import InputError
 from smsp._model.types import Floats
@@ -22,6 +23,7 @@ _LEAST_SHARE_KEPT = 0.1
 
 
 def bound_assignment(run: Run) -> str:
+    run.stage = "bound"
     with reporting_lp_bound(run) as multipliers:
         if graph_bytes(run.problem) > run.budget.memory_left:
             raise InputError(
@@ -99,32 +101,48 @@ def _unless_within_gap() -> Iterator[None]:
 
 
 def solve_with_mip(run: Run) -> str:
-    from smsp._milp import Reduction, close_with_mip, refuse_if_too_large, require_solver
+    from smsp._milp import Reduction, require_solver
 
-    run.stats["method"] = "mip"
+    run.stats["method"], run.stage = "mip", "bound"
     require_solver(run.options.solver)
     fixes = _check_model_size(run, export=False)
     first_bounds(run)
-    reduction = _fix_for_mip(run) if fixes and run.starts is not None and not run.closed else Reduction()
-    if not run.closed:
-        refuse_if_too_large(run.problem, reduction.allowed, run.options.formulation, run.budget)
-        run.enter("mip")
-        close_with_mip(run, reduction, run.options.solver, run.options.formulation)
-    return "proof"
-
-
-def _fix_for_mip(run: Run) -> Reduction:
-    from smsp._milp import Reduction
-
-    strengthens = not (run.options.preset or run.options.no_fixing or run.options.iterations == 0)
+    if not fixes or run.starts is None or run.closed:
+        _solve_model(run, Reduction())
+        return "proof"
     run.enter("bound")
     fixing = Fixing(run)
     fixing.by_assignment()
+    strengthens = not (run.options.preset or run.options.no_fixing or run.options.iterations == 0)
     if strengthens:
-        fixing.by_neighbours()
+        fixing.by_neighbours(lambda: _solve_model(run, _reduction(fixing, reprices=True), MipParams.trial_nodes))
+    _solve_model(run, _reduction(fixing, reprices=strengthens))
+    return "proof"
+
+
+def _reduction(fixing: Fixing, *, reprices: bool) -> Reduction:
+    from smsp._milp import Reduction
+
+    if reprices:
         fixing.reprice()
     fixing.by_cuts()
-    return Reduction(fixing.for_model(), fixing.cuts, fixing.multipliers if strengthens else None)
+    return Reduction(fixing.for_model(), fixing.cuts, fixing.multipliers if reprices else None, fixing.neighbours)
+
+
+def _solve_model(run: Run, reduction: Reduction, nodes: int | None = None) -> None:
+    from smsp._milp import close_with_mip, refuse_if_too_large
+
+    if run.closed:
+        return
+    refuse_if_too_large(run.problem, reduction.allowed, run.options.formulation, run.budget)
+    stage, run.stage = run.stage, "solver"
+    run.enter("mip")
+    try:
+        close_with_mip(run, reduction, run.options.solver, run.options.formulation, nodes)
+    finally:
+        if nodes is not None and not run.closed:
+            run.stage = stage
+            run.enter("bound")
 
 
 def _check_model_size(run: Run, *, export: bool) -> bool:

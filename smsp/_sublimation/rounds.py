@@ -23,8 +23,11 @@ from smsp._sublimation.splitting import MAX_TRACKED, track
 _OLD_NODE_BYTES, _NEW_NODE_BYTES, _NEW_ARC_BYTES = 40, 46, 5
 
 
-def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None = None) -> Steps:
-    """Goes on until the run is closed. Before each split, `search` may look for a better schedule in the graph."""
+def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None = None, growth: float = 1) -> Steps:
+    """Goes on until the run is closed. Each round adds about the share `growth` to the nodes.
+
+    Before each split, `search` may look for a better schedule in the graph.
+    """
     run, problem = dual.run, dual.run.problem
     violations, spare = np.zeros(len(problem)), Params.spare_nodes
     # How often the recent shortest paths have broken each lag.
@@ -66,7 +69,7 @@ def sublimate(dual: Dual, graph: Graph, search: Callable[[Graph], Steps] | None 
             elif not (priced_rounds := priced_rounds - 1):
                 drop_precedence_prices(dual, graph)
         if is_open():
-            extra_nodes = _within_memory(graph, graph.node_count + spare, run.budget.memory_left)
+            extra_nodes = _within_memory(graph, growth * (graph.node_count + spare), run.budget.memory_left)
             jobs, lags = _jobs_to_track(graph, violations), _lags_to_track(breaches)
             graph = track(graph, jobs, dual.limit(), extra_nodes, dual.skip_penalties(), lags)
             dual.fix(graph)

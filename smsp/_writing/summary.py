@@ -34,6 +34,13 @@ _REASONS = {
     "precision": "the values have too many digits for a proof (see --round)",
     "interrupted": "interrupted",
 }
+_STAGES = {
+    "bound": "the bound",
+    "fixing": "fixing by reduced cost",
+    "dominance": "dominance rules of the exact solver",
+    "probing": "probing",
+    "solver": "the MIP solver",
+}
 
 
 def summary(result: Result, *, technical: bool) -> list[tuple[str, str]]:
@@ -161,6 +168,8 @@ def _search(result: Result, technical: bool) -> Iterator[tuple[str, str]]:
         phases = ", ".join(f"{phase} {seconds(spent)}" for phase, spent in stats["phase_seconds"].items())
     yield "time", seconds(result.runtime) + (f" ({phases})" if phases else "")
     yield "stopped", _REASONS.get(stats["stop_reason"], stats["stop_reason"])
+    if "closed_by" in stats:
+        yield "closed by", _STAGES.get(stats["closed_by"], stats["closed_by"])
     if "solver_error" in stats:
         yield "solver", stats["solver_error"]
 

@@ -1,6 +1,7 @@
 """The label search under each guide, against enumeration and against the graphs."""
 
 import random
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -97,15 +98,20 @@ def test_ranges_of_ends_among_breaks(shop, guide):
     assert_exact_if_wide_and_true_if_narrow(guide, shop_cases(40, "earliness-tardiness", jobs=(3, 6), **shop))
 
 
-@pytest.mark.parametrize("objective", ["weighted-start", "weighted-tardiness"])
+@pytest.mark.parametrize("objective", ["weighted-start", "weighted-tardiness", "earliness-tardiness"])
 def test_a_narrow_search_in_parts_is_exact(objective):
-    proofs = 0
     for case in cases(60, objective, jobs=(5, 7), zero_durations=False):
         guide = along_neighbours(case, run := case.run_below(10_000))
-        finish(LabelSearch(run, lambda _, guide=guide: guide).search_in_parts(width=5))
-        assert run.lower <= case.best
-        proofs += run.closed
-    assert proofs > 20
+        finish(LabelSearch(run, lambda _, guide=guide: guide).search_in_parts(width=case.rng.randint(1, 5)))
+        assert run.lower == run.upper == case.best
+
+
+def test_in_parts_the_bound_keeps_rising_beyond_that_of_the_widest_pass():
+    dual, graph = relaxed(problem_of(smsp.generate(200, 30, seed=5)))
+    guide, run = neighbour_guide(dual, graph, 100), dual.run
+    finish((labels := LabelSearch(run, lambda _: guide)).search(guide, 30))
+    bounds = {run.lower} | {run.lower for _ in islice(labels.search_in_parts(width=30), 500)}
+    assert len(bounds) > 10
 
 
 def relaxed(problem, threads=1):
@@ -131,7 +137,7 @@ def test_labels_agree_with_sublimation_on_more_jobs_than_can_be_enumerated(objec
 
 
 def test_large_layers_give_the_same_on_any_number_of_threads():
-    problem, outcomes = problem_of(smsp.generate(70, 30, spread=0.1, seed=3)), []
+    problem, outcomes = problem_of(smsp.generate(90, 30, spread=0.4, seed=3)), []
     for threads in (1, 3):
         labels = LabelSearch(run := Run(problem, Budget(threads=threads)))
         bound = finish(labels.search(Guide(problem), 9000))

@@ -64,19 +64,21 @@ def test_branching_alone_reaches_the_optimum_with_setups(objective, shop):
         assert run.lower == run.upper == case.best
 
 
-@pytest.mark.parametrize("in_parts", [False, True])
-def test_a_solve_goes_on_when_labels_outgrow_the_memory(monkeypatch, in_parts):
-    instance, branches = smsp.generate(70, 30, seed=3), []
+@pytest.mark.parametrize("alone", ["parts", "branches"])
+def test_a_solve_goes_on_when_labels_outgrow_the_memory(monkeypatch, alone):
+    instance, begun = smsp.generate(90, 30, seed=3), []
     solved = Run(problem_of(instance))
     offer_dispatched(solved)
     close_over_time(solved)
-    monkeypatch.setattr("smsp._labels.search._BYTES_PER_WIDTH", 5 * 10**7)
-    monkeypatch.setattr("smsp._labels.search.LabelSearch.is_near", in_parts)
-    monkeypatch.setattr(
-        "smsp._strategy.branching._narrowed_by_precedences", lambda _, *each: branches.append(0) or each
+    monkeypatch.setattr("smsp._labels.search._BYTES_PER_WIDTH", 10**8)
+    other = (
+        "_strategy.branching.WindowBranching.steps"
+        if alone == "parts"
+        else "_labels.search.LabelSearch.search_in_parts"
     )
+    monkeypatch.setattr(f"smsp.{other}", lambda _: (begun.append(other) for _ in range(1)))
     run = Run(problem_of(instance), Budget(memory_limit=1e9))
     offer_dispatched(run)
     close_over_time(run)
     assert run.lower == run.upper == solved.upper
-    assert not branches if in_parts else len(branches) > 2
+    assert begun
