@@ -14,7 +14,7 @@ from trait_cases import WITH_SURCHARGES, cases_with, large_cases_with, small_cas
 
 import smsp
 from smsp._engine.algorithm import ALGORITHMS
-from smsp._engine.params import SearchParams
+from smsp._engine.params import LazyParams, SearchParams
 from smsp._engine.run import Run
 from smsp._problem.traits import Trait
 from smsp._runtime.budget import Budget, Stop
@@ -32,6 +32,8 @@ declared = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda algorithm
 @pytest.fixture(autouse=True)
 def _short_openings(monkeypatch):
     monkeypatch.setattr(SearchParams, "first_opening", (2, 10))
+    monkeypatch.setattr(LazyParams, "opening_jobs", 0)
+    monkeypatch.setattr(LazyParams, "least_slack_jobs", 0)
 
 
 @pytest.mark.parametrize("trait", Trait)
@@ -117,6 +119,14 @@ def improves_long_batches(algorithm):
     return [run.upper > attempt(algorithm, run).upper for run in runs]
 
 
+def bounds_long_backlogs(algorithm):
+    instances = [smsp.generate(30, 10, seed=seed) for seed in range(6)]
+    dated = [(each.processing_times, each.release_dates, each.weights) for each in instances]
+    runs = [Run(problem_of(smsp.Instance(*columns, due_dates=columns[1] + 40))) for columns in dated]
+    assert all(run.offer_order(np.arange(30)) for run in runs)
+    return [run.lower < attempt(algorithm, run, to_the_end=True).lower for run in runs]
+
+
 # What each algorithm that need not prove is for.
 EFFECTS = {
     raises_bounds: """bound_quickly bound_by_least_setups bound_by_work bound_lateness bound_by_carlier
@@ -126,6 +136,7 @@ EFFECTS = {
         offer_by_schrage search_locally search_within_targets anneal_within_targets search_by_prices improve_linear""",
     finds_schedules: """meet_deadlines pack_deadlines ask_deadlines search_within_deadlines anneal_within_deadlines
         find_schedule schedule_required_jobs""",
+    bounds_long_backlogs: "solve_with_fewer_releases",
     improves_long_batches: "search_whole_batches",
     proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",
 }

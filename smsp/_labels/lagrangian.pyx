@@ -133,7 +133,8 @@ cdef class NeighbourGuide(LagrangianGuide):
         self.first_head, self.head_job = tables.first, tables.job
         self.end_shift = graph.shift if self.waiting_pays else self.end_shift
         if graph.shift:
-            self.head_job, self.carry, self.cell_prices = tables.job >> 1, (tables.job & 1).astype("B"), graph.cell_prices
+            self.head_job, self.carry = tables.job >> 1, (tables.job & 1).astype(np.uint8)
+            self.cell_prices = graph.cell_prices
             self.cells = Cells(graph.shift, &self.cell_prices[0])
             self.magnitude += graph.cell_prices.max() * 2.0**graph.shift
         self.plain, self.penalised_length, self.after_idle = tables.plain, tables.penalised, tables.after_idle
@@ -196,7 +197,9 @@ cdef class NeighbourGuide(LagrangianGuide):
             return
         if self.cells.shift:
             starts = starts_in(&self.cells, job, start, self.carry[head])
-            if starts.last < label.end or starts.first > label.end + label.span and not may_follow_idle(job, starts.first):
+            if starts.last < label.end:
+                return
+            if starts.first > label.end + label.span and not may_follow_idle(job, starts.first):
                 return
         propose(parent, self.head_job[head], starts.first, starts.last, max(bound, label.bound))
 

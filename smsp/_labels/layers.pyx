@@ -35,7 +35,7 @@ cdef enum:
     SPARE = 3
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
     AHEAD = 12
-    # With lags or waiting, thousands of labels can have one set. Beyond so many cells they meet only those of their times.
+    # With lags or waits, thousands of labels can have one set. Past so many cells they meet only those of their times.
     MOST_PROBES = 24
 
 # How far a full layer's worst bound is likely to rise at most in the next, against its distance from the mean.

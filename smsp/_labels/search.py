@@ -179,14 +179,14 @@ class LabelSearch:
         return layers.dropped - margin
 
     def search_in_parts(self, width: int | None = None) -> Steps:
-        """Goes on where no wider pass fits the memory: the part with the least bound is cut in two, until none is left."""
+        """Goes on where no wider pass fits the memory: the part of least bound is cut in two, until none is left."""
         yield None
         run, parts, least_width = self._run, [_Part(self._bound, ())], 1
         guide = None if run.closed else self._guide_for(self.next_count)
-        while guide is not None and not run.closed:
+        while guide is not None and parts and not run.closed:
             part = heapq.heappop(parts)
             if part.bound <= run.ceiling:
-                tried = max(width or int(self.most_width), least_width)
+                tried = max(width or int(min(self.most_width, self.width)), least_width)
                 halves = yield from self._halves(guide, part, tried)
                 least_width = 2 * tried if len(halves) == 1 else least_width
                 for half in halves:

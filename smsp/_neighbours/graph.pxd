@@ -57,6 +57,7 @@ cdef class NeighbourGraph(JobGraph):
 
     cdef void* allocate(self, size_t count, size_t size) except NULL
     cdef int resize(self) except -1
+    cdef int sweep_half(self, bint is_later, bint is_backward) except -1 nogil
     cdef int sweep_forward(self, int since, int before) except -1 nogil
     cdef int sweep_backward(self, int since, int before) except -1 nogil
     cdef double join_halves(self) noexcept nogil

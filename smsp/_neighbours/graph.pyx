@@ -95,6 +95,10 @@ cdef class NeighbourGraph(JobGraph):
         self.extra = <int*>self.extra_block.resize((self.node[self.size].first_extra + 1) * sizeof(int))
         self.resize()
 
+    cdef int sweep_half(self, bint is_later, bint is_backward) except -1 nogil:
+        cdef int since = self.middle * is_later, before = <int>(self.horizon + 1) if is_later else self.middle
+        return self.sweep_backward(since, before) if is_backward else self.sweep_forward(since, before)
+
     cdef int sweep_forward(self, int since, int before) except -1 nogil:
         cdef const double* price = &self.price[0]
         cdef const int* extra = self.extra
@@ -329,8 +333,8 @@ cdef class NeighbourGraph(JobGraph):
     def heads(self, int period):
         """After `fix`, by start: each node's job, and the shortest path on from it, itself included.
 
-        Also where each time's nodes begin; which may follow idle time; and by period and job, the shortest path through.
-        On cells, the jobs are rows.
+        Also where each time's nodes begin; which may follow idle time; and by period and job, the shortest path
+        through any. On cells, the nodes' jobs are rows.
         """
         cdef int[::1] job = np.empty(self.size, dtype=np.intc)
         cdef double[::1] onward = np.empty(self.size)
@@ -358,12 +362,8 @@ cdef class NeighbourGraph(JobGraph):
 
 
 cdef int sweep_to_middle(void* graph, int half) except -1 nogil:
-    if half:
-        return (<NeighbourGraph>graph).sweep_backward((<NeighbourGraph>graph).middle, (<NeighbourGraph>graph).horizon + 1)
-    return (<NeighbourGraph>graph).sweep_forward(0, (<NeighbourGraph>graph).middle)
+    return (<NeighbourGraph>graph).sweep_half(half, half)
 
 
 cdef int sweep_from_middle(void* graph, int half) except -1 nogil:
-    if half:
-        return (<NeighbourGraph>graph).sweep_forward((<NeighbourGraph>graph).middle, (<NeighbourGraph>graph).horizon + 1)
-    return (<NeighbourGraph>graph).sweep_backward(0, (<NeighbourGraph>graph).middle)
+    return (<NeighbourGraph>graph).sweep_half(half, not half)

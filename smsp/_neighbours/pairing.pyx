@@ -113,7 +113,7 @@ cdef class Pairing:
     # Of the cells, and the last end, in the problem's own time.
     cdef int shift
     cdef int64_t cell, horizon
-    # By slot. Until a head has its tails, its `better` holds its own, and its `first_extra` whether it follows idle time.
+    # By slot. Until a head has its tails, its `better` holds its urgency, and `first_extra` whether it follows idle.
     cdef int* tail_urgency
     cdef list spans
     cdef Phase phase

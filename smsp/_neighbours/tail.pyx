@@ -24,7 +24,7 @@ def fix_tail(problem, uint8_t[:, ::1] alive, paths, const double[::1] multiplier
     cdef double[::1] before = np.where(np.arange(times) < since + problem.duration.max(), paths[0], np.inf)
     cdef double[::1] through = np.empty(times)
     cdef const Job* job
-    cdef int64_t count, number, start
+    cdef int64_t count, number, start, end
     with nogil:
         for place in range(-jobs.count, jobs.count):
             number = by_rank[-place - 1 if place < 0 else place]
@@ -37,10 +37,11 @@ def fix_tail(problem, uint8_t[:, ::1] alive, paths, const double[::1] multiplier
             if count <= 0:
                 continue
             find_lengths(&through[0], job, multipliers[number], &alive[number, start], start, count)
+            end = start + job.duration
             if place < 0:
-                extend(&through[0], &after[start + job.duration], &after[start], &forward[start], count)
+                extend(&through[0], &after[end], &after[start], &forward[start], count)
             else:
-                extend(&through[0], &before[start], &before[start + job.duration], &backward[start + job.duration], count)
+                extend(&through[0], &before[start], &before[end], &backward[end], count)
             keep_within(&alive[number, start], &through[0], limit, count)
             budget.spend(count + times // 4)
 

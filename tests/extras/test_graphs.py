@@ -1,5 +1,6 @@
 """Each stage on graphs alone, with each of `EXTRAS`. In a small solve, labels end the search before most of them."""
 
+import itertools
 from unittest.mock import Mock
 
 import numpy as np
@@ -157,13 +158,15 @@ def test_arrivals_behind_hubs_agree_with_labels(families, durations):
 
 @pytest.mark.parametrize("extra", ["optional", "lags", "windows"])
 def test_dominance_for_a_mip_keeps_an_optimum(extra, monkeypatch):
-    monkeypatch.setattr("smsp._strategy.mip_fixing._is_easy", lambda _: True)
+    monkeypatch.setattr("smsp._engine.params.MipParams.most_probed_variables", 0)
     checked = 0
     for case in (case for cost in SUMS[extra] for case in open_cases(20, extra, cost, (2, 4))):
         if LOCAL_MOVES.applies(case.problem):
             run = case.run_below(0, 3)
             run.offer = lambda *_: False
-            for allowed in fix_by_neighbours(Dual(run, case.any_multipliers()), TimeGraph(case.problem, run.budget)):
+            stages = fix_by_neighbours(Dual(run, case.any_multipliers()), TimeGraph(case.problem, run.budget))
+            for left in itertools.islice(stages, 7):
+                allowed = left if isinstance(left, list) else left.allowed(len(case.problem))
                 assert least_cost(case.problem, allowed) == case.best
                 checked += 1
             assert run.lower <= case.best

@@ -3,15 +3,21 @@
 import math
 import random
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
-from cases import REPEAT, shop_cases
+from cases import REPEAT, problem_of, shop_cases
 from enumeration import SUM_OBJECTIVES
 from trait_cases import ANY_EXTRA, COMBINATIONS, cases_with, large_cases_with
 
 import smsp
+from smsp._core import TimeGraph
+from smsp._cuts.network import Network
+from smsp._dominance.rules import LOCAL_MOVES
+from smsp._engine.params import MipParams
 from smsp._engine.run import Run
+from smsp._lagrangian.loop import Dual
 from smsp._milp import closing
 from smsp._milp.child import call_in_child
 from smsp._milp.formulations import MODELS, formulate
@@ -19,7 +25,9 @@ from smsp._milp.model import WHOLE, Reduction
 from smsp._milp.size import model_size
 from smsp._model.options import Options
 from smsp._problem.traits import Trait
-from smsp._strategy.time_indexed import _fix_for_mip
+from smsp._strategy.fixing import Fixing
+from smsp._strategy.mip_fixing import fix_by_neighbours
+from smsp._strategy.time_indexed import _reduction
 
 EVERYTHING = {"breaks": True, "whole": True, "precedences": True, "setups": True, "pins": True}
 # CBC is slow, so it gets every other combination with extras. SMSP_REPEAT takes all.
@@ -80,7 +88,8 @@ def test_the_route_agrees_with_enumeration_with_every_constraint_at_once():
             if case.best is not None:
                 run = case.poor_run()
                 run.options = Options(cuts=number % 2 == 1, iterations=12)
-                reduction = _fix_for_mip(run)
+                (fixing := Fixing(run)).by_assignment()
+                reduction = _reduction(fixing, reprices=True)
                 assert run.lower <= case.best
             if run.closed:
                 assert run.upper == case.best
@@ -111,3 +120,57 @@ def test_a_model_refuses_what_it_cannot_state(formulation, trait, message):
     ]
     with pytest.raises(smsp.InputError, match=f"--formulation {formulation} cannot state {message}"):
         smsp.solve(case.instance, formulation=formulation, **case.options)
+
+
+def test_the_model_on_neighbours_agrees_with_enumeration(monkeypatch):
+    """From the arcs of each stage in turn, with no schedule to close the gap sooner."""
+    monkeypatch.setattr(MipParams, "most_probed_variables", 0)
+    jobs = []
+    for turn, case in enumerate(case for case in supported_cases("flow") if LOCAL_MOVES.applies(case.problem)):
+        if case.best is None or case.problem.is_optional.all():
+            continue
+        blind = case.run_below(3, 30)
+        blind.offer = lambda *_: False
+        dual = Dual(blind, case.any_multipliers())
+        stages = islice(fix_by_neighbours(dual, TimeGraph(case.problem, blind.budget)), 2 + turn % 6)
+        for network in [left for left in stages if isinstance(left, Network)][-1:]:
+            allowed, multipliers = network.allowed(len(case.problem)), dual.multipliers if turn % 2 else None
+            jobs.append((case, Run(case.problem), Reduction(allowed, multipliers=multipliers, neighbours=network)))
+    assert len(jobs) > 20
+    assert_all_close(jobs, "flow")
+
+
+@pytest.mark.parametrize(
+    ("instance", "options", "stage"),
+    [
+        (smsp.Instance([3, 2, 1], weights=[1, 2, 3]), {}, "bound"),
+        (smsp.generate(20, 10), {"no_fixing": True}, "solver"),
+        (smsp.generate(20, 10), {}, "solver"),
+    ],
+)
+def test_the_result_names_the_stage_that_closed_the_gap(instance, options, stage):
+    result = smsp.solve(instance, method="mip", **options)
+    assert (result.status, result.stats["closed_by"]) == ("optimal", stage)
+
+
+def test_without_the_solver_each_other_stage_closes_some_gap(monkeypatch):
+    monkeypatch.setattr(MipParams, "easy_arcs", 0)
+    monkeypatch.setattr(MipParams, "few_variables", 0)
+    monkeypatch.setattr(MipParams, "run_lengths", (3,))
+    results = [smsp.solve(smsp.generate(jobs, 10, seed=seed), method="mip") for jobs in (8, 40) for seed in range(10)]
+    assert {result.stats["closed_by"] for result in results} == {"bound", "fixing", "dominance", "probing"}
+    assert not any("mip" in result.stats["phase_seconds"] for result in results)
+
+
+def test_a_try_that_runs_out_of_nodes_proves_nothing_and_the_route_goes_on(monkeypatch):
+    instance = smsp.generate(30, 10, seed=3)
+    optimum, run = smsp.solve(instance).objective, Run(problem_of(instance))
+    closing.close_with_mip(run, WHOLE, None, None, nodes=1)
+    assert run.lower <= optimum <= run.upper
+    monkeypatch.setattr(MipParams, "trial_nodes", 1)
+    result = smsp.solve(instance, method="mip")
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
+def test_an_open_gap_has_no_closing_stage():
+    assert "closed_by" not in smsp.bound(smsp.generate(40, 20), iterations=5).stats
