@@ -445,6 +445,8 @@ class SearchParams:
         ((64, 100_000), (56, 10_000)),
         ((64, 1_000_000), (62, 100_000)),
     )
+    # So many searches by kicks begin from one incumbent at most. More would learn too late of each other's gains.
+    most_tries = 8
     # The first opening's (jobs, width), which finds most of what a dispatched order loses.
     first_opening = (32, 4)
 

@@ -22,6 +22,7 @@ from smsp._problem.problem import Problem
 from smsp._problem.timing import good_starts
 from smsp._problem.traits import SELECTIVE_SUMS, Trait
 from smsp._runtime.budget import Stop
+from smsp._runtime.threads import in_parallel
 
 
 def suits_local_search(problem: Problem) -> bool:
@@ -55,6 +56,8 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
     share = max(least_share, 1.0) if jobs <= params.short_order or changes_decide(problem) else least_share
     # The work that kicks may take. With setups, a descent takes longer than the first rounds of annealing.
     allowed = -Work.descent_job_with_setups * jobs if problem.setups and jobs > params.short_order else 1.0
+    # Of one try.
+    work = math.inf
     for number in range(rounds) if rounds else count():
         if run.closed:
             return
@@ -64,8 +67,9 @@ def search_locally(run: Run, rounds: int | None = None) -> Steps:
         allowed, annealed = allowed + share * (budget.own_work - began), run.upper
         while allowed > 0 and jobs <= params.most_jobs and not run.closed:
             began = budget.own_work
-            improver.iterate(kicks)
-            allowed -= (work := budget.own_work - began)
+            tries = int(min(max(allowed / work, 1), params.most_tries))
+            improver.iterate(kicks, tries)
+            allowed -= (work := (budget.own_work - began) / tries) * tries
             kicks = min(2 * kicks if allowed > work else kicks, most_kicks * jobs)
             yield None
         if number and run.upper < upper:
@@ -102,10 +106,8 @@ class Improver:
             self._heat = min(self._heat, heat) or heat
         # Those that the last annealing ended with, by place.
         self._prices: Floats | None = None
-
-    @cached_property
-    def _search(self) -> LocalSearch:
-        return LocalSearch(self._problem, self._run.budget, self._run.seed)
+        # One for each try that has run at once.
+        self._searches: list[LocalSearch] = []
 
     @cached_property
     def _annealer(self) -> Annealer:
@@ -153,10 +155,10 @@ class Improver:
         assert run.starts is not None
         return self._annealer.draft(run.order, run.starts, _floors(self._problem, run.starts, run.order), self._prices)
 
-    def iterate(self, kicks: int) -> None:
-        """Iterated local search from the incumbent."""
+    def iterate(self, kicks: int, tries: int = 1) -> None:
+        """Iterated local search from the incumbent. The tries can run at once."""
         if self._run.starts is not None and not self._run.closed:
-            self._search_from(self._run.order, kicks, starts=self._run.starts)
+            self._search_from(self._run.order, kicks, starts=self._run.starts, tries=tries)
 
     def polish(self, order: Ints, kicks: int = 0, unsettled: Flags | None = None) -> None:
         """Searches from any order, even one that misses deadlines. It begins with the `unsettled` jobs, or with all."""
@@ -173,27 +175,35 @@ class Improver:
                 order = np.flatnonzero((counts > 0) | ~self._problem.is_optional)
             self.polish(order[np.argsort(times[order], kind="stable")], kicks)
 
-    def _search_from(self, order: Ints, kicks: int, unsettled: Flags | None = None, starts: Ints | None = None) -> None:
-        search, is_regular = self._search, self._problem.is_regular
-        self._load(order, unsettled, starts)
+    def _search_from(
+        self, order: Ints, kicks: int, unsettled: Flags | None = None, starts: Ints | None = None, tries: int = 1
+    ) -> None:
+        run, problem = self._run, self._problem
+        while len(self._searches) < tries:
+            self._searches.append(LocalSearch(problem, run.budget, run.seed + len(self._searches)))
+        searches, bends_deadlines = self._searches[:tries], problem.costs_only_setups and problem.has_deadlines
+        for search in searches:
+            self._load(search, order, unsettled, starts)
         try:
-            search.iterate(kicks, self._heat, self._problem.costs_only_setups and self._problem.has_deadlines)
+            in_parallel(run.budget, lambda search: search.iterate(kicks, self._heat, bends_deadlines), searches)
+            searches = [search := min(searches, key=lambda search: search.total)]
             # The search holds the floors still, so a new timing can open new moves.
-            for _ in range(0 if is_regular else SearchParams.most_retimings):
-                self._load(search.order(), unsettled)
+            for _ in range(0 if problem.is_regular else SearchParams.most_retimings):
+                self._load(search, search.order(), unsettled)
                 before = search.total
                 search.iterate(0)
                 if search.total >= before:
                     break
         finally:
-            if search.total < self._run.upper or not is_regular:
-                self._run.offer_order(search.order())
+            search = min(searches, key=lambda search: search.total)
+            if search.total < run.upper or not problem.is_regular:
+                run.offer_order(search.order())
 
-    def _load(self, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
+    def _load(self, search: LocalSearch, order: Ints, unsettled: Flags | None, starts: Ints | None = None) -> None:
         problem = self._problem
         if starts is None and not problem.is_regular:
             starts = good_starts(problem, order, self._run.budget)
-        self._search.load(order, problem.release if starts is None else _floors(problem, starts, order), unsettled)
+        search.load(order, problem.release if starts is None else _floors(problem, starts, order), unsettled)
         self._run.budget.count(Work.python_step + Work.numpy_job * len(order))
 
 

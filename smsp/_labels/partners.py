@@ -5,15 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from smsp._engine.params import LabelParams
 from smsp._engine.run import Run
+from smsp._labels.pairs import through_pairs
 from smsp._model.numbers import distinct
 from smsp._model.types import Floats
-from smsp._problem.shop import Setups
-from smsp._runtime.budget import Budget
 
 
 class Partners(NamedTuple):
@@ -36,7 +34,10 @@ def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> 
     if 2 * len(distinct(setups.family)) < jobs:
         return None
     period = times // LabelParams.partner_periods + 1
-    leading = np.minimum.accumulate(_through_pairs(run.budget, setups, forward, way_on, period)[::-1])[::-1]
+    pairs = through_pairs(
+        run.problem, np.minimum.accumulate(forward, axis=1), way_on, LabelParams.partner_periods, run.budget
+    )
+    leading = np.minimum.accumulate(pairs[::-1])[::-1]
     following = leading.transpose(0, 2, 1).copy()
     following[:, range(jobs), range(jobs)] = np.where(backward == 0, forward, np.inf).min(axis=1)
     lengths = np.stack([leading, following], axis=2)
@@ -45,19 +46,3 @@ def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> 
     loss = np.subtract(lengths, lengths[..., :1], out=np.zeros_like(lengths), where=lengths[..., :1] < np.inf)
     loss *= LabelParams.partner_share
     return Partners(best.astype(np.intc, order="C"), loss.astype(np.float32, order="C"), period)
-
-
-def _through_pairs(budget: Budget, setups: Setups, forward: Floats, way_on: Floats, period: int) -> Floats:
-    """By the period in which the setup begins, follower and leader: the shortest path with that pair."""
-    (jobs, times), periods = forward.shape, LabelParams.partner_periods
-    span, lengths = periods * period, np.empty((periods, jobs, jobs))
-    before = np.pad(np.minimum.accumulate(forward, axis=1), ((0, 0), (0, span - times)), mode="edge")
-    for job in range(jobs):
-        lags = np.minimum(setups.time[setups.family, setups.family[job]], span)
-        through = sliding_window_view(np.append(way_on[job], np.full(2 * span - times, np.inf)), span)[lags]
-        through += before
-        lengths[:, job] = through.reshape(jobs, periods, period).min(axis=2).T + setups.rate * lags
-        budget.count(2 * through.size)
-        budget.check()
-    lengths[:, range(jobs), range(jobs)] = np.inf
-    return lengths

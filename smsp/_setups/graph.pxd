@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._runtime.budget cimport Block
+from smsp._runtime.threads cimport Task
 
 cdef enum:
     LANES = 8
@@ -64,6 +65,9 @@ cdef class SetupGraph(JobGraph):
     cdef int64_t origins
     cdef Grid grid
     cdef int source, row_count
+    # So many spans in a row depend on none among them. The pieces in hand share those from `since` up to `before`.
+    cdef int reach, since, before, pieces
+    cdef double limit
     cdef int64_t earliest_end, longest_setup
     cdef const int[::1] rank
     cdef const uint8_t[::1] may_be_last
@@ -75,4 +79,8 @@ cdef class SetupGraph(JobGraph):
     cdef bint ends_paths(self, int row, int64_t time) noexcept nogil
     cdef double trace_path(self) except? -1
     cdef int sweep_backward(self) except -1 nogil
-    cdef int keep_within(self, double limit) except -1 nogil
+    cdef int share_out(self, Task task, int since, int before, int64_t pieces) except -1
+    cdef inline int edge_of(self, int piece) noexcept nogil
+    cdef int sweep_forward(self, int since, int before, int piece, int pieces) except -1 nogil
+    cdef int fix_nodes(self, int since, int before) except -1 nogil
+    cdef int fix_links(self, int since, int before) except -1 nogil

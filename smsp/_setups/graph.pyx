@@ -13,6 +13,7 @@ from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.threads cimport MOST_PIECES, run_pieces
 from smsp._runtime.wide cimport wide_void
 
 import numpy as np
@@ -26,8 +27,12 @@ from smsp._setups.remains import Remains
 # Times are C integers.
 MOST_TIMES = 2**30
 
+cdef enum:
+    # With fewer, threads would cost more than they save.
+    LEAST_LINKS_PER_PIECE = 4000
 
-cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
+
+cdef wide_void forward_span(const Grid* grid, int span, Span cells) noexcept nogil:
     cdef double best[LANES]
     cdef const double* tail
     cdef const Link* link
@@ -36,7 +41,7 @@ cdef wide_void forward_span(const Grid* grid, int span) noexcept nogil:
     cdef double shortest, price
     cdef int64_t index, entry, time = span * LANES
     cdef int lane, pending = 0
-    for index in range(grid.span[span].first, grid.span[span].end):
+    for index in range(cells.first, cells.end):
         cell = &grid.cell[index]
         for lane in range(LANES):
             best[lane] = INFINITY
@@ -171,6 +176,7 @@ cdef class SetupGraph(JobGraph):
         self.rank, self.may_be_last = ranks(problem)[network.job], network.may_be_last.view(np.uint8)
         self.job_of, self.earliest_end = network.job.astype(np.intc), problem.earliest_end
         self.longest_setup = problem.setups.time.max(initial=0, where=problem.setups.time <= problem.horizon)
+        self.reach = network.lag[network.tail != network.source].min(initial=MOST_TIMES) // LANES
         self.link_block, self.entry_block, self.cell_block = Block(budget), Block(budget), Block(budget)
         self.span_block, self.value_block, self.pending_block = Block(budget), Block(budget), Block(budget)
         self.grid.price, self.grid.span_count = &self.price[0], min(horizon, problem.horizon) // LANES + 1
@@ -359,15 +365,41 @@ cdef class SetupGraph(JobGraph):
             self.price[row] = multipliers[self.job_of[row]]
 
     def shortest_path(self, const double[::1] multipliers):
-        cdef const Span* span = self.grid.span
-        cdef int index
+        cdef int64_t pieces
+        cdef int before, since = 0, done = 0, spans = self.grid.span_count
         self.set_prices(multipliers)
+        while self.reach > 1 and since < spans:
+            before = min(since + self.reach, spans)
+            pieces = (before - since) * work_of(&self.grid, self.grid.span[since]) // LEAST_LINKS_PER_PIECE
+            if pieces > 1:
+                with nogil:
+                    self.sweep_forward(done, since, 0, 1)
+                self.share_out(sweep_forward, since, before, min(pieces, self.budget.threads))
+                done = before
+            since = before
         with nogil:
-            for index in range(self.grid.span_count):
-                if span[index].first < span[index].end:
-                    forward_span(&self.grid, index)
-                    self.budget.spend(2 * work_of(&self.grid, index))
+            self.sweep_forward(done, spans, 0, 1)
         return self.trace_path()
+
+    cdef int share_out(self, Task task, int since, int before, int64_t pieces) except -1:
+        self.since, self.before, self.pieces = since, before, <int>min(pieces, MOST_PIECES)
+        return run_pieces(self.budget, task, <void*>self, self.pieces)
+
+    cdef inline int edge_of(self, int piece) noexcept nogil:
+        return self.since + <int>(<int64_t>(self.before - self.since) * piece // self.pieces)
+
+    cdef int sweep_forward(self, int since, int before, int piece, int pieces) except -1 nogil:
+        """A piece is some of the rows, as threads that wrote beside each other in one would slow each other down."""
+        cdef int64_t first, count
+        cdef Span cells
+        cdef int span
+        for span in range(since, before):
+            first, count = self.grid.span[span].first, self.grid.span[span].end - self.grid.span[span].first
+            cells = Span(first + count * piece // pieces, first + count * (piece + 1) // pieces)
+            if cells.first < cells.end:
+                forward_span(&self.grid, span, cells)
+                self.budget.spend(2 * work_of(&self.grid, cells))
+        return 0
 
     cdef double trace_path(self) except? -1:
         cdef const Grid* grid = &self.grid
@@ -417,7 +449,9 @@ cdef class SetupGraph(JobGraph):
         """Removes what is on no path within `limit`, under the last multipliers."""
         with nogil:
             self.sweep_backward()
-            self.keep_within(limit)
+        self.limit = limit
+        self.share_out(fix_nodes, 0, self.grid.span_count, self.grid.span_count)
+        self.share_out(fix_links, 0, self.grid.span_count, self.grid.span_count)
 
     cdef int sweep_backward(self) except -1 nogil:
         cdef const Grid* grid = &self.grid
@@ -432,48 +466,73 @@ cdef class SetupGraph(JobGraph):
         for span in range(grid.span_count - 1, -1, -1):
             if grid.span[span].first < grid.span[span].end:
                 backward_span(grid, span)
-                self.budget.spend(3 * work_of(grid, span))
+                self.budget.spend(3 * work_of(grid, grid.span[span]))
         return 0
 
-    cdef int keep_within(self, double limit) except -1 nogil:
-        """Compacts the graph in place, and leaves it whole after each span."""
+    cdef int fix_nodes(self, int since, int before) except -1 nogil:
+        cdef const Grid* grid = &self.grid
+        cdef Cell* cell
+        cdef int64_t index, node
+        cdef int span, lane
+        for span in range(since, before):
+            for index in range(grid.span[span].first, grid.span[span].end):
+                cell = &grid.cell[index]
+                node = cell.row * grid.width + span * LANES
+                for lane in range(LANES):
+                    if not grid.forward[node + lane] + grid.backward[node + lane] <= self.limit:
+                        cell.cost[lane] = grid.forward[node + lane] = INFINITY
+            self.budget.spend(LANES * (grid.span[span].end - grid.span[span].first) + 1)
+        return 0
+
+    cdef int fix_links(self, int since, int before) except -1 nogil:
+        """Compacts these spans in place, and leaves the graph whole after each."""
         cdef const Grid* grid = &self.grid
         cdef double through[LANES]
-        cdef double* forward
         cdef const Link* link
         cdef Cell cell
-        cdef int64_t index, entry, first_cell, first, near, time, cells = 0, entries = 0, work
+        cdef int64_t index, entry, first_cell, first, near, time, cells = grid.span[since].first, entries = -1, work
         cdef int span, lane
         cdef bint is_alive
-        for span in range(grid.span_count):
+        for span in range(since, before):
             first_cell, time, work = cells, span * LANES, 1
             for index in range(grid.span[span].first, grid.span[span].end):
-                cell, first, near, is_alive = grid.cell[index], entries, entries, False
-                forward = grid.forward + cell.row * grid.width + time
+                cell, is_alive = grid.cell[index], False
+                first = near = entries = cell.first if entries < 0 else entries
                 for lane in range(LANES):
-                    if not forward[lane] + grid.backward[cell.row * grid.width + time + lane] <= limit:
-                        cell.cost[lane] = forward[lane] = INFINITY
                     is_alive |= cell.cost[lane] < INFINITY
                 lengths_onward(through, grid, &cell, time)
                 for entry in range(cell.first, cell.end if is_alive else 0):
                     link, grid.entry[entries] = &grid.link[grid.entry[entry]], grid.entry[entry]
-                    entries += is_within(grid.forward + link.offset + time, link.setup_cost, through, limit)
+                    entries += is_within(grid.forward + link.offset + time, link.setup_cost, through, self.limit)
                     near = entries if entry < cell.near else near
                 work += 4 * (cell.end - cell.first)
                 cell.first, cell.near, cell.end = first, near, entries
                 grid.cell[cells] = cell
-                cells += entries > first
-                for lane in range(LANES if entries == first else 0):
-                    forward[lane] = INFINITY
+                # One that has only lost its links stays, so that the next pass clears its values.
+                cells += is_alive
             grid.span[span] = Span(first_cell, cells)
             self.budget.spend(work)
         return 0
 
 
-cdef inline int64_t work_of(const Grid* grid, int span) noexcept nogil:
+cdef int sweep_forward(void* graph, int piece) except -1 nogil:
+    cdef int since = (<SetupGraph>graph).since, before = (<SetupGraph>graph).before
+    return (<SetupGraph>graph).sweep_forward(since, before, piece, (<SetupGraph>graph).pieces)
+
+
+cdef int fix_nodes(void* graph, int piece) except -1 nogil:
+    return (<SetupGraph>graph).fix_nodes((<SetupGraph>graph).edge_of(piece), (<SetupGraph>graph).edge_of(piece + 1))
+
+
+cdef int fix_links(void* graph, int piece) except -1 nogil:
+    return (<SetupGraph>graph).fix_links((<SetupGraph>graph).edge_of(piece), (<SetupGraph>graph).edge_of(piece + 1))
+
+
+cdef inline int64_t work_of(const Grid* grid, Span cells) noexcept nogil:
     """Its links, and for each cell the miss of the cache that its row takes."""
-    cdef int64_t first = grid.span[span].first, end = grid.span[span].end
-    return grid.cell[end - 1].end - grid.cell[first].first + 2 * LANES * (end - first)
+    if cells.first == cells.end:
+        return 0
+    return grid.cell[cells.end - 1].end - grid.cell[cells.first].first + 2 * LANES * (cells.end - cells.first)
 
 
 cdef inline double node_cost(Jobs jobs, int row, int64_t end) noexcept nogil:

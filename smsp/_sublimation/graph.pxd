@@ -31,6 +31,7 @@ cdef class Graph(JobGraph):
     cdef Graph empty_like(self)
     cdef int make_room(self, int64_t nodes, int64_t arcs) except -1 nogil
     cdef int resize(self, int64_t nodes, int64_t arcs) except -1 nogil
+    cdef int end_of_front(self, int begin, int most) noexcept nogil
     cdef int sweep_forward(self) except -1 nogil
     cdef int sweep_backward(self) except -1 nogil
     cdef int keep_within(self, double limit, int* renamed) except -1 nogil

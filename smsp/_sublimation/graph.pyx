@@ -163,6 +163,16 @@ cdef class Graph(JobGraph):
                 tail[arc], head[arc] = self.tail[arc], node
         return np.asarray(job), np.asarray(end), np.asarray(tail), np.asarray(head)
 
+    cdef int end_of_front(self, int begin, int most) noexcept nogil:
+        """The first node with a tail from `begin` on, if that is among the next `most`."""
+        cdef int node, arc, last_tail = 0, end = begin + min(most, self.node_count - begin)
+        for node in range(begin + 1, end):
+            for arc in range(self.node[node].first_arc, self.node[node + 1].first_arc):
+                last_tail = max(last_tail, self.tail[arc])
+            if last_tail >= begin:
+                return node
+        return end
+
     cdef int sweep_forward(self) except -1 nogil:
         cdef const Node* node = self.node
         cdef const int* tail = self.tail

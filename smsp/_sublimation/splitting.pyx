@@ -12,6 +12,7 @@ from libc.string cimport memcmp, memmove, memset
 
 from smsp._runtime.budget cimport Block
 from smsp._runtime.infinity cimport INFINITY
+from smsp._runtime.threads cimport MOST_PIECES, run_pieces
 from smsp._sublimation.exchanges cimport Demands, Exchanges, Tracked, add_exchanges
 from smsp._sublimation.graph cimport Graph, close_node, length, start_of
 from smsp._sublimation.jobset cimport (
@@ -25,6 +26,11 @@ import numpy as np
 from smsp._dominance.rules import EXCHANGES
 
 MAX_TRACKED = CAPACITY
+
+cdef enum:
+    # The copies of so many nodes are found at once, in pieces of at least so many.
+    LONGEST_FRONT = 1024
+    LEAST_PIECE = 8
 
 
 # The tracked jobs that all paths run, and that some path runs, on one side of a node.
@@ -47,6 +53,41 @@ cdef struct Arc:
     int copy
 
 
+# Where a node's copies and their arcs lie in its piece's `Finds`.
+cdef struct Found:
+    int64_t first_copy
+    int64_t first_arc
+    int copies
+    int arcs
+
+
+@cython.final
+cdef class Finds:
+    """The copies and arcs of one piece's nodes, and a hash table from a past to its copy plus one."""
+
+    cdef Block copy_block, arc_block, cell_block
+    cdef int64_t copies, arcs
+    cdef int* cell
+    cdef size_t cell_count
+
+    def __init__(self, budget):
+        self.copy_block, self.arc_block, self.cell_block = Block(budget), Block(budget), Block(budget)
+
+    cdef size_t cells_for(self, size_t entries) except 0 nogil:
+        """A power of two that leaves the table at most half full."""
+        cdef size_t count = 2
+        while count < 2 * entries:
+            count *= 2
+        if count > self.cell_count:
+            self.cell, self.cell_count = <int*>self.cell_block.reserve(count * sizeof(int)), count
+            memset(self.cell, 0, count * sizeof(int))
+        return count
+
+
+cdef int find_copies(void* splitter, int piece) except -1 nogil:
+    return (<Splitter>splitter).find_piece(<Finds>(<Splitter>splitter).finds[piece], piece)
+
+
 def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes, skip_penalties=None, lags=None):
     """The refined graph within `limit`, with about `extra_nodes` more nodes, spread evenly over time.
 
@@ -56,14 +97,13 @@ def track(Graph graph, const int64_t[::1] jobs, double limit, double extra_nodes
     if not graph.node_count:
         return graph
     cdef Splitter splitter = Splitter(graph, jobs, limit, extra_nodes / (graph.end[graph.node_count - 1] + 1))
-    cdef int node
     splitter.list_optional(jobs, skip_penalties)
     if lags is not None and len(lags):
         splitter.list_lags(lags[:LAGS])
     with nogil:
         splitter.find_futures()
-        for node in range(1, graph.node_count):
-            splitter.split(node)
+    while splitter.end < graph.node_count:
+        splitter.split_front()
     if splitter.first_copy[graph.node_count - 1] == splitter.new.node_count:
         return graph.empty_like()
     return splitter.new
@@ -91,7 +131,7 @@ cdef class Splitter:
     cdef const int64_t[:, ::1] by_duration
     cdef const int64_t[::1] first_by_duration
     cdef Block own_block, required_block, precedence_block, future_block, tail_block, first_block
-    cdef Block past_block, waits_block, copy_block, arc_block, cell_block
+    cdef Block past_block, waits_block
     # By old node, last first, so that the block can shrink as the new graph grows.
     cdef Seen* future
     cdef int shrink_every
@@ -103,12 +143,15 @@ cdef class Splitter:
     cdef int64_t first_past, past_room
     # The copies of old node v are the new nodes first_copy[v] up to first_copy[v + 1].
     cdef int* first_copy
-    # The node in hand: its copies, their arcs, and a hash table from a past to its copy plus one.
+    # The nodes from `begin` up to `end` have no tail among them. Each piece of that front has its `Finds`.
+    cdef int begin, end, pieces
+    cdef list all_finds
+    cdef void* finds[MOST_PIECES]
+    cdef Found found[LONGEST_FRONT]
+    # The node in hand: its copies and their arcs.
     cdef Copy* copies
     cdef Arc* arcs
     cdef int copy_count, arc_count
-    cdef int* cell
-    cdef size_t cell_count
 
     def __init__(self, Graph graph, const int64_t[::1] jobs, double limit, double per_time):
         if len(jobs) > MAX_TRACKED:
@@ -119,7 +162,10 @@ cdef class Splitter:
         if EXCHANGES.applies(graph.problem) and len(jobs):
             self.list_exchanges(np.asarray(jobs))
         self.future_block, self.tail_block, self.first_block = [Block(graph.budget) for _ in range(3)]
-        self.past_block, self.copy_block, self.arc_block, self.cell_block = [Block(graph.budget) for _ in range(4)]
+        self.past_block, self.end = Block(graph.budget), 1
+        self.all_finds = [Finds(graph.budget) for _ in range(<int>MOST_PIECES)]
+        for piece, finds in enumerate(self.all_finds):
+            self.finds[piece] = <void*>finds
         self.earliest_tail = <int*>self.tail_block.reserve(graph.node_count * sizeof(int))
         self.future = <Seen*>self.future_block.reserve(graph.node_count * sizeof(Seen))
         self.shrink_every = <int>max(graph.node_count // 16, 16)
@@ -205,27 +251,51 @@ cdef class Splitter:
             self.old.budget.spend(16)
         return 0
 
-    cdef int split(self, int node) except -1 nogil:
+    cdef int split_front(self) except -1:
+        """Threads find the copies. Which of those stay apart depends on all before, so that is settled in order."""
+        cdef int piece, node
+        self.begin, self.end = self.end, self.old.end_of_front(self.end, LONGEST_FRONT)
+        self.pieces = <int>min(max((self.end - self.begin) // LEAST_PIECE, 1), MOST_PIECES)
+        run_pieces(self.old.budget, find_copies, <void*>self, self.pieces)
+        with nogil:
+            for piece in range(self.pieces):
+                for node in range(self.edge_of(piece), self.edge_of(piece + 1)):
+                    self.split(<Finds>self.finds[piece], node)
+        return 0
+
+    cdef inline int edge_of(self, int piece) noexcept nogil:
+        return self.begin + (self.end - self.begin) * piece // self.pieces
+
+    cdef int find_piece(self, Finds finds, int piece) except -1 nogil:
+        cdef int node
+        finds.copies = finds.arcs = 0
+        for node in range(self.edge_of(piece), self.edge_of(piece + 1)):
+            self.find_copies(finds, node, length(self.old, node) + self.old.backward[node])
+        return 0
+
+    cdef int split(self, Finds finds, int node) except -1 nogil:
         cdef double rest = length(self.old, node) + self.old.backward[node]
+        cdef const Found* found = &self.found[node - self.begin]
+        self.copies, self.copy_count = <Copy*>finds.copy_block.data + found.first_copy, found.copies
+        self.arcs, self.arc_count = <Arc*>finds.arc_block.data + found.first_arc, found.arcs
         advance(&self.threshold, self.old.end[node])
-        self.find_copies(node, rest)
         if self.copy_count > 1:
             # Schedules may reach the sink with different optional jobs done, but there can be only one.
             self.merge_long_copies(rest, self.most_per_node if node < self.old.node_count - 1 else 0)
         self.append(node)
         if node % self.shrink_every == 0:
             self.future = <Seen*>self.future_block.resize((self.old.node_count - node) * sizeof(Seen))
-        return self.old.budget.spend(30 * self.arc_count + 80)
+        return self.old.budget.spend(10 * self.arc_count + 30)
 
-    cdef int find_copies(self, int node, double rest) except -1 nogil:
+    cdef int find_copies(self, Finds finds, int node, double rest) except -1 nogil:
         cdef int first_arc = self.old.node[node].first_arc, end_arc = self.old.node[node + 1].first_arc
         cdef int arc, tail, copy, copy_count = 0, arc_count = 0
         cdef size_t most = 0
         for arc in range(first_arc, end_arc):
             most += self.first_copy[self.old.tail[arc] + 1] - self.first_copy[self.old.tail[arc]]
-        cdef Copy* copies = <Copy*>self.copy_block.reserve(most * sizeof(Copy))
-        cdef Arc* arcs = <Arc*>self.arc_block.reserve(most * sizeof(Arc))
-        cdef size_t cell, cell_mask = self.cells_for(most) - 1
+        cdef Copy* copies = <Copy*>finds.copy_block.reserve((finds.copies + most) * sizeof(Copy)) + finds.copies
+        cdef Arc* arcs = <Arc*>finds.arc_block.reserve((finds.arcs + most) * sizeof(Arc)) + finds.arcs
+        cdef size_t cell, cell_mask = finds.cells_for(most) - 1
         cdef int job = self.old.node[node].job, leader = self.old.idle
         cdef JobSet own = self.own[job]
         cdef JobSet forgotten = without(self.forgettable, self.future[self.old.node_count - 1 - node].by_some)
@@ -256,22 +326,25 @@ cdef class Splitter:
                         continue
                     salt = hash_of_waits(&waits)
                 cell = (scramble(past.by_all, scramble(past.by_some, salt)) >> 32) & cell_mask
-                while self.cell[cell] and not self.is_copy_for(&copies[self.cell[cell] - 1], past, &waits):
+                while finds.cell[cell] and not self.is_copy_for(&copies[finds.cell[cell] - 1], past, &waits):
                     cell = (cell + 1) & cell_mask
-                if not self.cell[cell]:
+                if not finds.cell[cell]:
                     copies[copy_count].past, copies[copy_count].shortest, copies[copy_count].arcs = past, INFINITY, 0
                     copies[copy_count].cell, copies[copy_count].merged_into = <int>cell, copy_count
                     if self.lag_count:
                         copies[copy_count].waits = waits
                     copy_count += 1
-                    self.cell[cell] = copy_count
-                copy = self.cell[cell] - 1
+                    finds.cell[cell] = copy_count
+                copy = finds.cell[cell] - 1
                 copies[copy].shortest = min(copies[copy].shortest, self.new.forward[tail])
                 copies[copy].arcs += 1
                 arcs[arc_count] = Arc(tail, copy)
                 arc_count += 1
-        self.copies, self.copy_count, self.arcs, self.arc_count = copies, copy_count, arcs, arc_count
-        return 0
+        for copy in range(copy_count):
+            finds.cell[copies[copy].cell] = 0
+        self.found[node - self.begin] = Found(finds.copies, finds.arcs, copy_count, arc_count)
+        finds.copies, finds.arcs = finds.copies + copy_count, finds.arcs + arc_count
+        return self.old.budget.spend(20 * arc_count + 50)
 
     cdef inline bint is_copy_for(self, const Copy* copy, Seen past, const Waits* waits) noexcept nogil:
         return same(copy.past, past) and not (self.lag_count and memcmp(&copy.waits, waits, sizeof(Waits)))
@@ -311,16 +384,6 @@ cdef class Splitter:
                 high = (low + high) // 2
         return self.required[low]
 
-    cdef size_t cells_for(self, size_t entries) except 0 nogil:
-        """A power of two that leaves the table at most half full."""
-        cdef size_t count = 2
-        while count < 2 * entries:
-            count *= 2
-        if count > self.cell_count:
-            self.cell, self.cell_count = <int*>self.cell_block.reserve(count * sizeof(int)), count
-            memset(self.cell, 0, count * sizeof(int))
-        return count
-
     cdef void merge_long_copies(self, double rest, int most_apart) noexcept nogil:
         cdef Copy* copy
         cdef Copy* merged = NULL
@@ -348,7 +411,6 @@ cdef class Splitter:
             self.forget_pasts_before(self.first_copy[self.earliest_tail[node]])
         for index in range(self.copy_count):
             copy = &self.copies[index]
-            self.cell[copy.cell] = 0
             if copy.merged_into == index:
                 self.past[self.new.node_count - self.first_past] = copy.past
                 if self.lag_count:
