@@ -20,6 +20,9 @@ import numpy as np
 
 from smsp._problem.timing import NO_WAITING
 
+# Of the nodes, so that both passes take as long.
+cdef double FORWARD_SHARE = 0.6
+
 
 @cython.final
 cdef class NeighbourGraph(JobGraph):
@@ -67,7 +70,7 @@ cdef class NeighbourGraph(JobGraph):
 
     def shortest_path(self, const double[::1] multipliers):
         self.price[:], self.middle = multipliers, 0
-        while self.middle < self.horizon and 2 * <int64_t>self.first_starting[self.middle] < self.size:
+        while self.middle < self.horizon and self.first_starting[self.middle] < FORWARD_SHARE * <double>self.size:
             self.middle += <int>min(self.horizon // 256 + 1, self.horizon - self.middle)
         run_pieces(self.budget, sweep_to_middle, <void*>self, 2)
         return self.join_halves()
