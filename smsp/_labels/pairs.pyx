@@ -41,7 +41,8 @@ cdef class Pairs:
         self.lengths = np.full((periods, len(problem), len(problem)), np.inf)
 
     cdef int find_leaders(self, int job) except -1 nogil:
-        cdef int64_t setup, begin, end, number, times = self.before.shape[1], period = times // self.lengths.shape[0] + 1
+        cdef int64_t setup, begin, end, number, times = self.before.shape[1]
+        cdef int64_t period = times // self.lengths.shape[0] + 1
         cdef double* length
         cdef int leader
         for leader in range(self.jobs.count):
