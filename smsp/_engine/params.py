@@ -269,6 +269,8 @@ class LazyParams:
     gap_share = 0.3
     # Releases count for so many jobs after the last forced wait. They seldom bind if most jobs have so many of slack.
     opening_jobs, least_slack_jobs = 8, 4
+    # Up to so many jobs, labels mostly exhaust the ties sooner, and tight releases bind more often.
+    few_ties_jobs = 125
     # A dispatched order makes a few tight jobs late.
     kicks_per_job = 2
 

@@ -232,6 +232,10 @@ def _fewer_lags_pay(run: Run) -> bool:
     return run.problem.setups is None or len(run.problem) > LabelParams.quickly_proven_jobs
 
 
+def _ties_abound(run: Run) -> bool:
+    return len(run.problem) > LazyParams.few_ties_jobs
+
+
 def _time_counts(run: Run) -> bool:
     """A bound that prices time says little where the changes between single jobs decide."""
     return not changes_decide(run.problem)
@@ -276,7 +280,7 @@ METHODS: tuple[Method, ...] = (
     _ARC_LABELS._replace(share=0.5, has_priority=_is_a_sum, suits=_can_fix_changes),
     _LABELS._replace(share=1, jobs=_ENUMERABLE),
     Method(solve_as_table, "a table of both goals' costs"),
-    Method(solve_with_fewer_releases, "only the releases that cheaper schedules break"),
+    Method(solve_with_fewer_releases, "only the releases that cheaper schedules break", suits=_ties_abound),
     _GRAPHS,
     Method(solve_with_fewer_lags, "only the lags that cheaper schedules break", suits=_fewer_lags_pay),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
