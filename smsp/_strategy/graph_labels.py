@@ -54,8 +54,9 @@ class NeighbourGuides(ExitStack):
             rule = Bundle(np.ones(len(graph.problem)), AscentParams.first_step_between_passes)
             patience = AscentParams.between_passes
             self._ascent = while_it_pays(dual, ascend(dual, graph, rule, patience.most, None), patience)
+        # Before the loop, as an ascent can end after a pass without yielding.
+        self._fixed_for = math.inf
         for _ in islice(self._ascent, iterations):
-            self._fixed_for = math.inf
             yield None
         if dual.bound > bound:
             self.close()

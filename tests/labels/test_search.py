@@ -29,6 +29,7 @@ from smsp._problem.traits import SHOP_SUMS, Rule, Trait
 from smsp._runtime.budget import Budget
 from smsp._setups.graph import SetupGraph
 from smsp._strategy.exact import close_over_time
+from smsp._strategy.graph_labels import NeighbourGuides
 from smsp._strategy.relaxing import link_survivors, neighbours_among, relax
 from smsp._sublimation.rounds import sublimate
 
@@ -205,3 +206,19 @@ def test_windows_from_dominance_hold_an_optimum():
         assert search(case, "neighbours", PLENTY).upper == case.best
         removed += case.problem.variables - narrowed(case.problem).variables
     assert removed
+
+
+def test_a_guide_is_true_after_an_ascent_that_ends_within_its_first_step(monkeypatch):
+    def ends_at_once(dual, graph, *_):
+        dual.evaluate(graph, dual.multipliers + np.random.default_rng(0).uniform(-500, 500, len(dual.multipliers)))
+        yield from ()
+
+    monkeypatch.setattr("smsp._strategy.graph_labels.ascend", ends_at_once)
+    for case in cases(40, jobs=(5, 7), zero_durations=False):
+        dual = Dual(run := case.run_below(0, 3), case.any_multipliers())
+        dual.fix(times := TimeGraph(narrowed(case.problem), run.budget))
+        dual.fix(graph := neighbours_among(dual, times))
+        with NeighbourGuides(dual, graph) as guides:
+            finish(guides.ascend_before(1e12))
+            finish(LabelSearch(run).search(guides(100), PLENTY))
+        assert run.lower == run.upper == case.best
