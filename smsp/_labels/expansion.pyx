@@ -8,7 +8,7 @@ from smsp._labels.guide cimport last_ready, ready_at
 from smsp._labels.label cimport NO_JOB, SKIPS, cost_by, last_job
 from smsp._labels.lags cimport find_lag_ends
 from smsp._labels.overtaking cimport Waiting
-from smsp._labels.selection cimport select
+from smsp._labels.selection cimport Quota, admits, quota_of
 from smsp._problem.breaks cimport first_start, straight_until
 from smsp._problem.jobs cimport Job, cost_at, lateness_at, may_start, planned_start, setup_between, surcharge_at
 from smsp._runtime.budget cimport STRETCH
@@ -209,17 +209,13 @@ cdef class Expansion:
     cdef int thin(self, int64_t count) except -1 nogil:
         """Keeps so many successors with the least bounds, and from now on takes only better ones than it drops."""
         cdef double* bounds = <double*>self.bound_block.reserve(self.count * sizeof(double))
-        cdef int64_t index, ties = count, kept = 0
-        cdef double bound
+        cdef int64_t index, kept = 0
         for index in range(self.count):
             bounds[index] = self.successors[index].bound
-        cdef double first_out = select(bounds, self.count, count)
-        for index in range(count):
-            ties -= bounds[index] < first_out
+        cdef Quota quota = quota_of(bounds, self.count, count)
         for index in range(self.count):
-            bound, self.successors[kept] = self.successors[index].bound, self.successors[index]
-            ties -= bound == first_out
-            kept += bound < first_out or (bound == first_out and ties >= 0)
-        self.count, self.dropped = kept, min(self.dropped, first_out)
-        self.parent.cutoff = nextafter(first_out, -INFINITY)
+            self.successors[kept] = self.successors[index]
+            kept += admits(&quota, self.successors[index].bound)
+        self.count, self.dropped = kept, min(self.dropped, quota.first_out)
+        self.parent.cutoff = nextafter(quota.first_out, -INFINITY)
         return 0

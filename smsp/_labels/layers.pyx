@@ -16,7 +16,7 @@ from smsp._labels.label cimport (
 )
 from smsp._labels.lags cimport ends_lags_by, hash_of_lags, note_start
 from smsp._labels.pruning cimport Pruning
-from smsp._labels.selection cimport select
+from smsp._labels.selection cimport Quota, admits, quota_of
 from smsp._labels.trail cimport Step, Trail, add_layer, trace_back
 from smsp._runtime.budget cimport Block, Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -28,7 +28,7 @@ import numpy as np
 from smsp._labels.complete import Complete
 
 cdef enum:
-    # With fewer labels to a range, or successors to a shard, threads would cost more than they save.
+    # With fewer labels to a range or a shard, threads would cost more than they save.
     LEAST_RANGE = 20
     LEAST_SHARD = 160
     # Successors kept before filtering, for each label that the next layer may hold, as most are dominated.
@@ -85,21 +85,18 @@ cdef class Piece:
         return 0
 
     cdef int keep_best(self) except -1 nogil:
-        cdef int64_t index, ties = self.room, count = 0
-        cdef double bound
+        cdef int64_t index, count = 0
         self.threshold = INFINITY
         if self.kept_count == self.room:
             return 0
         cdef double* bounds = <double*>self.table_block.reserve(self.kept_count * sizeof(double))
         for index in range(self.kept_count):
             bounds[index] = self.kept[index].bound
-        self.threshold = select(bounds, self.kept_count, self.room)
-        for index in range(self.room):
-            ties -= bounds[index] < self.threshold
+        cdef Quota quota = quota_of(bounds, self.kept_count, self.room)
+        self.threshold = quota.first_out
         for index in range(self.kept_count):
-            bound, self.kept[count] = self.kept[index].bound, self.kept[index]
-            ties -= bound == self.threshold
-            count += (bound < self.threshold) | ((bound == self.threshold) & (ties >= 0))
+            self.kept[count] = self.kept[index]
+            count += admits(&quota, self.kept[index].bound)
         return 0
 
 

@@ -17,3 +17,24 @@ cdef inline double select(double* values, int64_t count, int64_t place) noexcept
                 left, right = left + 1, right - 1
         low, high = left if right < place else low, right if place < left else high
     return values[place]
+
+
+# Admits the values below `first_out`, and so many `ties` with it.
+cdef struct Quota:
+    double first_out
+    int64_t ties
+
+
+cdef inline Quota quota_of(double* values, int64_t count, int64_t room) noexcept nogil:
+    """For the least `room` of more values. It reorders them."""
+    cdef Quota quota = Quota(select(values, count, room), room)
+    cdef int64_t index
+    for index in range(room):
+        quota.ties -= values[index] < quota.first_out
+    return quota
+
+
+cdef inline bint admits(Quota* quota, double value) noexcept nogil:
+    """Ask once for each value."""
+    quota.ties -= value == quota.first_out
+    return (value < quota.first_out) | ((value == quota.first_out) & (quota.ties >= 0))

@@ -72,7 +72,7 @@ class Fixing:
         """The loop of the dissertation."""
         self.multipliers = bound_and_fix(self._run, self._graph).multipliers
 
-    def by_neighbours(self, try_solver: Callable[[], object] = lambda: None) -> None:
+    def by_neighbours(self, try_solver: Callable[[], object]) -> None:
         """Dominance and probing, as far as their share of the time and the memory go.
 
         The solver gets a try once the model is small, and again whenever that has halved.
