@@ -25,7 +25,7 @@ class Work:
     # A step of `PrecedenceSteps`, for each slope.
     priced_slope = 150
     # A graph over time until its bound is of use: at any size, for each variable, and with setups also for each arc.
-    any_graph, graph_variable, graph_arc = 5e6, 100, 6
+    any_graph, graph_variable, graph_arc = 5e6, 100, 3
     # A cost on a coarser clock.
     rounded_start = 40
     # A node of the graph of neighbours, and a test of dominance between two.
@@ -216,6 +216,8 @@ class LabelParams:
     enumerable_jobs = 15
     # Up to so many, they often prove within a second even with setups or precedences, which their bound hardly sees.
     quickly_proven_jobs = 50
+    # With setups alone and more jobs than this, a small graph nearly always ends first.
+    jobs_despite_setups = 30
     # Each pass is so much wider than the last that the earlier ones cost little. Its work grows by a little less.
     first_width, widening, growth = 48, 8, 5.5
     # A pass this narrow finds a schedule that is good enough to prune by.

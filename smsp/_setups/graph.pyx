@@ -14,7 +14,7 @@ from smsp._problem.jobs cimport Job, Jobs, cost_at, may_start
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.threads cimport MOST_PIECES, run_pieces
-from smsp._runtime.wide cimport wide_void
+from smsp._setups.spans cimport Cursor, backward_span, fix_span, forward_span, is_released, work_of
 
 import numpy as np
 
@@ -30,133 +30,6 @@ MOST_TIMES = 2**30
 cdef enum:
     # With fewer, threads would cost more than they save.
     LEAST_LINKS_PER_PIECE = 4000
-
-
-cdef wide_void forward_span(const Grid* grid, int span, Span cells) noexcept nogil:
-    cdef double best[LANES]
-    cdef const double* tail
-    cdef const Link* link
-    cdef Cell* cell
-    cdef double* head
-    cdef double shortest, price
-    cdef int64_t index, entry, time = span * LANES
-    cdef int lane, pending = 0
-    for index in range(cells.first, cells.end):
-        cell = &grid.cell[index]
-        for lane in range(LANES):
-            best[lane] = INFINITY
-        for entry in range(cell.first, 0 if cell.release else cell.near):
-            link = &grid.link[grid.entry[entry]]
-            lower(best, grid.forward + link.offset + time, link.setup_cost, LANES)
-        head, price = grid.forward + cell.row * grid.width + time, grid.price[cell.row]
-        if cell.near == cell.end:
-            for lane in range(LANES):
-                head[lane] = best[lane] + (cell.cost[lane] + price)
-        else:
-            for lane in range(LANES):
-                head[lane] = best[lane]
-            grid.pending[pending] = cell
-            pending += 1
-        if cell.release:
-            lower_released(head, grid, cell, time)
-    for lane in range(LANES if pending else 0):
-        tail = grid.forward + time + lane
-        for index in range(pending):
-            cell = grid.pending[index]
-            head = grid.forward + cell.row * grid.width + time + lane
-            shortest = head[0]
-            for entry in range(cell.near, cell.end):
-                link = &grid.link[grid.entry[entry]]
-                if not cell.release or is_released(cell, link, time + lane):
-                    shortest = min(shortest, tail[link.offset] + link.setup_cost)
-            head[0] = shortest + (cell.cost[lane] + grid.price[cell.row])
-
-
-cdef wide_void backward_span(const Grid* grid, int span) noexcept nogil:
-    cdef double through[LANES]
-    cdef const Link* link
-    cdef Cell* cell
-    cdef double* backward
-    cdef double rest
-    cdef int64_t index, entry, time = span * LANES
-    cdef int lane, pending = 0
-    for index in range(grid.span[span].end - 1, grid.span[span].first - 1, -1):
-        grid.pending[pending] = &grid.cell[index]
-        pending += grid.cell[index].near < grid.cell[index].end
-    for lane in range(LANES - 1, -1, -1):
-        backward = grid.backward + time + lane
-        for index in range(pending):
-            cell = grid.pending[index]
-            rest = backward[cell.row * grid.width] + (cell.cost[lane] + grid.price[cell.row])
-            for entry in range(cell.near, cell.end):
-                link = &grid.link[grid.entry[entry]]
-                if not cell.release or is_released(cell, link, time + lane):
-                    backward[link.offset] = min(backward[link.offset], rest + link.setup_cost)
-    for index in range(grid.span[span].end - 1, grid.span[span].first - 1, -1):
-        cell = &grid.cell[index]
-        lengths_onward(through, grid, cell, time)
-        if cell.release:
-            lower_released_tails(through, grid, cell, time)
-        for entry in range(cell.first, 0 if cell.release else cell.near):
-            link = &grid.link[grid.entry[entry]]
-            lower(grid.backward + link.offset + time, through, link.setup_cost, LANES)
-
-
-cdef inline bint is_released(const Cell* cell, const Link* link, int64_t time) noexcept nogil:
-    return time - link.lag >= cell.release
-
-
-cdef inline void lower_released(double* head, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
-    """Apart from the usual cells, so that their lanes stay in registers."""
-    cdef const Link* link
-    cdef double own
-    cdef int64_t entry, lane
-    for entry in range(cell.first, cell.near):
-        link = &grid.link[grid.entry[entry]]
-        for lane in range(max(<int64_t>cell.release + link.lag - time, 0), LANES):
-            own = cell.cost[lane] + grid.price[cell.row] if cell.near == cell.end else 0
-            head[lane] = min(head[lane], grid.forward[link.offset + time + lane] + link.setup_cost + own)
-
-
-cdef inline void lower_released_tails(
-    const double* through, const Grid* grid, const Cell* cell, int64_t time
-) noexcept nogil:
-    cdef const Link* link
-    cdef double* tail
-    cdef int64_t entry, lane
-    for entry in range(cell.first, cell.near):
-        link = &grid.link[grid.entry[entry]]
-        tail = grid.backward + link.offset + time
-        for lane in range(max(<int64_t>cell.release + link.lag - time, 0), LANES):
-            tail[lane] = min(tail[lane], through[lane] + link.setup_cost)
-
-
-cdef extern from *:
-    """
-    /* Unrolled before it is vectorised, this loop would stay scalar. */
-    static inline void smsp_lower(double* __restrict best, const double* __restrict value, double cost, int lanes) {
-    #if defined(__GNUC__) && !defined(__clang__)
-    #pragma GCC unroll 1
-    #endif
-        for (int lane = 0; lane < lanes; lane++)
-            best[lane] = value[lane] + cost < best[lane] ? value[lane] + cost : best[lane];
-    }
-    """
-    void lower "smsp_lower"(double* best, const double* value, double setup_cost, int lanes) noexcept nogil
-
-
-cdef inline void lengths_onward(double* through, const Grid* grid, const Cell* cell, int64_t time) noexcept nogil:
-    cdef int lane
-    for lane in range(LANES):
-        through[lane] = grid.backward[cell.row * grid.width + time + lane] + (cell.cost[lane] + grid.price[cell.row])
-
-
-cdef inline bint is_within(const double* before, double setup_cost, const double* through, double limit) noexcept nogil:
-    cdef int lane
-    cdef bint within = False
-    for lane in range(LANES):
-        within |= before[lane] + setup_cost + through[lane] <= limit
-    return within
 
 
 @cython.final
@@ -486,31 +359,12 @@ cdef class SetupGraph(JobGraph):
 
     cdef int fix_links(self, int since, int before) except -1 nogil:
         """Compacts these spans in place, and leaves the graph whole after each."""
-        cdef const Grid* grid = &self.grid
-        cdef double through[LANES]
-        cdef const Link* link
-        cdef Cell cell
-        cdef int64_t index, entry, first_cell, first, near, time, cells = grid.span[since].first, entries = -1, work
-        cdef int span, lane
-        cdef bint is_alive
+        cdef Cursor free = Cursor(self.grid.span[since].first, -1)
+        cdef int64_t work
+        cdef int span
         for span in range(since, before):
-            first_cell, time, work = cells, span * LANES, 1
-            for index in range(grid.span[span].first, grid.span[span].end):
-                cell, is_alive = grid.cell[index], False
-                first = near = entries = cell.first if entries < 0 else entries
-                for lane in range(LANES):
-                    is_alive |= cell.cost[lane] < INFINITY
-                lengths_onward(through, grid, &cell, time)
-                for entry in range(cell.first, cell.end if is_alive else 0):
-                    link, grid.entry[entries] = &grid.link[grid.entry[entry]], grid.entry[entry]
-                    entries += is_within(grid.forward + link.offset + time, link.setup_cost, through, self.limit)
-                    near = entries if entry < cell.near else near
-                work += 4 * (cell.end - cell.first)
-                cell.first, cell.near, cell.end = first, near, entries
-                grid.cell[cells] = cell
-                # One that has only lost its links stays, so that the next pass clears its values.
-                cells += is_alive
-            grid.span[span] = Span(first_cell, cells)
+            work = 2 * work_of(&self.grid, self.grid.span[span]) + 1
+            fix_span(&self.grid, span, self.limit, &free)
             self.budget.spend(work)
         return 0
 
@@ -526,13 +380,6 @@ cdef int fix_nodes(void* graph, int piece) except -1 nogil:
 
 cdef int fix_links(void* graph, int piece) except -1 nogil:
     return (<SetupGraph>graph).fix_links((<SetupGraph>graph).edge_of(piece), (<SetupGraph>graph).edge_of(piece + 1))
-
-
-cdef inline int64_t work_of(const Grid* grid, Span cells) noexcept nogil:
-    """Its links, and for each cell the miss of the cache that its row takes."""
-    if cells.first == cells.end:
-        return 0
-    return grid.cell[cells.end - 1].end - grid.cell[cells.first].first + 2 * LANES * (cells.end - cells.first)
 
 
 cdef inline double node_cost(Jobs jobs, int row, int64_t end) noexcept nogil:

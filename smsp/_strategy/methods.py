@@ -14,7 +14,7 @@ from smsp._bottleneck.lateness import bound_by_carlier, close_by_carlier, close_
 from smsp._columns.generation import bound_by_batches
 from smsp._engine.algorithm import Algorithm, algorithm
 from smsp._engine.chooser import Competitor, share_work
-from smsp._engine.params import ChooserParams, LabelParams, LazyParams, Work
+from smsp._engine.params import ChooserParams, GraphParams, LabelParams, LazyParams, Work
 from smsp._engine.run import Run
 from smsp._engine.steps import Steps, until
 from smsp._heuristics.batching import offer_batched
@@ -40,6 +40,7 @@ from smsp._tours.methods import cut_subtours, label_by_assignment, label_by_path
 _ANY_SIZE = range(1, 2**63)
 _FEW, _MANY = range(1, LabelParams.most_jobs + 1), range(LabelParams.most_jobs + 1, 2**63)
 _ENUMERABLE = _FEW[: LabelParams.enumerable_jobs]
+_FREE_ORDERS = SELECTIVE_SUMS & ~(Trait.DEADLINES | Trait.PRECEDENCES | Trait.LAGS)
 
 
 class Method(NamedTuple):
@@ -241,6 +242,18 @@ def _time_counts(run: Run) -> bool:
     return not changes_decide(run.problem)
 
 
+def _weak_bounds_pay(run: Run) -> bool:
+    """Not where a small graph sees every setup, and nothing but its bound limits the orders of so many jobs."""
+    problem = run.problem
+    if problem.setups is None or problem.traits not in _FREE_ORDERS or len(problem) <= LabelParams.jobs_despite_setups:
+        return True
+    return changes_decide(problem) or graph_work(problem) >= GraphParams.slow_graph
+
+
+def _prices_pay(run: Run) -> bool:
+    return _time_counts(run) and _weak_bounds_pay(run)
+
+
 def _can_fix_changes(run: Run) -> bool:
     """Bounds on tours pay by fixing, which takes a schedule. With none, the graphs refute windows far sooner."""
     return run.starts is not None and has_own_setups(run.problem)
@@ -265,7 +278,7 @@ _GRAPHS = Method(
     has_priority=_graphs_have_priority,
     suits=lambda run: not is_tour(run.problem),
 )
-_PRICE_LABELS = Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_time_counts)
+_PRICE_LABELS = Method(label_by_prices, "labels guided by prices of time", share=0.5, jobs=_FEW, suits=_prices_pay)
 _LOCAL_SEARCH = _heuristic(search_locally, "local search", share=1.5)
 METHODS: tuple[Method, ...] = (
     _textbook(solve_total_tardiness, "decomposition at the longest job", share=16),
@@ -285,13 +298,13 @@ METHODS: tuple[Method, ...] = (
     Method(solve_with_fewer_lags, "only the lags that cheaper schedules break", suits=_fewer_lags_pay),
     _textbook(solve_tardy_jobs, "a choice of the jobs that are on time", share=8),
     _PRICE_LABELS,
-    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum),
+    _LABELS._replace(jobs=_FEW[len(_ENUMERABLE) :], has_priority=_is_a_sum, suits=_weak_bounds_pay),
     Method(ask_targets, "the least setup time within a target"),
     Method(tour_within_windows, "the least setup time within the windows", share=0.25),
     _heuristic(improve_linear, "exact solves of windows for the schedule, and of clusters for the bound"),
     _heuristic(search_by_prices, "prices of time for the bound, and schedules drawn from them", share=2, jobs=_MANY),
     _heuristic(bound_by_prices, "prices of time for the bound", share=0.25, jobs=_MANY, suits=_time_counts),
-    _heuristic(bound_by_batches, "a linear programme over batches for the bound", suits=_time_counts),
+    _heuristic(bound_by_batches, "a linear programme over batches for the bound", suits=_prices_pay),
     _LOCAL_SEARCH,
     _heuristic(questions.search_within_targets, "local search within a target"),
     _heuristic(anneal_within_targets, "local search beyond a target"),
