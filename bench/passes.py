@@ -30,7 +30,7 @@ from smsp._strategy.relaxing import link_survivors, relax
 
 KEEP_ALL, LABEL_WIDTH, PERIODS = 1e300, 2000, 100
 # Forward, and then backward with fixing.
-NEIGHBOUR_BYTES, NODE_BYTES, ARC_BYTES, LABEL_BYTES = (41, 57), (24, 40), 4, 64
+NEIGHBOUR_BYTES, NODE_BYTES, ARC_BYTES, LABEL_BYTES = (41, 57), (24, 40), 4, 72
 
 
 def seconds(work: Callable[[], object], repeat: int = 5) -> float:

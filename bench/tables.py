@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from contenders import agree, warm_up
 from reporting import figure, markdown_table, run_command, size, until_interrupted
-from trials import VARIANTS, Measurement, Record
+from trials import NOT_RUN, VARIANTS, Measurement, Record
 
 import smsp
 
@@ -31,6 +31,8 @@ MIP_SIZES = list(product((20, 30, 40, 50, 60, 70, 75, 100, 200), (10, 20, 30)))
 QUICK_BOUND_SIZES = [(75, 10), (75, 30), (100, 10)]
 QUICK_MIP_SIZES = [(20, 10), (20, 20), (30, 10)]
 QUICK_TIME_LIMIT = 3.0
+# CBC alone does not finish these within the default limit.
+TOO_HARD_ALONE = {f"{jobs}_{pmax}" for jobs, pmax in MIP_SIZES if (jobs, pmax) > (40, 20)}
 with Path(__file__).with_name("published.csv").open() as file:
     PUBLISHED = {row["size"]: row for row in csv.DictReader(file)}
 
@@ -40,8 +42,11 @@ class Trial(NamedTuple):
 
     instance: smsp.Instance
     record: Record
+    tries_alone: bool
 
     def run(self, kind: str, variant: str = "default") -> Measurement:
+        if kind == "alone" and not self.tries_alone:
+            return NOT_RUN
         return self.record.get(self.instance, kind, variant)
 
 
@@ -50,6 +55,7 @@ class Cell(NamedTuple):
 
     value: float | None
     is_floor: bool = False
+    closed_by: str | None = None
 
 
 class Column(NamedTuple):
@@ -87,11 +93,13 @@ def optimum(trial: Trial) -> float | None:
 
 
 def solver_seconds(kind: str, variant: str, trial: Trial) -> Cell:
-    return Cell(trial.run(kind, variant).solver_seconds, not trial.run(kind, variant).answer.proven)
+    run = trial.run(kind, variant)
+    return Cell(run.solver_seconds, not run.answer.proven, run.closed_by)
 
 
 def route_seconds(variant: str, trial: Trial) -> Cell:
-    return Cell(trial.run("route", variant).seconds, not trial.run("route", variant).answer.proven)
+    run = trial.run("route", variant)
+    return Cell(run.seconds, not run.answer.proven, run.closed_by)
 
 
 def saved(variant: str, trial: Trial) -> Cell:
@@ -151,7 +159,8 @@ TABLES = {
 
 
 def shown(cell: Cell, decimals: int) -> str:
-    return ">" * (cell.is_floor and cell.value is not None) + figure(cell.value, decimals)
+    text = ">" * (cell.is_floor and cell.value is not None) + figure(cell.value, decimals)
+    return f"{text} {cell.closed_by}" if cell.closed_by else text
 
 
 def mean(cells: list[Cell], decimals: int) -> str:
@@ -173,7 +182,9 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add, source = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     source("--quick", action="store_true", help="three small sizes a table, in about a minute")
-    source("--sizes", nargs="+", type=size, metavar="JOBS_PMAX", help="these sizes in every table")
+    source(
+        "--sizes", nargs="+", type=size, metavar="JOBS_PMAX", help="these sizes in every table, and all with CBC alone"
+    )
     source("--compare", nargs="+", type=Path, metavar="FILE", help="the route against CBC alone on these job tables")
     add("--tables", nargs="+", type=int, choices=TABLES, help="default: all, or 6 with --compare")
     add("--variants", nargs="*", choices=VARIANTS, default=list(VARIANTS), help="to run; none prints just the record")
@@ -202,10 +213,8 @@ def main() -> int:
     record = Record(args.record, args.time_limit, args.variants, timed=not args.untimed)
     warm_up()
     for number in args.tables or ([6] if args.compare else TABLES):
-        trials, columns = (
-            [Trial(instance, record) for instance in (first if number == 1 else others)],
-            TABLES[number][1],
-        )
+        instances, columns = first if number == 1 else others, TABLES[number][1]
+        trials = [Trial(one, record, bool(args.sizes) or one.name not in TOO_HARD_ALONE) for one in instances]
         rows, interrupted = until_interrupted((t.instance.name, [col.cell(t) for col in columns]) for t in trials)
         if rows:
             print(table(number, rows), flush=True)

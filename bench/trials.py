@@ -26,12 +26,14 @@ class Measurement:
     solver_seconds: float | None = None
     fixed: float | None = None
     variables: int | None = None
+    closed_by: str | None = None
 
     @classmethod
     def of(cls, result: smsp.Result) -> Measurement:
         stats = result.stats
         solver, fixed = stats["phase_seconds"].get("mip", 0.0), 100 * stats["fixed"] / stats["variables"]
-        return cls(result.lower_bound, result.objective, result.runtime, solver, fixed, stats["variables"])
+        bounds = result.lower_bound, result.objective
+        return cls(*bounds, result.runtime, solver, fixed, stats["variables"], stats.get("closed_by"))
 
     @property
     def answer(self) -> Answer:

@@ -12,7 +12,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from smsp._problem.jobs cimport Job, Jobs, closed_by, cost_at, is_optional, priced_unit, spans_break
 from smsp._runtime.budget cimport STRETCH, Budget
 from smsp._runtime.infinity cimport INFINITY
-from smsp._runtime.wide cimport count_bits, wide_void
+from smsp._runtime.wide cimport BIT, count_bits, wide_void
 
 import numpy as np
 
@@ -24,9 +24,7 @@ cdef enum:
 # Times are C integers, with room for a duration on top.
 MAX_HORIZON = 2**30
 
-cdef uint64_t BIT[WORD]
 cdef double LANE[WORD]
-BIT[:] = [2 ** int(lane) for lane in range(WORD)]
 LANE[:] = list(range(WORD))
 
 
@@ -505,12 +503,9 @@ cdef class TimeGraph:
                     bits = self.word_of(index, word)[0]
                     for column in range(min(self.net.end + 1 - word * WORD, WORD) if bits else 0):
                         row[word * WORD + column] = bits & BIT[column] != 0
-                    if word % STRETCH == STRETCH - 1:
+                    if word % STRETCH == 0 and self.net.end > STRETCH:
                         with gil:
                             self.budget.check()
-                if step == 1 and self.net.end > STRETCH:
-                    with gil:
-                        self.budget.check()
         return np.asarray(cells).view(bool)
 
     def nodes(self, const int64_t[::1] jobs):

@@ -36,6 +36,8 @@ EQUAL_JOBS = Rule(WINDOWS | _CONVEX | CALENDAR | Trait.SETUPS | Trait.TIES)
 SHORTER_JOBS = Rule(_TIMED | Trait.TARDINESS)
 # A late job that waits overtakes another, as that only delays the jobs between: `overtaking.pyx`.
 OVERTAKING = Rule(_TIMED | _CONVEX, only=_has_one_deadline)
+# A label dominates one of other jobs of the same durations: `substitution.pyx`.
+SUBSTITUTION = Rule(_TIMED | Trait.TARDINESS, only=_has_one_deadline)
 # With no releases, those rules and the rule of Elmaghraby (1968) give windows: `windows.py`.
 STATIC_WINDOWS = Rule(Trait.TARDINESS, needs=Trait.TARDINESS)
 

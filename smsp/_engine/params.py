@@ -229,6 +229,8 @@ class LabelParams:
     # Often a few layers are far wider than the rest. So a pass keeps every label until it has some multiple of the last
     # one's, which is larger if it is likely to be the proof. One layer may take a share of those.
     spare, spare_when_near, layer_share = 4, 20, 0.3
+    # The multiple grows up to so many times as the pass closes the gap, as it is a waste to give up near the end.
+    most_spare_for_progress = 4
     # With more passes to go than the first, the proof is not near, and with more than the second, not likely. With
     # more than the third, the labels face ties that no width exhausts.
     near_passes, most_passes_to_go, stalled_passes = 2, 4, 50

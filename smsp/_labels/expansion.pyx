@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport nextafter
-from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from smsp._labels.guide cimport last_ready, ready_at
 from smsp._labels.label cimport NO_JOB, SKIPS, cost_by, last_job
@@ -17,12 +17,6 @@ from smsp._runtime.infinity cimport INFINITY
 cdef enum:
     # On a fine clock, no width could hold every start of a job that leads a lag.
     MOST_STARTS = 1 << 14
-
-
-cdef inline uint32_t hash_of(int job) noexcept nogil:
-    cdef uint64_t bits = (job + 1ULL) * 0x9E3779B97F4A7C15ULL
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9ULL
-    return <uint32_t>((bits ^ bits >> 27) * 0x94D049BB133111EBULL >> 32)
 
 
 @cython.final
@@ -93,8 +87,8 @@ cdef class Expansion:
         cdef const Label* label = self.parent.label
         self.next_successor()[0] = Label(
             label.end, label.span, label.cost + self.jobs.skip_cost[job], label.slope, label.bound,
-            label.multipliers_left - self.guide.multipliers[job],
-            label.key ^ hash_of(job), self.place, job, SKIPS - last_job(label),
+            label.multipliers_left - self.guide.multipliers[job], label.ranks,
+            label.key + self.pruning.key[job], self.place, job, SKIPS - last_job(label),
         )
         self.count += label.bound <= self.parent.cutoff
         self.work += 40
@@ -187,7 +181,8 @@ cdef class Expansion:
         child[0] = Label(
             start + self.jobs.job[job].duration, span, cost, slope, candidate.bound,
             label.multipliers_left - self.guide.multipliers[job],
-            label.key ^ hash_of(job), self.place, job, last_job(label) if is_adjacent else NO_JOB,
+            0 if self.pruning.substitution is None else label.ranks + self.pruning.substitution.rank[job],
+            label.key + self.pruning.key[job], self.place, job, last_job(label) if is_adjacent else NO_JOB,
         )
         self.guide.bound(child, &self.parent)
         self.work += self.guide.bounding_work

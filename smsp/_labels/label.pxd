@@ -11,7 +11,7 @@ cdef enum:
     SKIPS = -3
 
 
-# A schedule of some jobs. The set of those that it has run or skipped is kept beside it, and `key` is a hash of that.
+# A schedule of some jobs. The set of those that it has run or skipped is kept beside it. `key` sums a hash over that.
 cdef struct Label:
     # It can end at `end` for `cost`. Where waiting pays, it can also end up to `span` later, and each unit of that
     # adds `slope`, below 0, to the cost.
@@ -23,6 +23,8 @@ cdef struct Label:
     double bound
     # The sum of the guide's multipliers over the jobs left.
     double multipliers_left
+    # See `substitution.pyx`.
+    uint64_t ranks
     uint32_t key
     # Its parent's place in the layer before, its last job, and the job that ends just as that one starts, if any.
     int parent

@@ -20,7 +20,7 @@ from smsp._problem.jobs cimport Job, cost_at, setup_between
 from smsp._runtime.budget cimport Budget
 from smsp._runtime.infinity cimport INFINITY
 from smsp._runtime.prefetch cimport prefetch
-from smsp._runtime.wide cimport lowest_bit, wide_void
+from smsp._runtime.wide cimport BIT, lowest_bit, wide_void
 
 import numpy as np
 
@@ -28,9 +28,6 @@ from smsp._dominance.order import job_sets
 
 cdef enum:
     DOUBLES_PER_LINE = 8
-
-cdef uint64_t BIT[64]
-BIT[:] = [2 ** int(place) for place in range(64)]
 
 
 cdef wide_void mark_within(uint64_t* marks, const double* values, int64_t count, double limit) noexcept nogil:

@@ -1,6 +1,6 @@
 """The layers of the label search. Layer k holds schedules that have run or skipped k jobs. None dominates another.
 
-A step expands ranges of labels, filters the successors in shards that share no set of jobs, and copies the best into
+A step expands ranges of labels, filters the successors in shards that share no key, and copies the best into
 the next layer. The pieces of each phase can run on different threads, and the result does not depend on that.
 """
 
@@ -35,7 +35,7 @@ cdef enum:
     SPARE = 3
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
     AHEAD = 12
-    # With lags or waits, thousands of labels can have one set. Past so many cells they meet only those of their times.
+    # Thousands of labels can have one key. Past so many cells they meet only those of their `second_hash`.
     MOST_PROBES = 24
 
 # How far a full layer's worst bound is likely to rise at most in the next, against its distance from the mean.
@@ -159,7 +159,7 @@ cdef class Layers:
         self.label = <Label*>self.label_block.reserve(sizeof(Label))
         self.done = <uint64_t*>self.done_block.reserve(self.stride * sizeof(uint64_t))
         memset(self.done, 0, self.stride * sizeof(uint64_t))
-        self.label[0] = Label(0, 0, first_cost, 0, -INFINITY, np.sum(guide.multipliers), 0, 0, NO_JOB, NO_JOB)
+        self.label[0] = Label(0, 0, first_cost, 0, -INFINITY, np.sum(guide.multipliers), 0, 0, 0, NO_JOB, NO_JOB)
         self.count, self.least, self.dropped, self.likely = 1, -INFINITY, INFINITY, INFINITY
         self.note_cheapest()
 
@@ -295,7 +295,7 @@ cdef class Layers:
         return label.key + state_of(label, self.pruning.jobs.job) * 0x9E3779B1U
 
     cdef inline bint enter(self, Label** kept, int64_t place, Cell* table, uint64_t mask) noexcept nogil:
-        """Into a hash table, unless the labels of its jobs and state leave nothing of it. It may beat some of them."""
+        """Into a hash table, unless the labels of its key leave nothing of it. It may beat some of them."""
         cdef Label* label = kept[place]
         cdef uint64_t cell = self.cell_of(label) & mask
         cdef Cell* vacancy = NULL
@@ -303,26 +303,47 @@ cdef class Layers:
         cdef int64_t probes = 0
         while table[cell].place:
             other = kept[table[cell].place - 1]
-            if table[cell].key == label.key and other.bound < INFINITY and self.compete(label, other):
-                if label.span or other.span:
-                    if self.lags_no_more(other, label):
-                        trim(label, other)
-                    if label.bound == INFINITY:
-                        return False
-                    if self.lags_no_more(label, other):
-                        trim(other, label)
-                elif dominates(other, label, self.label, &self.pruning.rank[0]) and self.lags_no_more(other, label):
+            if table[cell].key == label.key:
+                if other.bound < INFINITY and not self.survives(label, other):
                     return False
-                elif dominates(label, other, self.label, &self.pruning.rank[0]) and self.lags_no_more(label, other):
-                    other.bound = INFINITY
                 vacancy = &table[cell] if other.bound == INFINITY else vacancy
             cell, probes = (cell + 1) & mask, probes + 1
             if probes == MOST_PROBES:
-                cell = (cell + self.hash_of_times(label)) & mask
+                cell = (cell + self.second_hash(label)) & mask
         (vacancy if vacancy != NULL else &table[cell])[0] = Cell(label.key, <uint32_t>(place + 1))
         return True
 
-    cdef inline uint64_t hash_of_times(self, const Label* label) noexcept nogil:
+    cdef inline bint survives(self, Label* label, Label* other) noexcept nogil:
+        """The other may lose instead, and either may lose some of its ends."""
+        cdef const Label* loser = NULL
+        if label.ranks != other.ranks or not self.compete(label, other):
+            if self.pruning.substitution is not None:
+                loser = self.pruning.substitution.loser(
+                    label, self.done_by(label.parent), other, self.done_by(other.parent)
+                )
+        elif label.span or other.span:
+            if self.lags_no_more(other, label):
+                trim(label, other)
+            if label.bound == INFINITY:
+                return False
+            if self.lags_no_more(label, other):
+                trim(other, label)
+        elif dominates(other, label, self.label, &self.pruning.rank[0]) and self.lags_no_more(other, label):
+            loser = label
+        elif dominates(label, other, self.label, &self.pruning.rank[0]) and self.lags_no_more(label, other):
+            loser = other
+        if loser == other:
+            other.bound = INFINITY
+        return loser != label
+
+    cdef inline uint64_t second_hash(self, const Label* label) noexcept nogil:
+        """Of what the key leaves out."""
+        cdef uint64_t bits = 0
+        cdef int word
+        if self.pruning.substitution is not None:
+            for word in range(self.words):
+                bits = (bits ^ bits >> 32 ^ self.word_of(label, word)) * 0x9E3779B97F4A7C15ULL
+            return bits >> 32
         if self.stride > self.words:
             return hash_of_lags(&self.pruning.leaders, self.pruning.jobs, label, self.done_by(label.parent))
         return <uint64_t>(label.end >> self.guide.end_shift) * 0x9E3779B97F4A7C15ULL >> 32

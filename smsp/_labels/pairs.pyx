@@ -15,12 +15,12 @@ cdef enum:
     LANES = 16
 
 
-def through_pairs(problem, before, way_on, int periods, Budget budget):
+def through_pairs(problem, before, way_on, int64_t period, Budget budget):
     """By the period in which the setup begins, follower and leader.
 
     `before` is by job and time: the shortest path that ends with the job by then. `way_on` is by job and start.
     """
-    cdef Pairs pairs = Pairs(problem, before, way_on, periods, budget)
+    cdef Pairs pairs = Pairs(problem, before, way_on, period, budget)
     run_pieces(budget, follow, <void*>pairs, <int>len(problem))
     return np.asarray(pairs.lengths)
 
@@ -33,16 +33,17 @@ cdef int follow(void* pairs, int job) except -1 nogil:
 cdef class Pairs:
     cdef Jobs jobs
     cdef Budget budget
+    cdef int64_t period
     cdef const double[:, ::1] before, way_on
     cdef double[:, :, ::1] lengths
 
-    def __init__(self, problem, before, way_on, int periods, Budget budget):
+    def __init__(self, problem, before, way_on, int64_t period, Budget budget):
         self.jobs, self.budget, self.before, self.way_on = Jobs(problem), budget, before, way_on
-        self.lengths = np.full((periods, len(problem), len(problem)), np.inf)
+        self.period = period
+        self.lengths = np.full((before.shape[1] // period + 1, len(problem), len(problem)), np.inf)
 
     cdef int find_leaders(self, int job) except -1 nogil:
-        cdef int64_t setup, begin, end, number, times = self.before.shape[1]
-        cdef int64_t period = times // self.lengths.shape[0] + 1
+        cdef int64_t setup, begin, end, number, period = self.period, times = self.before.shape[1]
         cdef double* length
         cdef int leader
         for leader in range(self.jobs.count):

@@ -34,9 +34,7 @@ def partners_in(run: Run, forward: Floats, backward: Floats, way_on: Floats) -> 
     if 2 * len(distinct(setups.family)) < jobs:
         return None
     period = times // LabelParams.partner_periods + 1
-    pairs = through_pairs(
-        run.problem, np.minimum.accumulate(forward, axis=1), way_on, LabelParams.partner_periods, run.budget
-    )
+    pairs = through_pairs(run.problem, np.minimum.accumulate(forward, axis=1), way_on, period, run.budget)
     leading = np.minimum.accumulate(pairs[::-1])[::-1]
     following = leading.transpose(0, 2, 1).copy()
     following[:, range(jobs), range(jobs)] = np.where(backward == 0, forward, np.inf).min(axis=1)

@@ -1,11 +1,12 @@
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from smsp._dominance.moves cimport Ordering
 from smsp._labels.label cimport Label
 from smsp._labels.lags cimport Leaders
 from smsp._labels.overtaking cimport Overtaking
 from smsp._labels.skipping cimport Skipping
+from smsp._labels.substitution cimport Substitution
 from smsp._problem.jobs cimport Jobs
 
 cdef enum:
@@ -33,8 +34,11 @@ cdef class Pruning:
     cdef Leaders leaders
     # None if every job must run.
     cdef Skipping skipping
-    # None where the rule does not hold.
+    # None where their rules do not hold.
     cdef Overtaking overtaking
+    cdef Substitution substitution
+    # By job: what it adds to a label's key. With `substitution`, that depends only on its duration.
+    cdef uint32_t[::1] key
 
     cdef int index_jobs(self) except -1
     cdef int find_partners(self, bint trades_equal, bint trades_shorter) except -1

@@ -4,12 +4,13 @@ Each holds in the order of `moves.pxd`, for the problems that `rules.py` gives i
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from smsp._dominance.moves cimport may_precede_idle, ordering_of, pair_is_dominated, run_is_dominated
 from smsp._labels.label cimport NO_JOB, add_to, holds, last_job, words_for
 from smsp._labels.overtaking cimport Overtaking
 from smsp._labels.skipping cimport Skipping
+from smsp._labels.substitution cimport Substitution
 from smsp._problem.jobs cimport Job, cost_at
 from smsp._runtime.wide cimport lowest_bit
 
@@ -17,7 +18,7 @@ import numpy as np
 
 from smsp._dominance.order import ranks
 from smsp._dominance.rules import (
-    ACTIVE_SCHEDULES, EQUAL_JOBS, IDLE_TIME, LOCAL_MOVES, OVERTAKING, SHORTER_JOBS, follows_wspt
+    ACTIVE_SCHEDULES, EQUAL_JOBS, IDLE_TIME, LOCAL_MOVES, OVERTAKING, SHORTER_JOBS, SUBSTITUTION, follows_wspt
 )
 from smsp._problem.narrowing import precedence_table
 from smsp._problem.timing import NO_WAITING
@@ -31,6 +32,12 @@ cdef inline bint are_alike(const Job* one, const Job* other) noexcept nogil:
 cdef inline bint opens_by(const Job* one, const Job* other, int64_t end) noexcept nogil:
     """Whether, at this end or later, the first is early only while the other is."""
     return one.due - one.due_span + one.duration <= max(other.due - other.due_span + other.duration, end)
+
+
+cdef inline uint32_t hash_of(uint64_t number) noexcept nogil:
+    cdef uint64_t bits = (number + 1) * 0x9E3779B97F4A7C15ULL
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9ULL
+    return <uint32_t>((bits ^ bits >> 27) * 0x94D049BB133111EBULL >> 32)
 
 
 @cython.final
@@ -53,9 +60,12 @@ cdef class Pruning:
         self.predecessors, self.equal, self.shorter = np.zeros((3, count, self.words), dtype=np.uint64)
         self.shift = (int(self.last_release) // (2 * count)).bit_length()
         self.released = np.zeros(((self.last_release >> self.shift) + 1, self.words), dtype=np.uint64)
-        self.index_jobs()
         if reorders_past and OVERTAKING.applies(problem):
             self.overtaking = Overtaking(problem)
+        if reorders_past and SUBSTITUTION.applies(problem):
+            self.substitution = Substitution(self.jobs, self.by_duration)
+        self.key = np.empty(count, dtype=np.uint32)
+        self.index_jobs()
         if problem.skip_cost is not None:
             self.skipping = Skipping(problem, self.jobs)
         if problem.lags is not None:
@@ -70,6 +80,7 @@ cdef class Pruning:
         cdef int64_t period
         for number in range(self.jobs.count):
             job = &self.jobs.job[number]
+            self.key[number] = hash_of(number if self.substitution is None else job.duration)
             self.heaviest[job.duration % BUCKETS] = max(self.heaviest[job.duration % BUCKETS], job.late_rate)
             for period in range(job.release >> self.shift, self.released.shape[0]):
                 add_to(&self.released[period, 0], number)

@@ -22,7 +22,7 @@ from smsp._problem.problem import Problem
 from smsp._runtime.budget import Budget
 
 # For each label of the width, besides two sets of jobs: the label, the successors being filtered, and the trail.
-_BYTES_PER_WIDTH = 700
+_BYTES_PER_WIDTH = 750
 
 
 class Found(NamedTuple):
@@ -163,7 +163,10 @@ class LabelSearch:
         run, layers, margin = self._run, self._layers(guide), guide.margin(self._run.ceiling)
 
         def advance() -> None:
-            may_burst = layers.total < spare_labels and layers.dropped == math.inf
+            # The further the bound has passed that of the last pass, the fewer labels lie ahead.
+            progress = (run.upper - self._bound) / max(run.upper - layers.least, 1)
+            spare = spare_labels * min(max(progress, 1), LabelParams.most_spare_for_progress)
+            may_burst = layers.total < spare and layers.dropped == math.inf
             layers.advance(run.ceiling + margin if guide.proves else math.inf, max(width, burst * may_burst))
             if guide.proves and not layers.is_over:
                 complete = layers.cheapest.cost if layers.cheapest else math.inf

@@ -31,3 +31,17 @@ cdef extern from *:
     #endif
     """
     int lowest_bit "smsp_lowest_bit"(unsigned long long word) noexcept nogil
+
+
+# `BIT[k]` is 1 << k. A loop over this table is vectorised where one with shifts is not.
+cdef extern from *:
+    """
+    #define smsp_2_bits(first) 1ULL << (first), 2ULL << (first)
+    #define smsp_8_bits(first) \\
+        smsp_2_bits(first), smsp_2_bits(first + 2), smsp_2_bits(first + 4), smsp_2_bits(first + 6)
+    static const unsigned long long smsp_bit[64] = {
+        smsp_8_bits(0), smsp_8_bits(8), smsp_8_bits(16), smsp_8_bits(24),
+        smsp_8_bits(32), smsp_8_bits(40), smsp_8_bits(48), smsp_8_bits(56)
+    };
+    """
+    const unsigned long long BIT "smsp_bit"[64]

@@ -30,6 +30,8 @@ def test_prints_all_six_tables():
     done = run("tables.py", "--sizes", "6_4")
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("| 6_4 |") == done.stdout.count("**Mean**") == 6
+    route = done.stdout.splitlines()[-3]
+    assert sum(route.count(f" {stage} |") for stage in ("bound", "fixing", "dominance", "probing", "solver")) == 3
 
 
 def test_a_rush_order_is_replanned_with_and_without_a_second_goal():
