@@ -77,6 +77,8 @@ class ChooserParams:
     hedging_share = 1 / 8
     # A turn is long beside the choice itself, and short beside the method's work so far.
     shortest_turn, turn_share = 200_000, 1 / 16
+    # A pass of labels lets the chooser look after this share of that work, and at least every few milliseconds.
+    pause_share, longest_pause = 1 / 32, 2e6
     # A method that needs more than this to get going has no hope of a proof.
     out_of_reach = 3e10
     # With no time limit, a heuristic ends when this much work and half of its own have gained nothing.

@@ -14,6 +14,7 @@ from smsp._lagrangian.loop import Dual, Relaxation
 from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Floats, Ints
 from smsp._neighbours.graph import NeighbourGraph
+from smsp._neighbours.heads import heads_of
 from smsp._neighbours.lookahead import look_ahead
 from smsp._problem.problem import Problem
 from smsp._runtime.tables import infinities
@@ -43,7 +44,7 @@ class NeighbourTables(NamedTuple):
 
 def neighbour_guide(dual: Dual, graph: NeighbourGraph, periods: int) -> NeighbourGuide:
     multipliers, period = dual.multipliers, graph.horizon // periods + 1
-    job, plain, first, after_idle, least = graph.heads(period)
+    job, plain, first, after_idle, least = heads_of(graph, period)
     from_then_on = np.minimum.accumulate(least[::-1])[::-1]
     can_start = from_then_on < np.inf
     penalties = np.subtract(from_then_on, from_then_on[0], out=np.full_like(least, np.inf), where=can_start)

@@ -56,12 +56,13 @@ def _most_undecided(problem: Problem, sets: NDArray[np.uint64]) -> int | None:
 
 def _run_pass(layers: Layers, budget: Budget, advance: Callable[[], object]) -> Steps:
     """`advance` makes the next layer, and may return True to give up."""
-    last_pause = budget.own_work
+    next_pause = budget.work + ChooserParams.shortest_turn
     while not (layers.is_over or advance()):
         # A narrow layer takes less time than the chooser's look at it.
-        if budget.own_work > last_pause + ChooserParams.shortest_turn:
+        if budget.work > next_pause:
             yield None
-            last_pause = budget.own_work
+            pause = ChooserParams.pause_share * budget.own_work
+            next_pause = budget.work + int(min(max(pause, ChooserParams.shortest_turn), ChooserParams.longest_pause))
 
 
 def search_alone(pruning: Pruning, guide: Guide, budget: Budget, ceiling: int, *widths: int) -> StepsTo[Found]:

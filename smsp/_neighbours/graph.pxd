@@ -68,4 +68,3 @@ cdef class NeighbourGraph(JobGraph):
     cdef const Node* node_in(self, int slot, int start) noexcept nogil
     cdef int best_tail(self, const Node* node, int start) noexcept nogil
     cdef int end_of(self, const Node* node, int start) noexcept nogil
-    cdef void keep_within(self, double limit, int* kept_before) noexcept nogil

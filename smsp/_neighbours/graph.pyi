@@ -1,8 +1,5 @@
 from typing import final
 
-import numpy as np
-from numpy.typing import NDArray
-
 from smsp._lagrangian.job_graph import JobGraph
 from smsp._lagrangian.precedence_prices import PrecedencePrices
 from smsp._model.types import Flags, Floats, Ints
@@ -35,4 +32,3 @@ class NeighbourGraph(JobGraph):
     def windows(self) -> tuple[Ints, Ints]: ...
     def survivors(self, step: int = 1) -> Flags: ...
     def nodes(self) -> tuple[Ints, Ints, Floats, Floats]: ...
-    def heads(self, period: int) -> tuple[NDArray[np.intc], Floats, NDArray[np.intc], Ints, Floats]: ...

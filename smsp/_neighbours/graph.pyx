@@ -11,6 +11,7 @@ from libc.string cimport memcpy
 from smsp._lagrangian.curves cimport Curves, charged_cost
 from smsp._lagrangian.job_graph cimport JobGraph
 from smsp._neighbours.backward cimport length_through, step_back, work_at
+from smsp._neighbours.compaction cimport keep_within
 from smsp._problem.jobs cimport Jobs
 from smsp._runtime.budget cimport STRETCH, Block, Budget
 from smsp._runtime.infinity cimport INFINITY
@@ -90,11 +91,9 @@ cdef class NeighbourGraph(JobGraph):
 
     def fix(self, double limit):
         """Removes each node on no path within `limit`, under the last multipliers. A Stop removes none."""
-        cdef Block scratch = Block(self.budget)
         self.budget.count(15 * self.size + 2 * <int64_t>self.node[self.size].first_extra)
         run_pieces(self.budget, sweep_from_middle, <void*>self, 2)
-        with nogil:
-            self.keep_within(limit, <int*>scratch.reserve((self.size + 1) * sizeof(int)))
+        keep_within(self, limit)
         self.extra = <int*>self.extra_block.resize((self.node[self.size].first_extra + 1) * sizeof(int))
         self.resize()
 
@@ -249,42 +248,6 @@ cdef class NeighbourGraph(JobGraph):
                 best, least = IDLE if offset == IDLE else begin + offset, length
         return best
 
-    cdef void keep_within(self, double limit, int* kept_before) noexcept nogil:
-        cdef int time, index, slot, begin, offset, tail, count = 0, extras = 0, first = 0
-        cdef double through, before
-        cdef Node node
-        for slot in range(self.size):
-            kept_before[slot] = count
-            count += self.forward[slot] + self.backward[slot] <= limit
-        kept_before[self.size], count = count, 0
-        for time in range(self.horizon + 1):
-            begin = self.first_ending[time]
-            for index in range(first, self.first_starting[time + 1]):
-                node = self.node[index]
-                if kept_before[node.slot] == kept_before[node.slot + 1]:
-                    continue
-                through, self.node[count].first_extra = (
-                    (node.cost + self.price[node.job]) + self.backward[node.slot], extras
-                )
-                for offset in range(node.first_extra, self.node[index + 1].first_extra):
-                    tail = begin + self.extra[offset]
-                    before = self.idle_until[time] if tail < begin else self.forward[tail]
-                    self.extra[extras] = IDLE if tail < begin else kept_before[tail] - kept_before[begin]
-                    extras += before + through <= limit and (tail < begin or kept_before[tail] < kept_before[tail + 1])
-                self.node[count].job, self.node[count].cost = node.job, node.cost
-                self.node[count].slot = kept_before[node.slot]
-                self.node[count].better = kept_before[begin + node.better] - kept_before[begin]
-                count += 1
-            first, self.first_starting[time + 1] = self.first_starting[time + 1], count
-        self.node[count].first_extra = extras
-        for slot in range(self.size):
-            index = kept_before[slot]
-            self.job_at[index], self.may_idle[index] = self.job_at[slot], self.may_idle[slot]
-            self.forward[index], self.backward[index] = self.forward[slot], self.backward[slot]
-        for time in range(self.horizon + 2):
-            self.first_ending[time] = kept_before[self.first_ending[time]]
-        self.size = count
-
     def within(self, const int64_t[::1] first, const int64_t[::1] last):
         """A copy, in which the next `fix` removes the starts outside these windows."""
         cdef NeighbourGraph copy = NeighbourGraph(self.problem, self.budget, self.size, self.horizon)
@@ -332,36 +295,6 @@ cdef class NeighbourGraph(JobGraph):
         ends = np.repeat(np.arange(self.horizon + 1, dtype=np.int64), counts)
         after = np.array(<double[:self.size + 1]>self.backward)[:self.size]
         return jobs, ends, after, np.array(<double[:self.horizon + 1]>self.after_idle)
-
-    def heads(self, int period):
-        """After `fix`, by start: each node's job, and the shortest path on from it, itself included.
-
-        Also where each time's nodes begin; which may follow idle time; and by period and job, the shortest path
-        through any. On cells, the nodes' jobs are rows.
-        """
-        cdef int[::1] job = np.empty(self.size, dtype=np.intc)
-        cdef double[::1] onward = np.empty(self.size)
-        cdef int64_t[::1] after_idle = np.empty(self.size + 1, dtype=np.int64)
-        cdef double[:, ::1] least = np.full((self.horizon // period + 1, self.jobs.count), np.inf)
-        cdef double* row
-        cdef Node node
-        cdef int time, index, count = 0
-        with nogil:
-            for time in range(self.horizon + 1):
-                row = &least[time // period, 0]
-                for index in range(self.first_starting[time], self.first_starting[time + 1]):
-                    node = self.node[index]
-                    job[index] = node.job
-                    if self.cells.shift:
-                        job[index] += node.job + self.end_of(&node, time) - time
-                        job[index] -= <int>(self.jobs.job[node.job].duration >> self.cells.shift)
-                    onward[index] = length_through(node.cost, self.price[node.job], self.backward[node.slot])
-                    row[node.job] = min(row[node.job], self.forward[node.slot] + self.backward[node.slot])
-                    if node.first_extra < self.node[index + 1].first_extra and self.extra[node.first_extra] == IDLE:
-                        after_idle[count] = index
-                        count += 1
-        first = np.array(<int[:self.horizon + 2]>self.first_starting)
-        return np.asarray(job), np.asarray(onward), first, np.array(after_idle[:count]), np.asarray(least)
 
 
 cdef int sweep_to_middle(void* graph, int half) except -1 nogil:

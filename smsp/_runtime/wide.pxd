@@ -39,7 +39,7 @@ cdef extern from *:
     #define smsp_2_bits(first) 1ULL << (first), 2ULL << (first)
     #define smsp_8_bits(first) \\
         smsp_2_bits(first), smsp_2_bits(first + 2), smsp_2_bits(first + 4), smsp_2_bits(first + 6)
-    static const unsigned long long smsp_bit[64] = {
+    CYTHON_UNUSED static const unsigned long long smsp_bit[64] = {
         smsp_8_bits(0), smsp_8_bits(8), smsp_8_bits(16), smsp_8_bits(24),
         smsp_8_bits(32), smsp_8_bits(40), smsp_8_bits(48), smsp_8_bits(56)
     };
