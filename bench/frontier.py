@@ -18,7 +18,7 @@ import smsp
 
 
 def cell(run: Measured) -> str:
-    outcome = f"{figure(run.result['runtime'], 1)} s" if is_proven(run) else f"gap {run.result['gap']:.4%}"
+    outcome = f"{figure(run.result['runtime'], 2)} s" if is_proven(run) else f"gap {run.result['gap']:.4%}"
     return f"{outcome}, {figure(run.peak_megabytes, 0)} MB"
 
 

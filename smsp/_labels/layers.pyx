@@ -29,8 +29,8 @@ from smsp._labels.complete import Complete
 
 cdef enum:
     # With fewer labels to a range or a shard, threads would cost more than they save.
-    LEAST_RANGE = 20
-    LEAST_SHARD = 160
+    LEAST_RANGE = 12
+    LEAST_SHARD = 80
     # Successors kept before filtering, for each label that the next layer may hold, as most are dominated.
     SPARE = 3
     # The labels of a shard lie scattered, so each is fetched this many places before its turn.
