@@ -29,39 +29,6 @@ def drawn(rng, jobs, objective):
     return smsp.Instance(durations, releases, [rng.randint(0, heaviest) for _ in durations], **columns)
 
 
-def searched(problem):
-    labels = LabelSearch(run := Run(problem))
-    finish(labels.search(Guide(problem), 10**6))
-    return run, labels.count
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_overtaking_keeps_an_optimum(objective):
-    for seed in range(100 * REPEAT):
-        rng = random.Random(seed)
-        case = case_of(rng, drawn(rng, rng.randint(2, 6), objective), objective)
-        run, _ = searched(case.problem)
-        assert run.lower == run.upper == case.best
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_on_more_jobs_overtaking_saves_labels_and_changes_no_optimum(objective, monkeypatch):
-    rngs = [random.Random(seed) for seed in range(60 * REPEAT)]
-    problems = [problem_of(drawn(rng, rng.randint(9, 12), objective), objective) for rng in rngs]
-    with_it = [searched(problem) for problem in problems]
-    monkeypatch.setattr("smsp._labels.pruning.OVERTAKING", NEVER)
-    without = [searched(problem) for problem in problems]
-    assert [run.upper for run, _ in with_it] == [run.upper for run, _ in without]
-    assert sum(count for _, count in with_it) < 0.95 * sum(count for _, count in without)
-
-
-def test_a_backlog_beyond_its_list_changes_no_optimum(monkeypatch):
-    instances = [smsp.generate(90, 30, spread=0.3, seed=seed) for seed in range(10 * REPEAT)]
-    with_it = [smsp.solve(instance).objective for instance in instances]
-    monkeypatch.setattr("smsp._labels.pruning.OVERTAKING", NEVER)
-    assert with_it == [smsp.solve(instance).objective for instance in instances]
-
-
 def alike(rng, jobs, objective):
     """Many jobs of few durations, so that labels of different jobs meet."""
     tick, heaviest = rng.choice([1, 1, 10**6]), rng.choice([3, 20, 10**4])
@@ -71,29 +38,60 @@ def alike(rng, jobs, objective):
     return smsp.Instance(durations, releases, [rng.randint(0, heaviest) for _ in durations], due_dates=due_dates)
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES[:2])
-def test_substitution_keeps_an_optimum(objective, monkeypatch):
-    monkeypatch.setattr("smsp._labels.pruning.OVERTAKING", NEVER)
-    for seed in range(150 * REPEAT):
-        rng = random.Random(seed)
-        case = case_of(rng, alike(rng, rng.randint(3, 6), objective), objective)
+def searched(problem):
+    labels = LabelSearch(run := Run(problem))
+    finish(labels.search(Guide(problem), 10**6))
+    return run, labels.count
+
+
+def switch_off(monkeypatch, rule):
+    monkeypatch.setattr(f"smsp._labels.pruning.{rule}", NEVER)
+
+
+def assert_optima_are_kept(draw, objective, seeds, jobs):
+    for rng in map(random.Random, range(seeds * REPEAT)):
+        case = case_of(rng, draw(rng, rng.randint(*jobs), objective), objective)
         run, _ = searched(case.problem)
         assert run.lower == run.upper == case.best
 
 
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_overtaking_keeps_an_optimum(objective):
+    assert_optima_are_kept(drawn, objective, seeds=100, jobs=(2, 6))
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES[:2])
-def test_on_more_jobs_substitution_saves_labels_and_changes_no_optimum(objective, monkeypatch):
-    rngs = [random.Random(seed) for seed in range(150 * REPEAT)]
-    problems = [problem_of(alike(rng, rng.randint(10, 18), objective), objective) for rng in rngs]
+def test_substitution_keeps_an_optimum(objective, monkeypatch):
+    switch_off(monkeypatch, "OVERTAKING")
+    assert_optima_are_kept(alike, objective, seeds=150, jobs=(3, 6))
+
+
+@pytest.mark.parametrize(
+    ("rule", "draw", "seeds", "jobs", "objective"),
+    [("OVERTAKING", drawn, 60, (9, 12), objective) for objective in OBJECTIVES]
+    + [("SUBSTITUTION", alike, 150, (10, 18), objective) for objective in OBJECTIVES[:2]],
+)
+def test_on_more_jobs_it_saves_labels_and_changes_no_optimum(rule, draw, seeds, jobs, objective, monkeypatch):
+    rngs = [random.Random(seed) for seed in range(seeds * REPEAT)]
+    problems = [problem_of(draw(rng, rng.randint(*jobs), objective), objective) for rng in rngs]
     with_it = [searched(problem) for problem in problems]
-    monkeypatch.setattr("smsp._labels.pruning.SUBSTITUTION", NEVER)
+    switch_off(monkeypatch, rule)
     without = [searched(problem) for problem in problems]
     assert [run.upper for run, _ in with_it] == [run.upper for run, _ in without]
     assert sum(count for _, count in with_it) < 0.95 * sum(count for _, count in without)
 
 
+def assert_solves_agree_without(rule, instances, monkeypatch):
+    with_it = [smsp.solve(instance).objective for instance in instances]
+    switch_off(monkeypatch, rule)
+    assert with_it == [smsp.solve(instance).objective for instance in instances]
+
+
+def test_a_backlog_beyond_its_list_changes_no_optimum(monkeypatch):
+    instances = [smsp.generate(90, 30, spread=0.3, seed=seed) for seed in range(10 * REPEAT)]
+    assert_solves_agree_without("OVERTAKING", instances, monkeypatch)
+
+
 def test_sets_of_several_words_change_no_optimum(monkeypatch):
     instances = [smsp.generate(140, 2 + seed % 5, seed=seed) for seed in range(15 * REPEAT)]
-    with_it = [smsp.solve(instance).objective for instance in instances]
-    monkeypatch.setattr("smsp._labels.pruning.SUBSTITUTION", NEVER)
-    assert with_it == [smsp.solve(instance).objective for instance in instances]
+    assert_solves_agree_without("SUBSTITUTION", instances, monkeypatch)
