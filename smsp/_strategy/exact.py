@@ -24,7 +24,7 @@ from smsp._setups.network import count_links
 from smsp._strategy.branching import BRANCHING, WindowBranching
 from smsp._strategy.graph_labels import NeighbourGuides
 from smsp._strategy.labelling import label_by_prices
-from smsp._strategy.relaxing import link_survivors, relax
+from smsp._strategy.relaxing import link_survivors, linking_work, relax
 from smsp._strategy.with_setups import close_with_setups
 from smsp._sublimation.rounds import sublimate
 
@@ -67,6 +67,7 @@ def _close_without_setups(dual: Dual) -> Steps:
     if run.closed:
         return
     if not isinstance(nodes, NeighbourGraph):
+        yield linking_work(run.problem, nodes.size)
         yield from sublimate(dual, link_survivors(dual, nodes), Beams(dual).follow)
         return
     with NeighbourGuides(dual, nodes) as guides:

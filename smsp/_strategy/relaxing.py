@@ -75,6 +75,11 @@ def neighbours_among(dual: Dual, graph: TimeGraph) -> NeighbourGraph:
         return pair_up(problem, alive, budget)
 
 
+def linking_work(problem: Problem, nodes: int) -> float:
+    """Without a graph of neighbours, each node is compared with all that end as it starts."""
+    return Work.compared_pair * nodes * nodes / (problem.horizon + 1)
+
+
 def link_survivors(dual: Dual, nodes: TimeGraph | NeighbourGraph, limit: float | None = None) -> Graph:
     """`nodes` must have just been fixed at the best multipliers."""
     problem, budget = dual.run.problem, dual.run.budget

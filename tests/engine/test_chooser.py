@@ -14,6 +14,7 @@ from smsp._engine.steps import finish, until, within
 from smsp._linear.rounds import improve_linear
 from smsp._model.options import Options
 from smsp._runtime.budget import Budget
+from smsp._strategy import exact
 from smsp._strategy.coarse import close_on_finer_clocks
 from smsp._strategy.first import first_bounds
 from smsp._strategy.labelling import label_by_prices
@@ -272,6 +273,26 @@ def test_a_coarse_graph_does_not_starve_the_labels_that_would_prove(seed):
     predecessors = [[f"J{rng.integers(job) + 1}"] if job else [] for job in range(25)]
     problem = problem_of(smsp.Instance(seconds, releases, weights, due_dates=due_dates, predecessors=predecessors))
     assert work_to_prove(problem, solve_by_choice) < 7 * work_to_prove(problem, label_by_prices)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_linking_a_whole_time_graph_is_announced(seed, monkeypatch):
+    # Jobs of no duration rule out the graph of neighbours.
+    rng = np.random.default_rng(seed)
+    durations, weights, due_dates = rng.integers(0, 6, 150), rng.integers(1, 11, 150), rng.integers(0, 300, 150)
+    instance = smsp.Instance(durations, rng.integers(0, 200, 150), weights, due_dates=due_dates)
+    run, link, done = Run(problem_of(instance)), exact.link_survivors, []
+
+    def counted_link(*arguments):
+        before = run.budget.work
+        graph = link(*arguments)
+        done.append(run.budget.work - before)
+        return graph
+
+    monkeypatch.setattr(exact, "link_survivors", counted_link)
+    first_bounds(run)
+    *_, announced = until(lambda: done, exact.close_over_time.steps(run))
+    assert done[0] / 2 < announced < 4 * done[0]
 
 
 @pytest.mark.parametrize("seed", range(3))
