@@ -20,7 +20,9 @@ TARGET = 1.7
 
 def run_batch(folder: Path, workers: int) -> tuple[float, dict[str, float]]:
     """The wall seconds, and the objective of each instance."""
-    command = [sys.executable, "-P", "-m", "smsp", "solve", str(folder), "--json", "--workers", str(workers)]
+    # Left to itself, a lone worker would spread each solve over every core.
+    options = ["--json", "--threads", "1", "--workers", str(workers)]
+    command = [sys.executable, "-P", "-m", "smsp", "solve", str(folder), *options]
     began = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - began
@@ -36,7 +38,7 @@ def run_batch(folder: Path, workers: int) -> tuple[float, dict[str, float]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=100)
-    parser.add_argument("--jobs", type=int, default=100)
+    parser.add_argument("--jobs", type=int, default=200)
     parser.add_argument("--pmax", type=int, default=50)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

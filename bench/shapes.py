@@ -21,7 +21,10 @@ import smsp
 def cell(result: smsp.Result) -> str:
     if result.status == "optimal":
         return f"{figure(result.runtime)} s"
-    return result.status if result.gap is None else f"gap {100 * result.gap:.2g}%"
+    if result.gap is None:
+        return result.status
+    # Rounded to two digits first, as 100 would otherwise print as 1e+02.
+    return f"gap {float(f'{100 * result.gap:.2g}'):g}%"
 
 
 def main() -> int:
