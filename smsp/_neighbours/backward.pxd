@@ -68,11 +68,12 @@ cdef inline wide_void step_back(
     set_to(&resting, 0.0 if time >= graph.earliest_end else INFINITY)
     set_to(&through, 0)
     resting = length_through(-graph.refund[time], through, least(resting, after_idle[0]))
-    for index in range(graph.first_starting[time], graph.first_starting[time + 1]):
+    # Downwards like the times, so that the processor can read ahead.
+    for index in range(graph.first_starting[time + 1] - 1, graph.first_starting[time] - 1, -1):
         node = &nodes[index]
         through = length_through(node.cost, price[node.job], backward[node.slot & mask])
         running[node.better] = least(running[node.better], through)
-        for offset in range(node.first_extra, node[1].first_extra):
+        for offset in range(node[1].first_extra - 1, node.first_extra - 1, -1):
             direct[extra[offset]] = least(direct[extra[offset]], through)
     after_idle[0] = least(after_idle[0], direct[IDLE])
     best = resting if graph.is_regular else best

@@ -42,9 +42,8 @@ def relax(dual: Dual, graph: TimeGraph) -> StepsTo[TimeGraph | NeighbourGraph]:
 
 
 def _pairing_work(problem: Problem, nodes: int) -> float:
-    """Where urgency cannot order them, each node is compared with all that end as it starts."""
-    compared = 0 if URGENCY.applies(problem) else nodes / (problem.horizon + 1)
-    return nodes * (Work.paired_node + Work.compared_pair * compared)
+    """Where urgency cannot order them, the nodes are compared as in linking."""
+    return nodes * Work.paired_node + (0 if URGENCY.applies(problem) else linking_work(problem, nodes))
 
 
 def _ascend_times(dual: Dual, graph: TimeGraph) -> Steps:
