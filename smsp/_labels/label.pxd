@@ -84,6 +84,11 @@ cdef inline void keep_ends(Label* label, int64_t first, int64_t last) noexcept n
     label.span = last - first
 
 
+cdef inline bint may_match(const Label* label, const Label* other) noexcept nogil:
+    """False if the other ends too late or costs too much for any end of the label."""
+    return (other.end <= label.end + label.span) & (least_cost(other) <= label.cost)
+
+
 cdef inline void trim(Label* label, const Label* other) noexcept nogil:
     """Takes from both ends of the label's range the ends by which the other costs no more.
 

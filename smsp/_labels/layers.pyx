@@ -12,7 +12,7 @@ from libc.string cimport memmove, memset
 from smsp._labels.expansion cimport Expansion
 from smsp._labels.guide cimport Guide
 from smsp._labels.label cimport (
-    NO_JOB, Label, add_to, dominates, holds, least_cost, skips, state_of, trim, word_with
+    NO_JOB, Label, add_to, dominates, holds, least_cost, may_match, skips, state_of, trim, word_with
 )
 from smsp._labels.lags cimport ends_lags_by, hash_of_lags, note_start
 from smsp._labels.pruning cimport Pruning
@@ -304,7 +304,7 @@ cdef class Layers:
         while table[cell].place:
             other = kept[table[cell].place - 1]
             if table[cell].key == label.key:
-                if other.bound < INFINITY and not self.survives(label, other):
+                if self.may_meet(label, other) and not self.survives(label, other):
                     return False
                 vacancy = &table[cell] if other.bound == INFINITY else vacancy
             cell, probes = (cell + 1) & mask, probes + 1
@@ -312,6 +312,11 @@ cdef class Layers:
                 cell = (cell + self.second_hash(label)) & mask
         (vacancy if vacancy != NULL else &table[cell])[0] = Cell(label.key, <uint32_t>(place + 1))
         return True
+
+    cdef inline bint may_meet(self, const Label* label, const Label* other) noexcept nogil:
+        """Where waiting pays, most labels of one set lie along a falling curve, and neither can beat the other."""
+        cdef bint is_close = (self.pruning.substitution is not None) | may_match(label, other) | may_match(other, label)
+        return is_close & (other.bound < INFINITY)
 
     cdef inline bint survives(self, Label* label, Label* other) noexcept nogil:
         """The other may lose instead, and either may lose some of its ends."""
