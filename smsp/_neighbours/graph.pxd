@@ -20,6 +20,11 @@ cdef struct Node:
     double cost
 
 
+cdef struct Visit:
+    int job
+    int start
+
+
 @cython.final
 cdef class NeighbourGraph(JobGraph):
     cdef readonly int64_t size
@@ -53,14 +58,17 @@ cdef class NeighbourGraph(JobGraph):
     cdef double* after_idle
     cdef double* forward_scratch
     cdef double* backward_scratch
-    cdef int* later_nodes
+    # The shortest path, in order. Its halves are traced from place `middle` outwards, and from the `crossing` slot.
+    cdef Visit* traced
+    cdef int first_traced, end_traced, crossing
 
     cdef void* allocate(self, size_t count, size_t size) except NULL
     cdef int resize(self) except -1
     cdef int sweep_half(self, bint is_later, bint is_backward) except -1 nogil
     cdef int sweep_forward(self, int since, int before) except -1 nogil
     cdef int sweep_backward(self, int since, int before) except -1 nogil
-    cdef double join_halves(self) noexcept nogil
+    cdef double join_halves(self) except? -1
+    cdef void trace_half(self, bint is_later) noexcept nogil
     cdef void trace_onward(self, int slot, int time) noexcept nogil
     cdef int best_head(self, int slot, int time, double length) noexcept nogil
     cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil

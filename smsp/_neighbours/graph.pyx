@@ -45,7 +45,7 @@ cdef class NeighbourGraph(JobGraph):
         self.first_ending = <int*>self.allocate(horizon, sizeof(int))
         self.idle_until = <double*>self.allocate(horizon, sizeof(double))
         self.after_idle = <double*>self.allocate(horizon, sizeof(double))
-        self.later_nodes = <int*>self.allocate(horizon, 2 * sizeof(int))
+        self.traced = <Visit*>self.allocate(horizon, sizeof(Visit))
         # With a cache line between them, as they are for different threads.
         self.forward_scratch = <double*>self.allocate(4 * <size_t>self.rows + 32, sizeof(double))
         self.backward_scratch = self.forward_scratch + 2 * <size_t>self.rows + 16
@@ -148,45 +148,52 @@ cdef class NeighbourGraph(JobGraph):
                 work = self.budget.spend(work)
         return self.budget.spend(work)
 
-    cdef double join_halves(self) noexcept nogil:
+    cdef double join_halves(self) except? -1:
         """Traces the shortest path, and returns its length. It ends before the middle, idles there or runs a job."""
-        cdef int index, slot, crossing = IDLE, middle = self.middle
+        cdef int index, slot, middle = self.middle
         cdef double length, shortest = self.idle_until[middle] + self.after_idle[middle]
+        self.crossing, self.first_traced, self.end_traced = IDLE, middle, middle
         for index in range(self.first_starting[max(middle - self.longest, 0)], self.first_starting[middle]):
             slot = self.node[index].slot
             if slot >= self.first_ending[middle] and (length := self.forward[slot] + self.backward[slot]) < shortest:
-                shortest, crossing = length, slot
-        self.forget_path()
+                shortest, self.crossing = length, slot
         if self.shortest_early < shortest:
-            self.trace_back(IDLE, self.early_end, self.shortest_early)
-            return self.shortest_early
-        if shortest < INFINITY:
-            while crossing >= self.first_ending[middle + 1]:
-                middle += 1
-            self.trace_onward(crossing, middle)
-            self.trace_back(crossing, middle - (crossing == IDLE), self.idle_until[middle])
+            self.trace_back(IDLE, self.early_end, shortest := self.shortest_early)
+        elif shortest < INFINITY:
+            run_pieces(self.budget, trace_from_middle, <void*>self, 2)
+        self.forget_path()
+        for index in range(self.end_traced - 1, self.first_traced - 1, -1):
+            self.visit(self.traced[index].job, <int64_t>self.traced[index].start << self.cells.shift)
         return shortest
 
+    cdef void trace_half(self, bint is_later) noexcept nogil:
+        cdef int time = self.middle
+        while self.crossing >= self.first_ending[time + 1]:
+            time += 1
+        if is_later:
+            self.trace_onward(self.crossing, time)
+        else:
+            self.trace_back(self.crossing, time - (self.crossing == IDLE), self.idle_until[time])
+
     cdef void trace_onward(self, int slot, int time) noexcept nogil:
-        """Visits the jobs behind a slot, or behind idle time, that ends then."""
+        """The jobs behind a slot, or behind idle time, that ends then."""
         cdef const Node* node
-        cdef int head, count = 0
+        cdef int head, place = self.middle
         while True:
             while slot == IDLE and self.after_idle[time + 1] == self.after_idle[time]:
                 time += 1
             head = self.best_head(slot, time, self.after_idle[time] if slot == IDLE else self.backward[slot])
             if head >= 0:
                 node = &self.node[head]
-                self.later_nodes[2 * count], self.later_nodes[2 * count + 1] = node.job, time
+                self.traced[place] = Visit(node.job, time)
                 slot, time = node.slot, self.end_of(node, time)
-                count += 1
+                place += 1
             elif self.backward[slot] == self.after_idle[time + 1] - self.refund[time]:
                 slot = IDLE
                 time += 1
             else:
                 break
-        for head in range(count - 1, -1, -1):
-            self.visit(self.later_nodes[2 * head], <int64_t>self.later_nodes[2 * head + 1] << self.cells.shift)
+        self.end_traced = place
 
     cdef int best_head(self, int slot, int time, double length) noexcept nogil:
         """The node that may follow the slot on a path of this length, or -1."""
@@ -205,6 +212,7 @@ cdef class NeighbourGraph(JobGraph):
     cdef void trace_back(self, int slot, int time, double shortest) noexcept nogil:
         """From a slot that ends then. With IDLE, from the last that ends by then on a path of this length."""
         cdef const Node* node
+        cdef int place = self.middle
         while time >= 0:
             if slot == IDLE:
                 slot = self.idling_slot(time, shortest)
@@ -214,9 +222,11 @@ cdef class NeighbourGraph(JobGraph):
             if (node := self.node_in(slot, time)) == NULL:
                 time -= 1
                 node = self.node_in(slot, time)
-            self.visit(node.job, <int64_t>time << self.cells.shift)
+            place -= 1
+            self.traced[place] = Visit(node.job, time)
             slot, shortest = self.best_tail(node, time), self.idle_until[time]
             time -= slot == IDLE
+        self.first_traced = place
 
     cdef int idling_slot(self, int time, double shortest) noexcept nogil:
         """One that ends then, and idles on a path of this length. IDLE if there is none."""
@@ -241,8 +251,11 @@ cdef class NeighbourGraph(JobGraph):
     cdef int best_tail(self, const Node* node, int start) noexcept nogil:
         cdef int index, offset, begin = self.first_ending[start], best = IDLE
         cdef double length, least = INFINITY
-        for index in range(-node.better, node[1].first_extra - node.first_extra):
-            offset = index + node.better if index < 0 else self.extra[node.first_extra + index]
+        for index in range(begin, begin + node.better):
+            if self.forward[index] < least:
+                best, least = index, self.forward[index]
+        for index in range(node.first_extra, node[1].first_extra):
+            offset = self.extra[index]
             length = self.idle_until[start] if offset == IDLE else self.forward[begin + offset]
             if length < least:
                 best, least = IDLE if offset == IDLE else begin + offset, length
@@ -303,3 +316,8 @@ cdef int sweep_to_middle(void* graph, int half) except -1 nogil:
 
 cdef int sweep_from_middle(void* graph, int half) except -1 nogil:
     return (<NeighbourGraph>graph).sweep_half(half, not half)
+
+
+cdef int trace_from_middle(void* graph, int is_later) except -1 nogil:
+    (<NeighbourGraph>graph).trace_half(is_later)
+    return 0

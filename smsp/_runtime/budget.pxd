@@ -9,7 +9,7 @@ cdef enum:
 cdef class Budget:
     cdef public double time_limit
     cdef readonly double memory_limit
-    cdef readonly double memory_used
+    cdef long long claimed_bytes
     cdef readonly bint interrupted
     cdef double began
     cdef readonly int threads
@@ -24,8 +24,8 @@ cdef class Budget:
     cdef int spend(self, long long work) except -1 nogil
     cdef int fill(self, double* cells, long long count, double value) except -1 nogil
     cpdef int check(self) except -1
-    cpdef int claim(self, double size) except -1
-    cpdef void release(self, double size) noexcept
+    cpdef int claim(self, double size) except -1 nogil
+    cpdef void release(self, double size) noexcept nogil
 
 
 @cython.final

@@ -42,6 +42,8 @@ cdef enum:
 
 # About a millisecond.
 cdef long long WORK_BETWEEN_CHECKS = 1 << 20
+# No machine has more, and the sum of the claims stays within 64 bits.
+cdef double ADDRESS_SPACE = 2.0**57
 
 
 class Stop(Exception):
@@ -67,6 +69,10 @@ cdef class Budget:
     @property
     def remaining(self):
         return self.time_limit - self.elapsed
+
+    @property
+    def memory_used(self):
+        return <double>load(&self.claimed_bytes)
 
     @property
     def memory_left(self):
@@ -157,13 +163,14 @@ cdef class Budget:
             begin += STRETCH
         return 0
 
-    cpdef int claim(self, double size) except -1:
-        """Books `size` bytes that are about to be allocated, or raises MemoryError."""
-        self.claims_left -= size > 0
-        if size > 0 and (self.claims_left == 0 or self.memory_used + size > self.memory_limit):
+    cpdef int claim(self, double size) except -1 nogil:
+        """Books `size` bytes that are about to be allocated, or raises MemoryError. Any thread may call it."""
+        if size < ADDRESS_SPACE and (size <= 0 or fetch_add(&self.claims_left, -1) != 1):
+            if <double>fetch_add(&self.claimed_bytes, <long long>size) + size <= self.memory_limit or size <= 0:
+                return 0
+            self.release(size)
+        with gil:
             raise MemoryError
-        self.memory_used += size
-        return 0
 
     @contextmanager
     def holding(self, double size):
@@ -174,8 +181,8 @@ cdef class Budget:
         finally:
             self.release(size)
 
-    cpdef void release(self, double size) noexcept:
-        self.memory_used -= size
+    cpdef void release(self, double size) noexcept nogil:
+        fetch_add(&self.claimed_bytes, -<long long>size)
 
 
 @cython.final
@@ -199,11 +206,11 @@ cdef class Block:
     cdef void* resize(self, size_t size) except NULL nogil:
         cdef void* moved
         size = max(size, <size_t>1)
-        with gil:
-            self.budget.claim(<double>size - <double>self.size)
-            moved = realloc(self.data, size)
-            if moved == NULL:
-                self.budget.release(<double>size - <double>self.size)
+        self.budget.claim(<double>size - <double>self.size)
+        moved = realloc(self.data, size)
+        if moved == NULL:
+            self.budget.release(<double>size - <double>self.size)
+            with gil:
                 raise MemoryError
         self.data, self.size = moved, size
         prefer_huge_pages(moved, size)
