@@ -99,7 +99,7 @@ cdef class Span:
 
 cdef int run_phase(void* pairing, int piece) except -1 nogil:
     with gil:
-        return (<Pairing>pairing).run_on((<Pairing>pairing).queue[piece])
+        return (<Pairing>pairing).run_on((<Pairing>pairing).spans[piece])
 
 
 @cython.final
@@ -115,8 +115,7 @@ cdef class Pairing:
     cdef int64_t cell, horizon
     # By slot. Until a head has its tails, its `better` holds its urgency, and `first_extra` whether it follows idle.
     cdef int* tail_urgency
-    # Spans that run at once lie far apart, or both threads would clear the same fresh page.
-    cdef list spans, queue
+    cdef list spans
     cdef Phase phase
 
     def __init__(self, NeighbourGraph graph, const uint8_t[:, ::1] alive):
@@ -132,8 +131,6 @@ cdef class Pairing:
     cdef int split(self, int64_t pieces) except -1:
         edges = [(self.graph.horizon + 1) * piece // pieces for piece in range(pieces + 1)]
         self.spans = [Span(since, before, self.graph.budget) for since, before in zip(edges, edges[1:])]
-        stride = pieces // 3 + 1
-        self.queue = [span for first in range(stride) for span in self.spans[first::stride]]
         return 0
 
     cdef int run(self, Phase phase) except -1:

@@ -2,6 +2,7 @@
 
 Work is always cut into the same pieces, whatever the number of threads, so that results never depend on it. Helpers
 poll for pieces, as waking a thread takes longer than most pieces do. None outlives its solve, which keeps forking safe.
+Each thread begins with its own stretch of the pieces, so that it finds the last task's data in its cache.
 """
 
 cimport cython
@@ -36,6 +37,12 @@ cdef enum:
     # Then it naps between looks, and a helper leaves after a twentieth of a second.
     NAP_MICROSECONDS = 200
     LAST_LOOK = POLITE_LOOKS + 200
+
+
+# A thread's stretch: its end in the upper half of `ticket`, and the next piece to take in the lower.
+cdef struct Seat:
+    long long ticket
+    char rest_of_cache_line[56]
 
 
 def available_cores():
@@ -90,15 +97,15 @@ cdef class Crew:
     cdef Task task
     cdef void* context
     cdef list errors, helpers
-    # The number of pieces in the upper half, and the next to take in the lower.
-    cdef long long ticket
-    cdef long long unfinished, has_failed, is_dismissed
-    cdef int present
+    # The caller's comes first. No task has had more than `seats`, and `present` holds those of the helpers.
+    cdef Seat seat[MOST_PIECES]
+    cdef long long unfinished, has_failed, is_dismissed, seats
+    cdef set present
     # Never released, as a wait for it is the one sleep that all systems have.
     cdef PyThread_type_lock pillow
 
     def __cinit__(self):
-        self.errors, self.helpers, self.pillow = [], [], PyThread_allocate_lock()
+        self.errors, self.helpers, self.present, self.pillow = [], [], set(), PyThread_allocate_lock()
         if self.pillow == NULL:
             raise MemoryError
         PyThread_acquire_lock(self.pillow, 0)
@@ -108,27 +115,35 @@ cdef class Crew:
             PyThread_free_lock(self.pillow)
 
     cdef int run(self, Budget budget, Task task, void* context, int count) except -1:
-        self.hire(min(budget.threads, count, <int>MOST_PIECES) - 1)
+        cdef long long seat, seats = min(budget.threads, count, <int>MOST_PIECES)
+        self.hire(seats)
         self.budget, self.task, self.context = budget, task, context
         store(&self.has_failed, 0)
         store(&self.unfinished, count)
-        store(&self.ticket, <long long>count << 32)
-        self.serve(False)
+        for seat in range(seats):
+            store(&self.seat[seat].ticket, (count * (seat + 1) // seats << 32) + count * seat // seats)
+        self.serve(0)
         self.budget = None
         if self.errors:
             del self.errors[1:]
             raise self.errors.pop()
         return 0
 
-    cdef int hire(self, int count) except -1:
-        while self.present < count:
-            helper = threading.Thread(target=self.help)
+    cdef int hire(self, long long seats) except -1:
+        cdef long long seat
+        if seats > self.seats:
+            store(&self.seats, seats)
+        for seat in range(1, seats):
+            if seat in self.present:
+                continue
+            helper = threading.Thread(target=self.help, args=(seat,))
+            self.present.add(seat)
             try:
                 helper.start()
             except RuntimeError:  # No room for another stack.
+                self.present.remove(seat)
                 break
             self.helpers = [each for each in self.helpers if each.is_alive()] + [helper]
-            self.present += 1
         return 0
 
     cdef int dismiss(self) except -1:
@@ -138,31 +153,31 @@ cdef class Crew:
         store(&self.is_dismissed, 0)
         return 0
 
-    def help(self):
-        self.serve(True)
-        self.present -= 1
+    def help(self, int seat):
+        self.serve(seat)
+        self.present.remove(seat)
 
-    cdef int serve(self, bint is_helper) except -1:
+    cdef int serve(self, int seat) except -1:
         """The caller stays until all pieces are done, and a helper for as long as more keep coming."""
         cdef bint holds_piece = False
         while True:
             try:
                 with nogil:
-                    return self.take_pieces(is_helper, &holds_piece)
+                    return self.take_pieces(seat, &holds_piece)
             except BaseException as error:
                 self.errors.append(error)
                 store(&self.has_failed, 1)
             if holds_piece:
                 self.hand_in(&holds_piece)
 
-    cdef int take_pieces(self, bint is_helper, bint* holds_piece) except -1 nogil:
-        cdef long long ticket
-        cdef int looks = 0
+    cdef int take_pieces(self, int seat, bint* holds_piece) except -1 nogil:
+        cdef bint is_helper = seat > 0
+        cdef int piece, looks = 0
         while (looks < LAST_LOOK and not load(&self.is_dismissed)) if is_helper else load(&self.unfinished) > 0:
-            if is_valid(load(&self.ticket)) and is_valid(ticket := fetch_add(&self.ticket, 1)):
+            if (piece := self.next_piece(seat)) >= 0:
                 holds_piece[0], looks = True, 0
                 if not load(&self.has_failed):
-                    self.task(self.context, <int>(ticket & 0x7FFFFFFF))
+                    self.task(self.context, piece)
                 self.hand_in(holds_piece)
             elif (looks := looks + (looks < LAST_LOOK)) > POLITE_LOOKS:
                 wait_for_lock(self.pillow, NAP_MICROSECONDS, 0)
@@ -172,6 +187,16 @@ cdef class Crew:
             elif looks > EAGER_LOOKS:
                 give_way()
         return 0
+
+    cdef inline int next_piece(self, int own) noexcept nogil:
+        """From the thread's own stretch, or else from another's. -1 if none is left."""
+        cdef long long* counter
+        cdef long long seat, ticket, seats = load(&self.seats)
+        for seat in range(own, own + seats):
+            counter = &self.seat[seat if seat < seats else seat - seats].ticket
+            if is_valid(load(counter)) and is_valid(ticket := fetch_add(counter, 1)):
+                return <int>(ticket & 0x7FFFFFFF)
+        return -1
 
     cdef inline void hand_in(self, bint* holds_piece) noexcept nogil:
         self.budget.gather_work()
