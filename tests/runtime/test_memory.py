@@ -1,3 +1,4 @@
+import math
 from types import SimpleNamespace
 
 import psutil
@@ -23,3 +24,14 @@ def test_a_system_without_proc_is_asked_through_psutil(tmp_path, monkeypatch):
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=123_456))
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=789))
     assert (available_bytes(tmp_path), resident_bytes(tmp_path)) == (123_456, 789)
+
+
+@pytest.mark.parametrize(("limit", "size"), [(100, 61), (math.inf, 1e30), (math.inf, math.inf)])
+def test_a_refused_claim_books_nothing(limit, size):
+    budget = Budget(memory_limit=limit)
+    with budget.holding(40):
+        with pytest.raises(MemoryError):
+            budget.claim(size)
+        with budget.holding(60):
+            assert budget.memory_used == 100
+    assert budget.memory_used == 0

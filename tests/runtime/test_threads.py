@@ -64,3 +64,15 @@ def test_no_threads_outlive_a_solve():
     before = set(threading.enumerate())
     assert smsp.solve(smsp.generate(150, 20), threads=4).status == "optimal"
     assert set(threading.enumerate()) <= before
+
+
+def test_threads_take_over_the_stretch_of_one_that_is_held_up():
+    budget, last_is_done = at_work(2), threading.Event()
+
+    def hold_up_first(piece):
+        if piece == 3:
+            last_is_done.set()
+        return piece > 0 or last_is_done.wait(30)
+
+    with employing_helpers(budget):
+        assert all(in_parallel(budget, hold_up_first, range(8)))
