@@ -2,7 +2,9 @@ import math
 from types import SimpleNamespace
 
 import psutil
+import pytest
 
+from smsp._runtime.budget import Budget
 from smsp._runtime.memory import available_bytes, resident_bytes
 
 
