@@ -135,7 +135,7 @@ EFFECTS = {
     improves_schedules: """offer_dispatched offer_around_deadlines offer_classic offer_batched offer_selected
         offer_by_schrage search_locally search_within_targets anneal_within_targets search_by_prices improve_linear""",
     finds_schedules: """meet_deadlines pack_deadlines ask_deadlines search_within_deadlines anneal_within_deadlines
-        find_schedule schedule_required_jobs""",
+        find_schedule schedule_required_jobs offer_greedy""",
     bounds_long_backlogs: "solve_with_fewer_releases",
     improves_long_batches: "search_whole_batches",
     proves_with_one_weight_and_one_due_date: "solve_total_tardiness solve_common_due_date",

@@ -138,6 +138,12 @@ def greedy_order(problem: Problem) -> Ints:
 
 
 @algorithm(_SUPPORTED & ~Trait.LAGS)
+def offer_greedy(run: Run) -> None:
+    """Where it meets the deadlines, the classic preset needs no other method for a first schedule."""
+    run.offer(run.problem.earliest_starts(greedy_order(run.problem)))
+
+
+@algorithm(_SUPPORTED & ~Trait.LAGS)
 def offer_classic(run: Run) -> None:
     """The two-phase heuristic of Gomes (2008)."""
     problem = run.problem

@@ -6,7 +6,13 @@ from smsp._bottleneck.lateness import bound_lateness, offer_by_schrage
 from smsp._bounds.quick import bound_quickly
 from smsp._engine.run import NO_SCHEDULE, Run
 from smsp._heuristics.batching import offer_batched
-from smsp._heuristics.construct import offer_around_deadlines, offer_classic, offer_dispatched, offer_selected
+from smsp._heuristics.construct import (
+    offer_around_deadlines,
+    offer_classic,
+    offer_dispatched,
+    offer_greedy,
+    offer_selected,
+)
 from smsp._runtime.limits import should_hurry
 from smsp._setups.least import bound_by_least_setups, question_of
 from smsp._strategy.methods import find_schedule
@@ -20,7 +26,9 @@ def first_bounds(run: Run) -> None:
     offer_by_schrage(run)
     offer_batched(run)
     offer_selected(run)
-    if not is_classic:
+    if is_classic:
+        offer_greedy(run)
+    else:
         offer_dispatched(run)
         bound_quickly(run)
     if problem.setups is not None and run.starts is None:

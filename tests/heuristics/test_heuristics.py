@@ -52,6 +52,17 @@ def test_the_classic_search_equals_its_description():
         assert run.starts.tolist() == problem.earliest_starts(np.array(order)).tolist()
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_classic_preset_gives_its_own_heuristics_schedule(seed):
+    instance = smsp.generate(30, 10, seed=seed)
+    run = Run(problem_of(instance))
+    offer_classic(run)
+    # A loop that ran to a proof could end on a better schedule.
+    result = smsp.bound(instance, preset="classic", iterations=1)
+    assert [row.job for row in result.schedule] == [instance.names[job] for job in run.order]
+    assert "approach" not in result.stats
+
+
 def test_dispatching_and_preemption_equal_a_simulation():
     for case in cases(80, zero_durations=False):
         duration, release = case.problem.duration, case.problem.release
